@@ -1,0 +1,1 @@
+"""Gegenbauer Explorer. The numerics are in `explorer.core`, the interactive pages in `explorer.pages`."""

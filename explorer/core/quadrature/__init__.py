@@ -1,0 +1,1 @@
+"""Nodes, weights and matrices."""

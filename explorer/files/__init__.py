@@ -1,0 +1,1 @@
+"""Numbers to files and back: tables, matrices, problem files and the gallery."""

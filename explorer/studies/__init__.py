@@ -1,0 +1,1 @@
+"""The numbers behind each picture, as frozen dataclasses of arrays."""
