@@ -1,0 +1,1 @@
+"""Typed text → tree → values, derivatives and LaTeX."""

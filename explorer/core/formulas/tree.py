@@ -1,0 +1,255 @@
+"""The tree that typed text becomes, and the ways to build, walk and rewrite it.
+
+Equal trees are one object, so comparing and hashing cost nothing, and a part that occurs twice is stored,
+evaluated and differentiated once. Nothing here recurses: a derivative may be far deeper than typed text.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar, dataclass_transform
+from weakref import WeakValueDictionary
+
+T = TypeVar("T")
+
+_alive: WeakValueDictionary[tuple[Any, ...], "Node"] = WeakValueDictionary()
+_lock = threading.RLock()
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+class _Shared(type):
+    """Makes each kind of node a frozen dataclass, whose constructor returns the equal node if there is one."""
+
+    def __init__(cls, *definition: Any) -> None:
+        super().__init__(*definition)
+        dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
+
+    def __call__(cls, *fields: Any, **named: Any) -> Any:
+        node = None if named else _alive.get((cls, *fields))
+        if node is None:
+            node = super().__call__(*fields, **named)
+            with _lock:
+                node = _alive.setdefault((cls, *vars(node).values()), node)
+        return node
+
+
+class Node(metaclass=_Shared):
+    """Any part of a formula."""
+
+    @property
+    def children(self) -> tuple["Node", ...]:
+        return ()
+
+    def with_children(self, children: Sequence["Node"]) -> "Node":
+        return type(self)(*children) if children else self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(vars(self).values())
+
+
+class Number(Node):
+    value: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", float(self.value) + 0.0)  # 1 and 1.0, or 0.0 and -0.0, are one node
+
+
+class Variable(Node):
+    """An independent variable, or the variable of an integral."""
+
+    name: str
+
+
+class Parameter(Node):
+    """A name for a number, `pi` and `e` included. The eigenvalue has no value."""
+
+    name: str
+    value: float | None
+
+
+class Unknown(Node):
+    """A derivative of an unknown function: at the independent variable, or else at the point `at`."""
+
+    name: str
+    order: int = 0
+    at: Node | None = None
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return () if self.at is None else (self.at,)
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return Unknown(self.name, self.order, *children)
+
+
+class Sum(Node):
+    """Two or more terms, added from left to right. `a - b` is `Sum((a, Negative(b)))`."""
+
+    terms: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.terms
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return add(*children)
+
+
+class Negative(Node):
+    operand: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.operand,)
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return negate(*children)
+
+
+class Product(Node):
+    """Two or more factors, multiplied from left to right. `a / b` is `Product((a, Reciprocal(b)))`."""
+
+    factors: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.factors
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return multiply(*children)
+
+
+class Reciprocal(Node):
+    operand: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.operand,)
+
+
+class Power(Node):
+    base: Node
+    exponent: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.base, self.exponent
+
+
+class Call(Node):
+    """One of `functions.FUNCTIONS`, applied to its arguments."""
+
+    name: str
+    arguments: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return Call(self.name, tuple(children))
+
+
+class Integral(Node):
+    body: Node
+    variable: Variable
+    lower: Node
+    upper: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.body, self.lower, self.upper
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        body, lower, upper = children
+        return Integral(body, self.variable, lower, upper)
+
+
+ZERO, ONE, TWO = Number(0), Number(1), Number(2)
+PI, E = Parameter("pi", math.pi), Parameter("e", math.e)
+EIGENVALUE = Parameter("lambda", None)
+
+
+def add(*terms: Node) -> Node:
+    """The sum, without its zeros."""
+    kept = tuple(term for term in terms if term is not ZERO)
+    return Sum(kept) if len(kept) > 1 else kept[0] if kept else ZERO
+
+
+def negate(node: Node) -> Node:
+    if isinstance(node, Number):
+        return Number(-node.value)
+    return node.operand if isinstance(node, Negative) else Negative(node)
+
+
+def subtract(left: Node, right: Node) -> Node:
+    return add(left, negate(right))
+
+
+def multiply(*factors: Node) -> Node:
+    """The product, without its ones; zero if a factor is."""
+    if ZERO in factors:
+        return ZERO
+    kept = tuple(factor for factor in factors if factor is not ONE)
+    if not kept or isinstance(kept[0], Reciprocal):
+        kept = (ONE, *kept)
+    return Product(kept) if len(kept) > 1 else kept[0]
+
+
+def divide(top: Node, bottom: Node) -> Node:
+    return top if bottom is ONE else multiply(top, Reciprocal(bottom))
+
+
+def call(name: str, *arguments: Node) -> Node:
+    return Call(name, arguments)
+
+
+def walk(*trees: Node, stop: Callable[[Node], bool] | None = None) -> list[Node]:
+    """Each distinct node once, children before parents, left to right. Nodes where `stop` holds are not entered."""
+    order: list[Node] = []
+    seen: set[Node] = set()
+    stack = [(tree, False) for tree in reversed(trees)]
+    while stack:
+        node, entered = stack.pop()
+        if entered:
+            order.append(node)
+        elif node not in seen:
+            seen.add(node)
+            children = node.children
+            if not children or (stop and stop(node)):
+                order.append(node)
+            else:
+                stack.append((node, True))
+                stack += [(child, False) for child in reversed(children)]
+    return order
+
+
+def find(kind: type[T], *trees: Node, inside_integrals: bool = True) -> list[T]:
+    """The distinct nodes of one kind, in the order typed."""
+    stop = None if inside_integrals else lambda node: isinstance(node, Integral)
+    return [node for node in walk(*trees, stop=stop) if isinstance(node, kind)]
+
+
+def depends(tree: Node, on: Container[Node]) -> bool:
+    """Whether one of the nodes `on` occurs in the tree. (`u` does not contain its variable, but `u(s)` contains s.)"""
+    return any(node in on for node in walk(tree))
+
+
+def substitute(tree: Node, replacements: Mapping[Node, Node]) -> Node:
+    """The tree with some nodes replaced, all at once. Zeros and ones that this brings in are simplified away."""
+    new = dict(replacements)
+    for node in walk(tree, stop=replacements.__contains__):
+        if node not in new:
+            children = tuple(new[child] for child in node.children)
+            new[node] = node if children == node.children else node.with_children(children)
+    return new[tree]
+
+
+def extent(trees: Iterable[Node]) -> int:
+    """The number of nodes that writing the trees out would take, with shared parts counted each time."""
+    trees = tuple(trees)
+    sizes: dict[Node, int] = {}
+    for node in walk(*trees):
+        sizes[node] = 1 + sum(sizes[child] for child in node.children)
+    return sum(sizes[tree] for tree in trees)
