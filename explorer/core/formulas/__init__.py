@@ -1,1 +1,9 @@
-"""Typed text → tree → values, derivatives and LaTeX."""
+"""Typed text → tree → values, derivatives and LaTeX.
+
+characters, tokens and brackets prepare the text; parser, with spellings and names, builds the tree; notation,
+equation_parser and equations add unknowns and integrals. evaluation, calculus, printing and latex work on trees.
+"""
+
+from explorer.core.formulas.callables import CheckedFunction, Formula, as_function, constant, formula
+
+__all__ = ["CheckedFunction", "Formula", "as_function", "constant", "formula"]

@@ -6,7 +6,7 @@ evaluated and differentiated once. Nothing here recurses: a derivative may be fa
 
 import math
 import threading
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, dataclass_transform
 from weakref import WeakValueDictionary
@@ -46,6 +46,24 @@ class Node(metaclass=_Shared):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(vars(self).values())
+
+    def __add__(self, other: "Node") -> "Node":
+        return add(self, other)
+
+    def __sub__(self, other: "Node") -> "Node":
+        return subtract(self, other)
+
+    def __neg__(self) -> "Node":
+        return negate(self)
+
+    def __mul__(self, other: "Node") -> "Node":
+        return multiply(self, other)
+
+    def __truediv__(self, other: "Node") -> "Node":
+        return divide(self, other)
+
+    def __pow__(self, other: "Node") -> "Node":
+        return ONE if other is ZERO else self if other is ONE else Power(self, other)
 
 
 class Number(Node):
@@ -236,6 +254,11 @@ def depends(tree: Node, on: Container[Node]) -> bool:
     return any(node in on for node in walk(tree))
 
 
+def varies(tree: Node) -> bool:
+    """Whether the tree holds a variable or an unknown."""
+    return any(isinstance(node, Variable | Unknown) for node in walk(tree))
+
+
 def substitute(tree: Node, replacements: Mapping[Node, Node]) -> Node:
     """The tree with some nodes replaced, all at once. Zeros and ones that this brings in are simplified away."""
     new = dict(replacements)
@@ -246,10 +269,9 @@ def substitute(tree: Node, replacements: Mapping[Node, Node]) -> Node:
     return new[tree]
 
 
-def extent(trees: Iterable[Node]) -> int:
-    """The number of nodes that writing the trees out would take, with shared parts counted each time."""
-    trees = tuple(trees)
+def extent(tree: Node) -> int:
+    """The number of nodes that writing the tree out would take, with shared parts counted each time."""
     sizes: dict[Node, int] = {}
-    for node in walk(*trees):
+    for node in walk(tree):
         sizes[node] = 1 + sum(sizes[child] for child in node.children)
-    return sum(sizes[tree] for tree in trees)
+    return sizes[tree]

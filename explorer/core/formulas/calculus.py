@@ -1,0 +1,180 @@
+"""Derivatives of a tree, and the places where it has none."""
+
+from collections.abc import Sequence
+
+from explorer.core.errors import InputError
+from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.printing import brief
+from explorer.core.formulas.tree import (
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    E,
+    Integral,
+    Negative,
+    Node,
+    Number,
+    Parameter,
+    Power,
+    Product,
+    Reciprocal,
+    Sum,
+    Unknown,
+    Variable,
+    add,
+    call,
+    multiply,
+    substitute,
+    varies,
+    walk,
+)
+
+DERIVATIVE_NODES = 50_000
+_JUMPING = ("sign", "step", "floor", "ceil", "where")
+
+
+def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
+    """The derivative of a tree, which is `ZERO` itself if the tree does not depend on `by`.
+
+    By a variable it is the total derivative: u becomes u', unless the variable is an integral's (`bound`).
+    By any other node it is the partial derivative, with the other unknowns and all integrals held fixed.
+    A jump contributes nothing, so the result holds only between the zeros of `switches(tree)`.
+
+    >>> x = Variable("x")
+    >>> brief(differentiate(x * call("sin", x), x))
+    'sin(x) + x*cos(x)'
+    """
+    total = isinstance(by, Variable)
+    nodes = walk(tree, stop=None if total else lambda node: isinstance(node, Unknown | Integral))
+    if sum(len(node.children) for node in nodes) > 2 * DERIVATIVE_NODES:
+        raise InputError(f"The formula is too large to differentiate: it has over {DERIVATIVE_NODES} operations.")
+    slopes: dict[Node, Node] = {}
+    for node in nodes:
+        if node is by:
+            slopes[node] = ONE
+        elif isinstance(node, Unknown | Integral) and not total:
+            slopes[node] = ZERO
+        elif isinstance(node, Unknown) and node.at is None:
+            slopes[node] = ZERO if bound else Unknown(node.name, node.order + 1)
+        else:
+            inner = [slopes[child] for child in node.children]
+            slopes[node] = ZERO if inner.count(ZERO) == len(inner) else _chain_rule(node, inner)
+    return slopes[tree]
+
+
+def _chain_rule(node: Node, slopes: list[Node]) -> Node:
+    """The derivative of a node, from those of its children."""
+    match node:
+        case Sum():
+            return add(*slopes)
+        case Negative():
+            return -slopes[0]
+        case Product(factors):
+            return _product_rule(factors, slopes)
+        case Reciprocal(operand):  # two divisions, since the square could overflow
+            return -_times(slopes[0], node, Reciprocal(operand))
+        case Power(base, exponent):
+            return _power_rule(base, exponent, *slopes)
+        case Unknown(name, order, at):
+            return _times(slopes[0], Unknown(name, order + 1, at))
+        case Integral(body, s, lower, upper):  # Leibniz's rule
+            inside = ZERO if slopes[0] is ZERO else Integral(slopes[0], s, lower, upper)
+            return add(inside, slopes[2] * substitute(body, {s: upper}), -(slopes[1] * substitute(body, {s: lower})))
+    assert isinstance(node, Call)
+    return _call_rule(node, slopes)
+
+
+def _times(*factors: Node) -> Node:
+    """A product with its sign in front."""
+    signs = [isinstance(f, Negative) or (isinstance(f, Number) and f.value < 0) for f in factors]
+    product = multiply(*(-factor if sign else factor for factor, sign in zip(factors, signs, strict=True)))
+    return -product if sum(signs) % 2 else product
+
+
+def _product_rule(factors: Sequence[Node], slopes: Sequence[Node]) -> Node:
+    changing = [i for i, slope in enumerate(slopes) if slope is not ZERO]
+    if len(changing) <= 2:
+        return add(*(_times(*factors[:i], slopes[i], *factors[i + 1 :]) for i in changing))
+    # Halving keeps the derivative of n factors to n log n nodes, where one term a factor would take n².
+    half = changing[len(changing) // 2]
+    left, right = _product_rule(factors[:half], slopes[:half]), _product_rule(factors[half:], slopes[half:])
+    return _times(left, multiply(*factors[half:])) + _times(multiply(*factors[:half]), right)
+
+
+def _power_rule(base: Node, exponent: Node, base_slope: Node, exponent_slope: Node) -> Node:
+    power = Power(base, exponent)
+    by_exponent = _times(exponent_slope, ONE if base is E else call("log", base), power)
+    if isinstance(exponent, Number | Parameter) and exponent.value is not None:
+        if exponent.value == 0:  # and not 0 times 1/base, which fails at 0
+            return by_exponent
+        lowered: Node = Number(exponent.value - 1)
+    else:
+        lowered = exponent - ONE
+    return _times(exponent, base**lowered, base_slope) + by_exponent
+
+
+def _call_rule(node: Call, slopes: list[Node]) -> Node:
+    arguments, rule = node.arguments, FUNCTIONS[node.name].slope
+    if rule is not None:
+        if any(slope is not ZERO for slope in slopes[:-1]):
+            raise InputError(f"{brief(node)} cannot be differentiated, because its order is not constant.")
+        return _times(slopes[-1], rule(node, *arguments))
+    if node.name == "atan2":
+        (y, x), (dy, dx) = arguments, slopes
+        return (x * dy - y * dx) / (x * x + y * y)
+    if node.name == "where":
+        return _choice(arguments[0], *slopes[1:])
+    if node.name == "step":
+        return ZERO
+    slope = slopes[0]  # min and max follow whichever argument leads
+    for lead, challenger in zip(_leads(node), slopes[1:], strict=True):
+        slope = _choice(call("step", lead, ONE), slope, challenger)
+    return slope
+
+
+def _choice(test: Node, yes: Node, no: Node) -> Node:
+    return yes if yes is no else call("where", test, yes, no)
+
+
+def _leads(node: Call) -> list[Node]:
+    """For each later argument of min or max, by how much the best of the earlier ones beats it."""
+    best, leads = node.arguments[0], []
+    for argument in node.arguments[1:]:
+        leads.append(best - argument if node.name == "max" else argument - best)
+        best = call(node.name, best, argument)
+    return leads
+
+
+def switches(*trees: Node) -> list[Node]:
+    """Trees whose zeros include the kinks, jumps and branch points of the given ones, such as x − 1 for |x − 1|."""
+    found: list[Node] = []
+    for node in walk(*trees):
+        match node:
+            case Call("abs" | "sign" | "step" | "sqrt" | "cbrt" | "atan2", arguments):
+                found.append(arguments[0])
+            case Call("floor" | "ceil", arguments):
+                found.append(call("sin", PI * arguments[0]))
+            case Call("min" | "max"):
+                found += _leads(node)
+            case Power(base, Number(value) | Parameter(_, value)) if value is not None and value.is_integer():
+                pass
+            case Power(base, _):
+                found.append(base)
+    return [node for node in dict.fromkeys(found) if varies(node)]
+
+
+def jump(tree: Node) -> Node | None:
+    """A part that may be discontinuous, if there is one: a step, a sign, or a sign in the guise of |g|/g."""
+    nodes = walk(tree)
+    divisors = set(walk(*(node.operand for node in nodes if isinstance(node, Reciprocal)), stop=_is_sum))
+    for node in nodes:
+        if isinstance(node, Call):
+            disguised = node.name == "abs" and (node in divisors or node.arguments[0] in divisors)
+            if (disguised or node.name in _JUMPING) and varies(node):
+                return node
+    return None
+
+
+def _is_sum(node: Node) -> bool:
+    return isinstance(node, Sum)

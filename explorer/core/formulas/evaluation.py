@@ -1,0 +1,162 @@
+"""Evaluating trees on arrays."""
+
+import operator
+from collections.abc import Callable, Generator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from explorer.core.errors import InputError
+from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.printing import brief
+from explorer.core.formulas.tree import (
+    TWO,
+    Call,
+    E,
+    Negative,
+    Node,
+    Number,
+    Parameter,
+    Power,
+    Product,
+    Reciprocal,
+    Sum,
+    Variable,
+    walk,
+)
+
+Operation = Callable[..., Any]
+
+
+class Program:
+    """Trees compiled to a list of NumPy operations. Shared parts are computed once, and constant parts in advance.
+
+    `inputs` are the nodes, of any kind, whose values the caller supplies. A call returns one value a tree, not
+    broadcast: a constant tree gives a scalar, and a tree that is an input gives that very array.
+
+    >>> x = Variable("x")
+    >>> Program([x * x + TWO], [x])(np.array([1.0, 2.0]))
+    [array([3., 6.])]
+    """
+
+    def __init__(self, trees: Sequence[Node], inputs: Sequence[Node]) -> None:
+        self._inputs = len(inputs)
+        self._slots: list[Any] = [None] * len(inputs)  # the constants, with None for what a call fills in
+        self._steps: list[tuple[Operation, tuple[int, ...], int, list[int]]] = []
+        placed = {node: slot for slot, node in enumerate(inputs)}
+        with np.errstate(all="ignore"):
+            self._outputs = [self._place(tree, placed) for tree in trees]
+        # Drop each array after its last use, so that a long formula needs no more memory than a short one.
+        needed = set(self._outputs)
+        for _, arguments, _, finished in reversed(self._steps):
+            finished += [slot for slot in arguments if slot not in needed]
+            needed.update(arguments)
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def __call__(self, *values: Any) -> list[Any]:
+        if len(values) != self._inputs:
+            raise TypeError(f"The program takes {self._inputs} values, not {len(values)}.")
+        slots = self._slots.copy()
+        # Python's own floats would raise on division by zero.
+        slots[: self._inputs] = [np.float64(value) if type(value) in (int, float) else value for value in values]
+        with np.errstate(all="ignore"):
+            for operation, arguments, target, finished in self._steps:
+                slots[target] = operation(*[slots[slot] for slot in arguments])
+                for slot in finished:
+                    slots[slot] = None
+        return [slots[slot] for slot in self._outputs]
+
+    def _place(self, tree: Node, placed: dict[Node, int]) -> int:
+        """The slot of a tree's value. This is a recursion on `_compile`, with a stack of its own."""
+        stack = [] if tree in placed else [(tree, self._compile(tree))]
+        slot: Any = None
+        while stack:
+            node, compiling = stack[-1]
+            try:
+                child = compiling.send(slot)
+            except StopIteration as done:
+                slot = placed[node] = done.value
+                stack.pop()
+            else:
+                slot = placed.get(child)
+                if slot is None:
+                    stack.append((child, self._compile(child)))
+        return placed[tree]
+
+    def _compile(self, node: Node) -> Generator[Node, int, int]:
+        """Yields each child that it needs, is sent that child's slot, and returns the node's slot."""
+        if isinstance(node, Number | Parameter) and node.value is not None:
+            self._slots.append(np.float64(node.value))
+            return len(self._slots) - 1
+        if isinstance(node, Sum | Product):
+            inverse, join, undo = _CHAINS[type(node)]
+            first, *rest = node.children
+            slot = yield first
+            for child in rest:
+                if isinstance(child, inverse):
+                    slot = self._emit(undo, slot, (yield child.children[0]))
+                else:
+                    slot = self._emit(join, slot, (yield child))
+            return slot
+        operation, children = _operation(node)
+        arguments = []
+        for child in children:
+            arguments.append((yield child))
+        return self._emit(operation, *arguments)
+
+    def _emit(self, operation: Operation, *arguments: int) -> int:
+        known = [self._slots[slot] for slot in arguments]
+        if any(value is None for value in known):
+            self._steps.append((operation, arguments, len(self._slots), []))
+            self._slots.append(None)
+        else:
+            self._slots.append(operation(*known))
+        return len(self._slots) - 1
+
+
+_CHAINS: dict[type, tuple[type[Node], Operation, Operation]] = {
+    Sum: (Negative, operator.add, operator.sub),
+    Product: (Reciprocal, operator.mul, operator.truediv),
+}
+
+
+def _operation(node: Node) -> tuple[Operation, tuple[Node, ...]]:
+    if isinstance(node, Call):
+        return FUNCTIONS[node.name].compute, node.arguments
+    if isinstance(node, Negative):
+        return operator.neg, node.children
+    if isinstance(node, Reciprocal):
+        return np.reciprocal, node.children
+    if not isinstance(node, Power):
+        raise InputError(f"{brief(node)} has no value here.")
+    if node.base is E:  # the rounding of e itself would grow with the exponent
+        return np.exp, (node.exponent,)
+    return (np.square, (node.base,)) if node.exponent is TWO else (np.power, node.children)
+
+
+def evaluate(tree: Node, values: Mapping[Node, Any] | None = None) -> Any:
+    """The value of one tree, given the values of its variables and unknowns."""
+    if not values and isinstance(tree, Number):
+        return np.float64(tree.value)
+    values = values or {}
+    return Program([tree], list(values))(*values.values())[0]
+
+
+def undefined_constant(*trees: Node) -> Node | None:
+    """A constant part with no finite real value, if there is one. Overflow within, as in 1/cosh(1000), is allowed."""
+    constants: set[Node] = set()
+    largest = list(trees)
+    for node in walk(*trees):
+        children = node.children
+        if isinstance(node, Number | Parameter):
+            if node.value is not None:
+                constants.add(node)
+        elif isinstance(node, Sum | Product | Negative | Reciprocal | Power | Call) and constants.issuperset(children):
+            constants.add(node)
+        else:
+            largest += children
+    parts = [node for node in largest if node in constants and node.children]
+    values = Program(parts, [])() if parts else []
+    return next((part for part, value in zip(parts, values, strict=True) if not np.isfinite(value)), None)
