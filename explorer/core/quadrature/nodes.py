@@ -79,7 +79,7 @@ def _end_nodes(N: int, alpha: float | Array, count: int, K: int) -> Array:
     zero it is an eigenproblem for cot θ, and near an end its first K terms are enough.
     """
     k = np.arange(1.0, K)
-    b2 = (N - k) * (N + k + 2 * alpha) / ((2 * k - 1 + 2 * alpha) * (2 * k + 1 + 2 * alpha))
+    b2 = _couplings(N, alpha, k)
     c = _singular_values(np.sqrt(b2))[..., :count]
     s = 1 / np.hypot(1, c)
     x = c * s
@@ -96,6 +96,16 @@ def _end_nodes(N: int, alpha: float | Array, count: int, K: int) -> Array:
 
     delta = (2 * alpha + 1) * F[0] / (N * (N + 2 * alpha) * s * F[1])  # one Newton step in θ
     return np.array([np.sin(np.arctan(c) - delta), s + x * delta, weights * (1 + 4 * alpha * c * delta)])
+
+
+def cotangents(N: int, alphas: Array) -> Array:
+    """cot θ of the nodes with x ≥ 0, largest first, for a column of α. It skips the weights and the Newton step."""
+    return _singular_values(np.sqrt(_couplings(N, alphas, np.arange(1.0, N))))
+
+
+def _couplings(N: int, alpha: float | Array, k: Array) -> Array:
+    """b_k², the coefficients of the recurrence between derivatives."""
+    return (N - k) * (N + k + 2 * alpha) / ((2 * k - 1 + 2 * alpha) * (2 * k + 1 + 2 * alpha))
 
 
 def _singular_values(b: Array) -> Array:

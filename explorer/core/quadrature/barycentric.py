@@ -1,0 +1,40 @@
+"""The paper's construction: Gauss–Legendre quadrature of the barycentric formula, in O(n³)."""
+
+import math
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.quadrature.lagrange import Lagrange, Rows, blocks
+from explorer.core.quadrature.nodes import gauss_nodes
+
+
+def barycentric_rows(
+    lagrange: Lagrange, lengths: Array, order: int = 1, *, start: float = 0.0, count: int | None = None
+) -> Rows:
+    """The q-fold integrals of the L_i from `start` to y = start + length, one row a length.
+
+    By Cauchy's formula they are ∫ (y − t)^(q−1) / (q−1)! L_i(t) dt. The default `count` of Legendre points,
+    ⌈(n + q) / 2⌉, is the least that is exact.
+    """
+    N = len(lagrange.x)
+    count = count or (N + order) // 2
+    t, _, w = gauss_nodes(count - 1, 0.5)
+    fractions = (1 + t) / 2
+    kernel = w / 2 * ((1 - t) / 2) ** (order - 1) / math.factorial(order - 1)
+    for rows in blocks(len(lengths), count * N):
+        length = lengths[rows, None]
+        sums = np.zeros((len(length), N))
+        for part in blocks(count, N):
+            points = start + length * fractions[part]
+            C, d = lagrange.terms(points.ravel())
+            sums += ((kernel[part] / d.reshape(points.shape))[:, None] @ C.reshape(*points.shape, N))[:, 0]
+        yield rows, length**order * (sums * lagrange.xi)
+
+
+def assembled(pieces: Rows, shape: tuple[int, int]) -> Array:
+    """The matrix whose rows come in these pieces."""
+    matrix = np.empty(shape)
+    for rows, block in pieces:
+        matrix[rows] = block
+    return matrix
