@@ -1,0 +1,107 @@
+"""`solve_telegraph`: check the arguments, run a scheme, and say how good its answer is."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from explorer.core import checks, limits
+from explorer.core.errors import InputError, SolveError, warn_accuracy
+from explorer.core.formulas import Formula, as_function, constant
+from explorer.core.solvers.telegraph.adaptive import attempts
+from explorer.core.solvers.telegraph.polynomial import Polynomial
+from explorer.core.solvers.telegraph.problem import Problem
+from explorer.core.solvers.telegraph.solution import TelegraphSolution
+
+Function = str | float | Formula | Callable[..., Any]
+
+_EXTENTS = (1e-50, 1e50)
+_COEFFICIENTS = (-1e100, 1e100)
+
+
+def solve_telegraph(
+    *,
+    b1: float | str,
+    b2: float | str,
+    f: Function,
+    u0: Function,
+    v0: Function,
+    left: Function,
+    right: Function,
+    length: float | str = 1,
+    time: float | str = 1,
+    n: int | None = None,
+    alpha: float = 0,
+    tol: float = 1e-11,
+    repeated: str = "exact",
+    optimal: bool = False,
+) -> TelegraphSolution:
+    """Solve u_tt + b1 u_t + b2 u = u_xx + f on [0, length] × [0, time].
+
+    At t = 0, u = u0(x) and u_t = v0(x); at the ends, u = left(t) and u = right(t). These and f(x, t) are text, numbers
+    or callables on arrays. The coefficients and the two extents are numbers, or text such as "2*pi^2".
+
+    With `n=None` the resolution is chosen to meet `tol`, relative to the largest |u|, always on Legendre nodes. A given
+    n means the paper's scheme: one polynomial in x and t on the nodes for `alpha`, with second integrals that are
+    `repeated="exact"` or `"hadamard"`. There `optimal=True` integrates f by the optimal matrix with m = n.
+
+    An answer short of `tol` comes with an `AccuracyWarning`. An adaptive one without a trustworthy digit is a
+    `SolveError`.
+
+    >>> u = solve_telegraph(b1=2, b2=1, f="pi^2 exp(-t) sin(pi x)", u0="sin(pi x)", v0="-sin(pi x)", left=0, right=0)
+    >>> print(f"{u(0.5, 1):.12f}", u.error_estimate < 1e-11)  # 1/e
+    0.367879441171 True
+    """
+    problem = Problem(
+        _number("b1", b1, _COEFFICIENTS),
+        _number("b2", b2, _COEFFICIENTS),
+        as_function("f", f, ("x", "t")),
+        as_function("u0", u0),
+        as_function("v0", v0),
+        as_function("left", left, ("t",)),
+        as_function("right", right, ("t",)),
+        _number("length", length, _EXTENTS),
+        _number("time", time, _EXTENTS),
+    )
+    alpha, tol = checks.alpha(alpha), checks.real("tol", tol, 1e-16, 1)
+    repeated = checks.choice("repeated", repeated, ["exact", "hadamard"])
+    optimal = checks.choice("optimal", bool(optimal) if isinstance(optimal, np.bool_) else optimal, [False, True])
+    if n is None and optimal:
+        raise InputError("optimal=True belongs to the paper's scheme, so it needs a degree n.", argument="optimal")
+    with np.errstate(all="ignore"):
+        if n is None:
+            return _adaptive(problem, tol)
+        n = checks.integer("n", n, 0, limits.OPTIMAL_DEGREE if optimal else limits.TELEGRAPH_DEGREE)
+        return _judged(Polynomial(problem, n, alpha, repeated, optimal), problem, alpha, tol)
+
+
+def _number(name: str, value: object, within: tuple[float, float]) -> float:
+    return checks.real(name, constant(name, value) if isinstance(value, str) else value, *within)
+
+
+def _adaptive(problem: Problem, tol: float) -> TelegraphSolution:
+    for attempt in attempts(problem, tol):
+        best = attempt
+    if not best.typical_error < 0.3:
+        raise SolveError(f"Not one digit of the answer could be trusted. {best.obstacle}")
+    _warn_if_short(best.error, best.size, tol, best.obstacle)
+    return TelegraphSolution(best.field, problem.length, problem.time, 0.5, len(best.field.motion.y), best.error)
+
+
+def _judged(field: Polynomial, problem: Problem, alpha: float, tol: float) -> TelegraphSolution:
+    """Measure the polynomial's error against an adaptive answer, which sees what its few nodes cannot."""
+    for reference in attempts(problem, min(tol, 1e-11)):
+        gap = float(np.abs(field.grid(reference.x, reference.t) - reference.u).max())
+        if not reference.error > gap / 4:
+            break
+    if not math.isfinite(gap):
+        raise SolveError(f"The solution for n = {field.rule.n} overflows. Try another n or alpha, or leave n out.")
+    advice = f"That is with one polynomial of degree {field.rule.n}; with n=None the resolution is chosen for you."
+    _warn_if_short(gap + reference.error, reference.size, tol, advice if gap > reference.error else reference.obstacle)
+    return TelegraphSolution(field, problem.length, problem.time, alpha, 1, gap + reference.error)
+
+
+def _warn_if_short(error: float, size: float, tol: float, reason: str) -> None:
+    if error > tol * size:
+        warn_accuracy(f"The error may reach {error:.1e} where |u| reaches {size:.3g}, short of tol = {tol:g}. {reason}")
