@@ -4,6 +4,8 @@ characters, tokens and brackets prepare the text; parser, with spellings and nam
 equation_parser and equations add unknowns and integrals. evaluation, calculus, printing and latex work on trees.
 """
 
-from explorer.core.formulas.callables import CheckedFunction, Formula, as_function, constant, formula
+from explorer.core.formulas.arguments import constant
+from explorer.core.formulas.callables import Formula, formula
+from explorer.core.formulas.checked import CheckedFunction, as_function
 
 __all__ = ["CheckedFunction", "Formula", "as_function", "constant", "formula"]

@@ -2,23 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import notation, spellings
+from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
 from explorer.core.formulas.brackets import pair
-from explorer.core.formulas.callables import (
-    CheckedFunction,
-    Formula,
-    as_function,
-    declared_name,
-    declared_names,
-    parameter_values,
-    read_tree,
-    require_defined,
-)
+from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.characters import Source
+from explorer.core.formulas.checked import CheckedFunction, as_function
 from explorer.core.formulas.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.equation_parser import (
     DERIVATIVE_NAMES,
@@ -30,6 +24,7 @@ from explorer.core.formulas.equation_parser import (
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.names import PI_NAMES, Scope, separate, unglued
 from explorer.core.formulas.printing import shortened, to_text
+from explorer.core.formulas.reading import read_tree, require_defined
 from explorer.core.formulas.tokens import OPERAND_ENDS, OPERAND_STARTS, Token, plain_name, scan
 from explorer.core.formulas.tree import EIGENVALUE, ZERO, Node, Unknown, Variable, find, walk
 
@@ -259,7 +254,7 @@ def _relations(statement: _Statement, setting: Setting) -> list[Relation]:
     if len(cuts) > (CONDITIONS if is_condition else 3):
         raise source.error(tokens[cuts[2]].start, "there are too many equals signs. Give each equation its own line.")
     sides = []
-    for start, stop in zip(cuts, cuts[1:], strict=False):
+    for start, stop in pairwise(cuts):
         if stop == start + 1:
             raise source.error(tokens[max(start, 0)].start, "a side of this equals sign is empty.")
         sides.append(EquationParser(source, tokens[start + 1 : stop], setting, is_condition).read())
@@ -308,9 +303,7 @@ def _read(
         problem = f"There is a derivative by {other[0]}, but the variable is {x.name}."
         raise InputError(f"{problem} Partial differential equations are out of scope.", argument="equation")
 
-    advice = (
-        f"Give it a value in parameters. (The variable is {x.name}; the unknowns are {shortened(', '.join(names))}.)"
-    )
+    advice = f"Give it a value in parameters, or list it in unknowns. (The variable is {x.name}; the unknowns are {shortened(', '.join(names))}.)"
     scope = Scope({x.name: x}, values, names, free, advice, {"lambda": EIGENVALUE})
     setting = Setting(scope, x, {token.text for statement in statements for token in statement.tokens})
     read: dict[bool, list[Relation]] = {False: [], True: []}
@@ -342,15 +335,16 @@ def free_names(
     conditions: str | Sequence[str] | None,
     *,
     guess: Any = None,
+    parameters: Mapping[str, float] | None = None,
     unknowns: str | Sequence[str] | None = None,
     variable: str | None = None,
 ) -> tuple[str, ...]:
-    """The names that need a value in `parameters`, in the order typed. `lambda` and `e` do not need one.
+    """The names that still need a value in `parameters`, in the order typed. `lambda` and `e` do not need one.
 
     >>> free_names("ε u'' + lambda*u = 0", "u(0) = a, u(1) = 0")
     ('epsilon', 'a')
     """
     free: dict[str, None] = {}
-    system = _read(equation, conditions, None, unknowns, variable, free)
+    system = _read(equation, conditions, parameters, unknowns, variable, free)
     system.read_guess(guess, free=free)
     return tuple(name for name in free if name not in ("lambda", *system.unknowns))

@@ -21,7 +21,6 @@ from explorer.core.formulas.tree import (
     Product,
     Reciprocal,
     Sum,
-    Variable,
     walk,
 )
 
@@ -34,6 +33,7 @@ class Program:
     `inputs` are the nodes, of any kind, whose values the caller supplies. A call returns one value a tree, not
     broadcast: a constant tree gives a scalar, and a tree that is an input gives that very array.
 
+    >>> from explorer.core.formulas.tree import Variable
     >>> x = Variable("x")
     >>> Program([x * x + TWO], [x])(np.array([1.0, 2.0]))
     [array([3., 6.])]

@@ -1,6 +1,7 @@
 """A tree as LaTeX. Nothing typed reaches it but names, and those are letters, digits and underscores."""
 
 import re
+from itertools import pairwise
 
 from explorer.core.formulas.characters import GREEK
 from explorer.core.formulas.functions import FUNCTIONS
@@ -121,7 +122,7 @@ class _Writer:
 def _side_by_side(factors: list[str]) -> str:
     """A dot goes where a thin space would mislead: before a number or a fraction, and in u·(1 − x)."""
     text = factors[0]
-    for before, factor in zip(factors, factors[1:], strict=False):
+    for before, factor in pairwise(factors):
         applied = factor.startswith(("(", r"\left(")) and not re.search(r"(^[\d.]+|\))$", before[-40:])
         dotted = applied or factor[0].isdigit() or (factor.startswith(r"\frac") and before[-1].isdigit())
         text += (r" \cdot " if dotted else r" \, ") + factor

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from explorer.core.formulas import spellings
 from explorer.core.formulas.characters import GREEK, Source
@@ -117,7 +118,7 @@ def unglued(word: str, following: str, variables: Collection[str], unknowns: Col
         return None
 
     def reasonable(pieces: list[str]) -> bool:
-        pairs = list(zip(pieces, pieces[1:], strict=False))
+        pairs = list(pairwise(pieces))
         return (
             "e" not in (pieces[:-1] if following == "^" else pieces)  # ex may be eˣ, pasted without its superscript
             and not any(a in unknowns and b in variables for a, b in pairs)  # ux may be a derivative

@@ -1,0 +1,66 @@
+"""Checks for the arguments that give names and numbers to a formula."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from explorer.core import checks, limits
+from explorer.core.errors import InputError
+from explorer.core.formulas.characters import Source
+from explorer.core.formulas.evaluation import evaluate
+from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.names import PI_NAMES
+from explorer.core.formulas.reading import read_formula
+from explorer.core.formulas.tokens import plain_name
+
+PARAMETERS = 200
+
+
+def declared_name(argument: str, name: object) -> str:
+    """A name that the caller gives to a variable, an unknown or a parameter."""
+    plain = plain_name(name)
+    if plain is None:
+        raise checks.refusal(argument, name, "named by a letter and then letters, digits or underscores")
+    if plain in (*PI_NAMES, "int", "diff", "ln") or (plain in FUNCTIONS and plain != "gamma"):
+        raise InputError(f"{argument} cannot use the name {plain}, which has a meaning already.", argument=argument)
+    return plain
+
+
+def declared_names(argument: str, names: Any) -> tuple[str, ...]:
+    listed = re.split(r"[,\s]+", names.strip()[: limits.FORMULA_LENGTH]) if isinstance(names, str) else names
+    if not isinstance(listed, list | tuple) or len(listed) > limits.EQUATIONS:
+        raise checks.refusal(argument, names, f"a list of at most {limits.EQUATIONS} names")
+    plain = tuple(declared_name(argument, name) for name in listed)
+    if len(set(plain)) < len(plain):
+        raise checks.refusal(argument, names, "names that differ")
+    return plain
+
+
+def parameter_values(parameters: Any) -> dict[str, float]:
+    """Checked parameters. A value may be constant text, such as "2*pi"."""
+    if parameters is None:
+        return {}
+    if not isinstance(parameters, Mapping) or len(parameters) > PARAMETERS:
+        raise checks.refusal("parameters", parameters, f"a dictionary of at most {PARAMETERS} names and numbers")
+    values: dict[str, float] = {}
+    for name, value in parameters.items():
+        plain = declared_name("parameters", name)
+        if plain in values:
+            raise InputError(f"parameters gives {plain} twice.", argument="parameters")
+        try:
+            values[plain] = constant(f"parameters[{name!r}]", value)
+        except InputError as error:
+            error.argument = "parameters"
+            raise
+    return values
+
+
+def constant(name: str, value: object, parameters: Mapping[str, float] | None = None) -> float:
+    """A finite number, given as such or as text.
+
+    >>> constant("end", "2π")
+    6.283185307179586
+    """
+    if isinstance(value, str):
+        return float(evaluate(read_formula(Source(value, name), (), parameter_values(parameters))))
+    return checks.real(name, value)

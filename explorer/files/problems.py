@@ -1,0 +1,131 @@
+"""Problem files: a `Problem` as TOML."""
+
+import difflib
+import re
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from explorer.core import checks, limits
+from explorer.core.errors import InputError
+from explorer.core.formulas import constant
+from explorer.core.formulas.characters import translate
+from explorer.files import toml_text
+from explorer.files.output import write_whole
+from explorer.studies.problem import Problem
+
+__all__ = ["FORMAT", "parse_problem", "problem_bytes", "read_problem", "write_problem"]
+
+FORMAT = 1
+_DEFAULTS = {field.name: field.default for field in fields(Problem)}
+_KEYS = ("format", *_DEFAULTS)
+_SYNONYMS = {"interval": "domain", "bc": "conditions", "bcs": "conditions", "tolerance": "tol", "degree": "n"}
+_SYNONYMS |= {"version": "format", "name": "title", "description": "note", "solution": "exact", "params": "parameters"}
+
+
+def read_problem(path: str | Path) -> Problem:
+    """The problem in a file. Any fault is an `InputError` that names the file."""
+    try:
+        with open(path, "rb") as file:
+            content = file.read(limits.PROBLEM_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    try:
+        return parse_problem(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}", argument=error.argument) from None
+
+
+def parse_problem(content: bytes) -> Problem:
+    """The problem in a file's bytes. Its texts must be readable, but a parameter may still lack its value.
+
+    >>> parse_problem('''Format = 1
+    ... Equation = “u′ = −u”
+    ... Conditions = "u(0) = 1"
+    ... Domain = [−1, "1"]'''.encode("utf-16")).domain
+    (-1.0, 1.0)
+    """
+    if len(content) > limits.PROBLEM_FILE_BYTES:
+        raise InputError(f"A problem file may have at most {limits.PROBLEM_FILE_BYTES} bytes.")
+    table, keys = toml_text.parse(content)
+    try:
+        problem = Problem(**_arguments(table))
+        _check(problem)
+    except InputError as error:
+        # The parameters' own names follow their table's, and a message about one quotes it.
+        named = re.match(r"parameters\['(\w+)'\]", str(error))
+        culprit = (named[1] if named else error.argument or "").lower()
+        lines = [line for key, line in keys if key.lower() == culprit]
+        place = f"Line {lines[-1] if 'twice' in str(error) else lines[0]}: " if lines else ""
+        raise InputError(place + str(error), argument=error.argument) from None
+    return problem
+
+
+def _arguments(table: dict[str, Any]) -> dict[str, Any]:
+    arguments: dict[str, Any] = {}
+    for typed, value in table.items():
+        key = typed.strip().lower()
+        if key in arguments:
+            raise InputError(f"{key[:40]} is given twice, in different letter case.", argument=key)
+        arguments[key] = value
+    if "format" in arguments:  # first, since a newer format may have other keys
+        version = constant("format", arguments["format"])
+        if version > FORMAT and version.is_integer():
+            problem = f"This file has format {version:g}, and this version reads up to format {FORMAT}."
+            raise InputError(f"{problem} Upgrade gegenbauer-explorer to open it.", argument="format")
+        if version != FORMAT:
+            raise checks.refusal("format", arguments["format"], str(FORMAT))
+    for key in arguments:
+        if key not in _KEYS:
+            close = [_SYNONYMS[key]] if key in _SYNONYMS else difflib.get_close_matches(key[:40], _KEYS, 1)
+            advice = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(_KEYS)}."
+            advice += " A parameter's value goes under [parameters]." * isinstance(arguments[key], int | float)
+            raise InputError(f"“{key[:40]}” is not a key of a problem file. {advice}", argument=key)
+    _check_parameter_table(arguments)
+    for key, example in {"format": "1", "equation": '"u\' = u"', "domain": "[0, 1]"}.items():
+        if key not in arguments:
+            raise InputError(f"The file has no {key}. Add a line such as {key} = {example}.")
+    del arguments["format"]
+    return {"conditions": (), **arguments}
+
+
+def _check_parameter_table(arguments: dict[str, Any]) -> None:
+    """In TOML every line below [parameters] belongs to it, so a setting written there would be lost in silence."""
+    parameters = arguments.get("parameters")
+    texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact")]
+    for name in parameters if isinstance(parameters, dict) else ():
+        if name.lower() in _KEYS and name.lower() not in arguments:
+            used = translate(str(texts)[: 20 * limits.FORMULA_LENGTH])[0]
+            if not re.search(rf"(?<![A-Za-z_]){name}(?![A-Za-z0-9_])", used):
+                problem = f"{name} stands among the parameters, but no formula uses it."
+                raise InputError(f"{problem} If it is a setting, move it above [parameters].", argument=name)
+
+
+def _check(problem: Problem) -> None:
+    """Read every text now, while a fault can be given its line."""
+    if problem.free_names():
+        return
+    problem.interval  # noqa: B018
+    if problem.system().has_eigenvalue:
+        problem.exact_eigenvalues([])
+    else:
+        problem.exact_solution()
+
+
+def problem_bytes(problem: Problem) -> bytes:
+    """The file for a problem, without the settings that have their default value."""
+    table: dict[str, Any] = {"format": FORMAT}
+    for key in dict.fromkeys(["title", "note", *_DEFAULTS]):
+        value = getattr(problem, key)
+        if value == _DEFAULTS[key]:
+            continue
+        if key in ("equation", "exact", "guess") and len(value) == 1:
+            value = value[0]
+        table[key] = dict(value) if key == "parameters" else str(value).strip("()") if type(value) is complex else value
+    return tomli_w.dumps(table, multiline_strings=True).encode()
+
+
+def write_problem(path: str | Path, problem: Problem) -> None:
+    write_whole(Path(path), problem_bytes(problem))

@@ -1,0 +1,227 @@
+"""A typed problem with its settings: what a problem file, a gallery example and the solve page all hold."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from explorer import core
+from explorer.core import checks, limits
+from explorer.core.checks import Array, Domain
+from explorer.core.errors import InputError
+from explorer.core.formulas import CheckedFunction, constant, formula
+from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
+from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.equations import CONDITIONS, System, free_names, read_system
+from explorer.core.formulas.tree import Integral, Unknown, find
+
+KINDS = (
+    "Linear boundary-value problems",
+    "Nonlinear boundary-value problems",
+    "Initial-value problems",
+    "Systems",
+    "Integral equations",
+    "Integro-differential equations",
+    "Eigenvalue problems",
+)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The arguments of `solve` or `eigenvalues`, with a title, a note and the exact answer where it is known.
+
+    The constructor takes what `solve` takes, but no callables, and numbers may be text. It stores the hashable form
+    given beside each field. The equations themselves are first read by `system`.
+
+    >>> problem = Problem("u'' = -k*u", ["u(0) = 0", "u'(0) = 1"], (0, "2*pi"), parameters={"k": 1})
+    >>> problem.kind, problem.interval
+    ('Initial-value problems', (0.0, 6.283185307179586))
+    """
+
+    equation: Any  # tuple of texts
+    conditions: Any  # tuple of texts
+    domain: Any  # two ends, each a float or text such as "2*pi"
+    title: str = ""
+    note: str = ""
+    exact: Any = ()  # tuple of texts, which may be named: "v = cos(x)". For eigenvalues, in k = 1, 2, …
+    guess: Any = ()  # likewise
+    parameters: Any = ()  # tuple of (name, float or text)
+    unknowns: Any = None  # tuple of names
+    variable: str | None = None
+    n: int | None = None
+    alpha: float = 0.5
+    tol: float = 1e-12
+    count: int = 6
+    near: float | complex | str = 0.0
+
+    def __post_init__(self) -> None:
+        for name, clean in _CLEANERS.items():
+            object.__setattr__(self, name, clean(name, getattr(self, name)))
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The parameters as numbers."""
+        return parameter_values(dict(self.parameters))
+
+    @property
+    def interval(self) -> Domain:
+        """The domain as numbers. Its ends may use the parameters."""
+        return checks.domain([constant("domain", end, self.values) for end in self.domain])
+
+    def system(self) -> System:
+        return read_system(self.equation, self.conditions, **self._names())
+
+    def free_names(self) -> tuple[str, ...]:
+        """The names in the equations, conditions and guess that have no value in `parameters` yet."""
+        return free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
+
+    def _names(self) -> dict[str, Any]:
+        return {"parameters": self.values, "unknowns": self.unknowns, "variable": self.variable}
+
+    @property
+    def kind(self) -> str:
+        """One of `KINDS`."""
+        system = self.system()
+        residuals = [equation.residual for equation in system.equations]
+        conditions = [condition.residual for condition in system.conditions]
+        if system.has_eigenvalue:
+            return KINDS[6]
+        if find(Integral, *residuals):
+            return KINDS[5] if any(unknown.order for unknown in find(Unknown, *residuals)) else KINDS[4]
+        if len(system.unknowns) > 1:
+            return KINDS[3]
+        if len({unknown.at for unknown in find(Unknown, *conditions)}) == 1 and not find(Integral, *conditions):
+            return KINDS[2]
+        slopes = [differentiate(tree, unknown) for tree in residuals + conditions for unknown in find(Unknown, tree)]
+        return KINDS[1] if find(Unknown, *slopes) else KINDS[0]
+
+    def solve(self) -> Any:
+        """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise a `Solution` from `solve`."""
+        arguments = (list(self.equation), list(self.conditions), self.interval)
+        settings = {"n": self.n, "alpha": self.alpha, "tol": self.tol, **self._names()}
+        if self.system().has_eigenvalue:
+            return core.eigenvalues(*arguments, count=self.count, near=self.near, **settings)
+        return core.solve(*arguments, guess=_one_or_list(self.guess), **settings)
+
+    def exact_solution(self) -> dict[str, CheckedFunction]:
+        """The exact solution of each unknown for which it is given."""
+        system = self.system()
+        if system.has_eigenvalue:
+            return {}
+        # As a list, so that one formula without a name does not stand for all the unknowns of a system.
+        unnamed = len(self.exact) == 1 and not re.search("[=;,\n]", self.exact[0])
+        functions = system.read_guess(self.exact if unnamed else _one_or_list(self.exact), "exact")
+        return {name: function for name, function in zip(system.unknowns, functions, strict=True) if function}
+
+    def exact_eigenvalues(self, found: Any) -> Array | None:
+        """The exact eigenvalue nearest to each of those found, or None if `exact` is not given."""
+        if not self.exact:
+            return None
+        values = {name: value for name, value in self.values.items() if name != "k"}
+        k = np.arange(1, 10 * limits.EIGENVALUES + 1)
+        exact = np.concatenate([formula(text, "k", values, argument="exact")(k) for text in self.exact])
+        exact = exact[np.isfinite(exact)]
+        if not exact.size:
+            raise InputError("exact gives no finite eigenvalue for k = 1, 2, ….", argument="exact")
+        return np.array([exact[np.abs(exact - value).argmin()] for value in found])
+
+
+def _one_or_list(texts: tuple[str, ...]) -> Any:
+    return list(texts) if len(texts) > 1 else texts[0] if texts else None
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or len(value) > limits.FORMULA_LENGTH or re.search("[\ud800-\udfff]", value):
+        raise checks.refusal(name, value, f"text of at most {limits.FORMULA_LENGTH} characters")
+    return re.sub("\r\n?", "\n", value)
+
+
+def _texts(name: str, value: Any) -> tuple[str, ...]:
+    listed = [] if value is None else value if isinstance(value, list | tuple) else [value]
+    if len(listed) > CONDITIONS:
+        raise checks.refusal(name, value, f"at most {CONDITIONS} texts")
+    return tuple(text for item in listed if (text := _text(name, item).strip()))
+
+
+def _formula_text(name: str, value: Any) -> str:
+    return value if isinstance(value, str) else repr(checks.real(name, value))
+
+
+def _functions(name: str, value: Any) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        named = {declared_name(name, key): _formula_text(name, item) for key, item in value.items()}
+        return _texts(name, [f"{key} = {text}" for key, text in named.items()])
+    listed = [] if value is None else value if isinstance(value, list | tuple) else [value]
+    return _texts(name, [_formula_text(name, item) for item in listed])
+
+
+def _number(name: str, value: Any) -> Any:
+    return constant(name, value) if isinstance(value, str) else value
+
+
+def _number_or_formula(name: str, value: Any) -> float | str:
+    """Text is kept as typed, unless it is a plain number."""
+    if not isinstance(value, str):
+        return checks.real(name, value)
+    text = _text(name, value).strip()
+    return constant(name, text) if re.fullmatch(r"[-+−–]?(\d+(\.\d*)?|\.\d+)([eE][-+−–]?\d+)?", text) else text
+
+
+def _domain(name: str, value: Any) -> tuple[float | str, ...]:
+    ends = list(value) if isinstance(value, np.ndarray) and value.shape == (2,) else value
+    if isinstance(value, str):  # "[0, 2*pi]"
+        text = _text(name, value).strip()
+        ends = re.split("[,;]", text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text)
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise checks.refusal(name, value, 'two ends, such as [0, 1.5] or [0, "2*pi"]')
+    if any(isinstance(end, float) and math.isinf(end) for end in ends):
+        raise InputError("An infinite interval is out of scope. Cut it off at a large finite number.", argument=name)
+    return tuple(_number_or_formula(name, end) for end in ends)
+
+
+def _parameters(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
+    if isinstance(value, tuple) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in value):
+        value = dict(value)
+    plain = parameter_values(value)
+    return tuple(zip(plain, (_number_or_formula(name, item) for item in (value or {}).values()), strict=True))
+
+
+def _near(name: str, value: Any) -> float | complex | str:
+    if isinstance(value, str) and value.strip().lower() == "lowest":
+        return "lowest"
+    if isinstance(value, str) and re.search(r"\d\s*[ij]\s*$", value):
+        try:
+            value = complex(re.sub(r"\s", "", value).replace("−", "-").replace("i", "j"))
+        except ValueError:
+            raise checks.refusal(name, value, 'a number, such as 4 or "1+2j", or "lowest"') from None
+    if isinstance(value, complex):
+        real, imaginary = checks.real(name, value.real), checks.real(name, value.imag)
+        return complex(real, imaginary) if imaginary else real
+    try:
+        return checks.real(name, _number(name, value))
+    except InputError as error:
+        raise InputError(f'{error} near is a number or "lowest".', argument=name) from None
+
+
+_CLEANERS: dict[str, Any] = {
+    "equation": _texts,
+    "conditions": _texts,
+    "domain": _domain,
+    "title": _text,
+    "note": _text,
+    "exact": _functions,
+    "guess": _functions,
+    "parameters": _parameters,
+    "unknowns": lambda name, value: None if value is None else declared_names(name, value),
+    "variable": lambda name, value: None if value is None else declared_name(name, value),
+    "n": lambda name, value: (
+        None if value is None else checks.integer(name, _number(name, value), 0, limits.SOLVE_DEGREE)
+    ),
+    "alpha": lambda name, value: checks.alpha(_number(name, value)),
+    "tol": lambda name, value: checks.real(name, _number(name, value), 0, 1),
+    "count": lambda name, value: checks.integer(name, _number(name, value), 1, limits.EIGENVALUES),
+    "near": _near,
+}
