@@ -4,18 +4,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.solvers.telegraph.field import Field
 from explorer.core.solvers.telegraph.modes import NODE_COUNTS, project, straight_line, string_modes
 from explorer.core.solvers.telegraph.oscillators import Oscillators
-from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, locate, panel_points, thinned
+from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, legendre, locate, panel_points, thinned
 from explorer.core.solvers.telegraph.problem import Data, Problem, Profile, resolve
 
 _WORK = 200_000  # nodes times slabs, where the string is driven
+_SOURCE_WORK = 4 * 10**9  # nodes times samples of the source
+_JUMP = 0.05  # two answers that differ by this share of their size are taken to hold a jump
 _SAFETY = 2  # on rough data the finer of two answers may be about as far from the truth as from the coarser
+
+_UNRESOLVED = (
+    "{} nodes in x do not resolve the solution. Look for a kink, a jump or a very narrow pulse in the data, or for "
+    "initial and end values that do not fit together at a corner."
+)
+_SAMPLING = "The data are too rough or too noisy, or change too often, to be sampled more closely."
+_ROUNDING = "Rounding errors allow no more. They add up over very many periods, and grow if the equation is unstable."
 
 
 class ModalSum(Field):
@@ -33,23 +41,36 @@ class ModalSum(Field):
         forcing = None
         if _is_driven(data):
             pull = mu[:, None] * modes.amplitudes(straight_line(self.rule.nodes, np.eye(2)))
-            forcing = (modes.amplitudes(f) + pull @ data.ends).reshape(count, -1, TERMS).swapaxes(0, 1) @ TO_SERIES.T
+            g = pull @ data.ends + (modes.amplitudes(f) if f.any() else 0)
+            forcing = g.reshape(count, -1, TERMS).swapaxes(0, 1) @ TO_SERIES.T
         y, v = modes.amplitudes(np.hstack([u0, v0])).T
         self.motion = Oscillators(problem.b1, problem.b2 + mu, y, v, data.slabs.edges, forcing)
+        self.taper = np.ones(count)
 
         # How far a unit impulse, and a unit force, move each mode.
         impulse = 1 / np.maximum(np.abs(self.motion.fast), 1 / problem.time)
         force = impulse / np.maximum(np.abs(self.motion.slow), 1 / problem.time)
-        self.noise = EPS * (impulse.max() * np.abs(v0).max() + force.max() * np.abs(f).max())
+        self.noise = 4 * EPS * (impulse.max() * np.abs(v0).max() + force.max() * np.abs(f).max())
         # Two answers agree on whatever is too fine for both. That part of the data would move modes past the middle.
         beyond = slice(count // 2, None)
         self.unseen = impulse[beyond].max() * self._lost(data.v0, v0) + force[beyond].max() * self._lost(data.f, f)
 
     def state(self, t: Array) -> tuple[Array, Array]:
         slab, s = locate(self.motion.edges, t)
-        ends = np.einsum("ejk,jk->ej", self.ends[:, slab], legvander(s, TERMS - 1))
+        ends = np.einsum("ejk,jk->ej", self.ends[:, slab], legendre(s))
         free, forced = self.motion.parts(t)
-        return self.V @ (free + forced).T - straight_line(self.rule.nodes, ends), ends
+        return self.V @ (self.taper * free + forced).T - straight_line(self.rule.nodes, ends), ends
+
+    def mute(self, t: Array, most: float) -> None:
+        """Fade out the free ringing of the modes near and past 2n/π, unless that moves u by more than `most`.
+
+        Their pitch is wrong, so they scatter a jump as noise over the whole string.
+        """
+        place = np.clip((np.linspace(0, 1, len(self.taper)) - 0.4) / (2 / np.pi - 0.4), 0, 1)
+        ringing = np.abs(self.motion.fast.imag) > np.abs(self.motion.fast.real)
+        taper = np.where(ringing, (1 + np.cos(np.pi * place)) / 2, 1)
+        if np.abs(self.V @ ((1 - taper) * self.motion.parts(t)[0]).T).max() <= most:
+            self.taper = taper
 
     def rounding(self, t: Array, sizes: Array) -> float:
         """What rounding may do, given the largest |u| at the times t."""
@@ -91,9 +112,10 @@ def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
     """Better and better answers, until one meets the tolerance, or rounding or the limit on work is reached."""
     data = resolve(problem, max(tol / 1000, 2e-14))
     t = _check_times(problem, data.slabs.edges)
-    most = max(_WORK // data.slabs.count, NODE_COUNTS[1]) if _is_driven(data) else NODE_COUNTS[-1]
-    coarse = ModalSum(problem, data, NODE_COUNTS[0])
-    for count in (count for count in NODE_COUNTS[1:] if count <= most):
+    most = min(_WORK // data.slabs.count, _SOURCE_WORK // data.f.values.size) if _is_driven(data) else NODE_COUNTS[-1]
+    counts = [count for count in NODE_COUNTS[1:] if count <= most] or [NODE_COUNTS[1]]
+    coarse, previous = ModalSum(problem, data, NODE_COUNTS[0]), np.inf
+    for count in counts:
         fine = ModalSum(problem, data, count)
         x = np.concatenate([[0], fine.rule.nodes, [1]])
         w, ends = fine.state(t)
@@ -112,11 +134,14 @@ def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
         error = float(resolution + sampling + rounding)
         typical = _spread(change[1:-1], fine.rule.weights) + _spread(start, data.u0.mesh.weights)
         typical += fine.unseen + sampling + rounding
-        obstacle = _obstacle(resolution, sampling, rounding, count)
+        stalled = resolution <= 4 * rounding + sampling or previous / 2 < resolution <= 1000 * rounding
+        obstacle = _UNRESOLVED.format(count) if not stalled else _SAMPLING if sampling > 1000 * rounding else _ROUNDING
+        if count == counts[-1] and change.max() > _JUMP * size:
+            fine.mute(t, resolution)
         yield Attempt(fine, x, t, u, error, typical and typical / _spread(u[1:-1], fine.rule.weights), obstacle)
-        if error <= tol * size or resolution <= 4 * rounding + sampling:
+        if error <= tol * size or stalled:
             return
-        coarse = fine
+        coarse, previous = fine, resolution
 
 
 def _is_driven(data: Data) -> bool:
@@ -139,14 +164,3 @@ def _check_times(problem: Problem, edges: Array) -> Array:
     slabs = np.union1d(thinned(np.arange(len(edges) - 1), 48), narrowest)
     inside = panel_points(edges[slabs], edges[slabs + 1], 2 * np.array([1e-5, 1e-3, 0.013, 0.11, 0.43, 0.83]) - 1)
     return np.unique(np.concatenate([[0, time], spread, early, inside.ravel()]))
-
-
-def _obstacle(resolution: float, sampling: float, rounding: float, count: int) -> str:
-    if resolution > 4 * rounding + sampling:
-        return (
-            f"{count} nodes in x do not resolve the solution. Look for a kink, a jump or a very narrow pulse in the "
-            "data, or for initial and end values that do not fit together at a corner."
-        )
-    if sampling > rounding:
-        return "The data are too rough or too noisy, or change too often, to be sampled more closely."
-    return "Rounding errors allow no more. They add up over very many periods, and grow if the equation is unstable."

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from explorer.core.checks import EPS, Array
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.rules import Rule, gauss_rule
-from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, panel_points
+from explorer.core.solvers.telegraph.panels import TO_SERIES, legendre, panel_points
 from explorer.core.solvers.telegraph.problem import Profile
 
 NODE_COUNTS = (16, 24, 48, 96, 192, 384, 768, 1536)
@@ -67,17 +67,18 @@ def project(profile: Profile, rule: Rule) -> Array:
     """
     if not profile.values.any():
         return np.zeros((rule.n + 1, profile.values.shape[1]))
-    edges = profile.mesh.edges / profile.mesh.edges[-1]
-    angles = 2 * np.arcsin(np.sqrt(edges))  # L_i oscillates evenly in θ, where x = sin²(θ/2)
-    moments = np.empty((rule.n + 1, profile.mesh.count, TERMS))
-    for k, (a, b) in enumerate(zip(edges, edges[1:], strict=False)):
-        checkpoint()
-        pieces = 1 + int(rule.n * (angles[k + 1] - angles[k]) / _FINE_PHASE)
-        inner = np.sin(np.linspace(angles[k], angles[k + 1], pieces + 1)[1:-1] / 2) ** 2
-        cuts = np.concatenate([[-1], 2 * (inner - a) / (b - a) - 1, [1]])
-        s = panel_points(cuts[:-1], cuts[1:], _FINE).ravel()
-        weights = (b - a) * np.outer(np.diff(cuts), _FINE_WEIGHTS).reshape(-1, 1)
-        L = rule.interpolation_matrix(a + (b - a) * (1 + s) / 2)
-        moments[:, k] = L.T @ (weights * legvander(s, TERMS - 1)) @ TO_SERIES
-    moments = moments.reshape(rule.n + 1, -1)
+    moments = np.hstack([_moments(rule, a, b) for a, b in pairwise(profile.mesh.edges / profile.mesh.edges[-1])])
     return moments @ profile.values / moments.sum(axis=1, keepdims=True)  # these sums round as the moments do
+
+
+@lru_cache(maxsize=16)
+def _moments(rule: Rule, a: float, b: float) -> Array:
+    """The integrals over [a, b] of each L_i times each Lagrange polynomial of that panel, up to a common factor."""
+    checkpoint()
+    first, last = 2 * np.arcsin(np.sqrt([a, b]))  # L_i oscillates evenly in θ, where x = sin²(θ/2)
+    pieces = 1 + int(rule.n * (last - first) / _FINE_PHASE)
+    inner = np.sin(np.linspace(first, last, pieces + 1)[1:-1] / 2) ** 2
+    cuts = np.concatenate([[-1], 2 * (inner - a) / (b - a) - 1, [1]])
+    s = panel_points(cuts[:-1], cuts[1:], _FINE).ravel()
+    weights = (b - a) * np.outer(np.diff(cuts), _FINE_WEIGHTS).reshape(-1, 1)
+    return rule.interpolation_matrix(a + (b - a) * (1 + s) / 2).T @ (weights * legendre(s)) @ TO_SERIES

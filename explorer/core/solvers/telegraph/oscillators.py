@@ -5,18 +5,18 @@ data: neither a fast mode, nor stiff damping, nor a long run calls for more of t
 """
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array
 from explorer.core.progress import checkpoint
-from explorer.core.solvers.telegraph.panels import TERMS, locate
+from explorer.core.solvers.telegraph.panels import TERMS, legendre, locate
 
 Complex = NDArray[np.complex128]
 
 _FAST = 32  # past this |z|, exp(zs) varies faster on [-1, 1] than any polynomial of TERMS terms
 _LONG = 72  # Legendre terms that hold exp(zs) to rounding up to there
-_BLOCK = 4096  # oscillators solved at once
+_SLOW, _SHORT = 4, 36  # the same for a small |z|
+_BLOCK = 1024  # oscillators solved at once
 _SIGNS = (-1.0) ** np.arange(_LONG)
 
 
@@ -46,7 +46,7 @@ class Oscillators:
         C, S, _ = self._free_motions(t - self.edges[slab])
         forced = np.zeros_like(C)
         if self.forced is not None:
-            basis = legvander(s, _LONG - 1)
+            basis = legendre(s, _LONG)
             for k in np.unique(slab):
                 forced[slab == k] = basis[slab == k] @ self.forced[k].T
         return C * self.y[slab] + S * self.v[slab], forced
@@ -69,24 +69,32 @@ class Oscillators:
         for start in range(0, len(driven), _BLOCK):
             checkpoint()
             slab, mode = driven[start : start + _BLOCK].T
-            h = widths[slab] / 2
-            g = np.zeros((len(h), _LONG), complex)
-            g[:, :TERMS] = forcing[slab, mode]
-            r = h[:, None] * _first_order(h * self.fast[mode], g)
-            q = h[:, None] * _first_order(h * self.slow[mode], r)
-            p[slab, mode] = q.real
-            ends[0][:, slab, mode] = at_ends @ q.real.T
-            ends[1][:, slab, mode] = at_ends @ (r + self.slow[mode, None] * q).real.T
+            values, slopes = _particular(self.fast[mode], self.slow[mode], widths[slab] / 2, forcing[slab, mode])
+            p[slab, mode] = values
+            ends[:, :, slab, mode] = at_ends @ values.T, at_ends @ slopes.T
         return p, ends
 
 
-def _first_order(z: Complex, g: Complex) -> Complex:
+def _particular(fast: Complex, slow: Complex, h: Array, g: Array) -> tuple[Array, Array]:
+    """The Legendre coefficients of p and p' on slabs of half-width h, by way of r = (D - slow) p."""
+    r = h[:, None] * _first_order(h * fast, g)
+    p, pair = np.empty(r.shape), fast.imag != 0
+    p[pair] = r[pair].imag / fast[pair, None].imag  # for conjugate roots, and a real p
+    p[~pair] = h[~pair, None] * _first_order((h * slow)[~pair], r[~pair]).real
+    return p, r.real + slow[:, None].real * p
+
+
+def _first_order(z: Complex, g: Array | Complex) -> Complex:
     """For each z, a polynomial solution of q' = z q + g on [-1, 1]. Rows are Legendre coefficients."""
-    q, fast = np.zeros_like(g), np.abs(z) > _FAST
-    if fast.any():
-        q[fast, :TERMS] = _following(z[fast], g[fast, :TERMS])
-    if not fast.all():
-        q[~fast] = _integrated(z[~fast], g[~fast])
+    q, size = np.zeros((len(z), _LONG), complex), np.abs(z)
+    q[:, : g.shape[1]] = g
+    for rows, terms, solve in (
+        (size > _FAST, TERMS, _following),
+        ((size > _SLOW) & (size <= _FAST), _LONG, _integrated),
+        (size <= _SLOW, _LONG if q[size <= _SLOW, _SHORT:].any() else _SHORT, _integrated),
+    ):
+        if rows.any():
+            q[rows, :terms] = solve(z[rows], q[rows, :terms])
     return q
 
 
@@ -108,7 +116,7 @@ def _integrated(z: Complex, g: Complex) -> Complex:
     """
     from scipy.linalg.lapack import zgtsv
 
-    scale = 1 / (2 * np.arange(_LONG) + 1)
+    scale = 1 / (2 * np.arange(g.shape[1]) + 1)
     below, above = np.append(scale[:-1], 0), np.append(-scale[1:], 0)
     corner = np.where(z.real > 0, -1, 1)  # ∫ P_0 = P_1 ± P_0
     integral = np.zeros_like(g)

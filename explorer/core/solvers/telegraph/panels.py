@@ -14,6 +14,14 @@ TERMS = 32  # Legendre polynomials, and Gauss nodes, on one panel
 _NODES, _, _WEIGHTS = gauss_nodes(TERMS - 1, 0.5)
 TO_SERIES = np.linalg.inv(legvander(_NODES, TERMS - 1))  # values at the nodes → Legendre coefficients
 _AT_ENDS = legvander([-1.0, 1.0], TERMS - 1)
+_SAMPLES = 2**22  # bounds the values that are held at once
+
+
+def legendre(s: Array, terms: int = TERMS) -> Array:
+    """The Legendre polynomials at the points s, one row a point: `legvander`, at a fraction of its overhead."""
+    from scipy.special import legendre_p_all
+
+    return legendre_p_all(terms - 1, s)[0].T
 
 
 def panel_points(a: Array, b: Array, reference: Array = _NODES) -> Array:
@@ -54,6 +62,11 @@ class Mesh:
         return np.outer(np.diff(self.edges) / (2 * self.edges[-1]), _WEIGHTS).ravel()
 
 
+def affordable(count: int) -> int:
+    """How many panels `refine` can take with this many functions, or the other way round."""
+    return _SAMPLES // (TERMS * count)
+
+
 def refine(edges: Array, sample: Callable[[Array], Array], probes: Array, tol: float, most: int) -> Mesh:
     """Halve panels, up to `most` of them, until their polynomials match a function to `tol` times its size.
 
@@ -62,6 +75,7 @@ def refine(edges: Array, sample: Callable[[Array], Array], probes: Array, tol: f
     """
     seen = sample(probes)
     size, count = np.abs(seen).max(), len(edges) - 1
+    most = min(most, affordable(seen.shape[1]))
     a, b = edges[:-1], edges[1:]
     starts, missed, mass, worst = [], 0.0, 0.0, 0.0
     while len(a):
@@ -101,7 +115,7 @@ def _compare(errors: Array, panels: Array, series: Array, a: Array, b: Array, pr
     inside = [(k, slice(i, j)) for k, i, j in zip(panels, first, last, strict=True) if i < j]
     if inside:
         places = [2 * (probes[part] - a[k]) / (b[k] - a[k]) - 1 for k, part in inside]
-        bases = np.split(legvander(np.concatenate(places), TERMS - 1), np.cumsum([len(s) for s in places])[:-1])
+        bases = np.split(legendre(np.concatenate(places)), np.cumsum([len(s) for s in places])[:-1])
         for (k, part), basis in zip(inside, bases, strict=True):
             misfit = basis @ series[k]
             misfit -= seen[part]

@@ -1,7 +1,7 @@
 """A telegraph problem, and its data as piecewise polynomials."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from explorer.core.formulas import CheckedFunction
 from explorer.core.formulas.tree import Variable, depends
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph.landmarks import Landmarks, first_edges, landmarks
-from explorer.core.solvers.telegraph.panels import Mesh, refine, thinned
+from explorer.core.solvers.telegraph.panels import Mesh, affordable, refine, thinned
 
 _INITIAL_PANELS = 512
 _SOURCE_PANELS = 128
@@ -18,7 +18,7 @@ _SOURCE_CELLS = 8192  # the source's panels times the slabs
 
 # Equally spaced probes: along a line, and (along, across) the rectangle. A formula needs fewer, having its landmarks.
 _LINE_PROBES = {True: 1024, False: 32768}
-_PLANE_PROBES = {True: (512, 32), False: (4096, 128)}
+_PLANE_PROBES = {True: [(512, 16)], False: [(16384, 4), (2048, 128)]}
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,13 @@ class Problem:
     right: CheckedFunction
     length: float
     time: float
+
+    @property
+    def growth(self) -> float:
+        """The rate at which the least stable mode grows, or zero."""
+        c = self.b2 + (np.pi / self.length) ** 2
+        root = np.sqrt(max(0, self.b1**2 / 4 - c))
+        return float(root - self.b1 / 2 if self.b1 <= 0 else max(0, -c) / (root + self.b1 / 2))
 
 
 @dataclass(frozen=True)
@@ -60,29 +67,26 @@ def resolve(problem: Problem, tol: float) -> Data:
     length, time, f = problem.length, problem.time, problem.f
     u0, v0 = (_profile(g, length, tol) for g in (problem.u0, problem.v0))
     in_x, in_t = landmarks(f.formula, "x", length), landmarks(f.formula, "t", time)
-    along, across = _PLANE_PROBES[f.formula is not None]
-
-    def fit_panels(edges: Array, times: Array) -> Mesh:
-        t = _cuts(f, "t", times)
-        return _fit(f, "x", lambda x: f(x[:, None], t), edges, _probes(length, along, in_x), tol, _SOURCE_PANELS)
-
-    panels = fit_panels(first_edges(in_x.breaks, length, _SOURCE_PANELS), _probes(time, across, in_t, 256))
+    panels = _fit_source(
+        f, "x", first_edges(in_x.breaks, length, _SOURCE_PANELS), time, in_x, in_t, tol, _SOURCE_PANELS
+    )
     room = _SOURCE_CELLS // panels.count
 
-    ends = {g: landmarks(g.formula, "t", time) for g in (problem.left, problem.right)}
-    edges = first_edges(np.concatenate([marks.breaks for marks in (in_t, *ends.values())]), time, room)
+    ends = [(g, landmarks(g.formula, "t", time)) for g in (problem.left, problem.right)]
+    # Growth magnifies early errors, so no slab may be so long that its late values swamp its early ones.
+    steps = np.linspace(0, time, 2 + int(min(problem.growth * time / 2, 400)))
+    edges = first_edges(np.concatenate([steps, in_t.breaks, *(marks.breaks for _, marks in ends)]), time, room)
     fits = []
-    for g, marks in ends.items():
+    for g, marks in ends:
         fits.append(_fit_line(g, "t", edges, marks, tol, room))
         edges = fits[-1].edges
-    x = _cuts(f, "x", np.append(_probes(length, across, in_x, 128), thinned(panels.nodes, 128)))
-    slabs = _fit(f, "t", lambda t: f(x, t[:, None]), edges, _probes(time, along, in_t), tol, room)
+    slabs = _fit_source(f, "t", edges, length, in_t, in_x._replace(probes=_joined(in_x, panels)), tol, room)
 
     if slabs.count > 1 and _varies(f, "t"):  # the slabs may have found a pulse that the first cuts passed by
-        again = fit_panels(panels.edges, thinned(slabs.nodes, 256))
-        fitting = again.count * slabs.count <= 2 * _SOURCE_CELLS
-        panels = again if fitting else Mesh(panels.edges, 1.0)
-    source = np.empty((len(panels.nodes), len(t := slabs.nodes)))
+        most = min(_SOURCE_PANELS, 2 * _SOURCE_CELLS // slabs.count)
+        panels = _fit_source(f, "x", panels.edges, time, in_x, in_t._replace(probes=_joined(in_t, slabs)), tol, most)
+    t = slabs.nodes
+    source = np.empty((len(panels.nodes), len(t)))
     for rows, x in zip(np.split(source, panels.count), np.split(panels.nodes, panels.count), strict=True):
         checkpoint()
         rows[:] = f(x[:, None], t)
@@ -104,27 +108,52 @@ def _profile(g: CheckedFunction, length: float, tol: float) -> Profile:
 
 
 def _fit_line(g: CheckedFunction, name: str, edges: Array, marks: Landmarks, tol: float, most: int) -> Mesh:
-    probes = _probes(edges[-1], _LINE_PROBES[g.formula is not None], marks)
-    return _fit(g, name, lambda points: g(points)[:, None], edges, probes, tol, most)
+    if not _varies(g, name):
+        return Mesh(edges)
+    probes = _probes(edges[-1], _LINE_PROBES[g.formula is not None], marks.probes)
+    return refine(edges, lambda points: g(points)[:, None], probes, tol, most)
 
 
-def _fit(
-    g: CheckedFunction, name: str, sample: Callable[[Array], Array], edges: Array, probes: Array, tol: float, most: int
+def _fit_source(
+    f: CheckedFunction,
+    name: str,
+    edges: Array,
+    width: float,
+    along: Landmarks,
+    across: Landmarks,
+    tol: float,
+    most: int,
 ) -> Mesh:
-    return refine(edges, sample, probes, tol, most) if _varies(g, name) else Mesh(edges)
+    """Fit panels in one variable to cuts of the source at many values of the other, which runs from 0 to `width`."""
+    mesh, misfit = Mesh(edges), 0.0
+    for count, cut_count in _PLANE_PROBES[f.formula is not None] if _varies(f, name) else []:
+        cuts = _probes(width, cut_count, thinned(across.probes, 256 if f.formula else cut_count))
+        cuts = thinned(cuts, affordable(mesh.count)) if _varies(f, "t" if name == "x" else "x") else cuts[:1]
+        sample = partial(_along_x if name == "x" else _along_t, f, cuts)
+        mesh = refine(mesh.edges, sample, _probes(edges[-1], count, thinned(along.probes, 8192)), tol, most)
+        misfit = max(misfit, mesh.mean_misfit)
+    return Mesh(mesh.edges, misfit)
+
+
+def _along_x(f: CheckedFunction, t: Array, x: Array) -> Array:
+    return f(x[:, None], t)
+
+
+def _along_t(f: CheckedFunction, x: Array, t: Array) -> Array:
+    return f(x, t[:, None])
+
+
+def _joined(marks: Landmarks, mesh: Mesh) -> Array:
+    """The probes of the landmarks, and points that crowd where the mesh does."""
+    return np.append(thinned(marks.probes, 128), thinned(mesh.nodes, min(128, 4 * mesh.count)))
 
 
 def _varies(g: CheckedFunction, name: str) -> bool:
     return g.formula is None or depends(g.formula.tree, [Variable(name)])
 
 
-def _cuts(f: CheckedFunction, name: str, points: Array) -> Array:
-    """The values of one variable at which to cut the source. One will do if the source does not hold it."""
-    return points if _varies(f, name) else points[:1]
-
-
-def _probes(extent: float, count: int, marks: Landmarks, most: int = 2**15) -> Array:
-    """Equally spaced points, off the simple fractions where a formula may be 0/0, and those round the landmarks."""
+def _probes(extent: float, count: int, others: Array) -> Array:
+    """Equally spaced points, off the simple fractions where a formula may be 0/0, and some others."""
     spaced = (np.arange(count) + np.sqrt(0.3)) * (extent / count)
     early = extent / count * np.sqrt(0.5) ** np.arange(1, 2 * np.log2(count))  # a long run often starts with a pulse
-    return np.sort(np.concatenate([spaced, early, thinned(marks.probes, most)]))
+    return np.sort(np.concatenate([spaced, early, others]))

@@ -98,8 +98,9 @@ def _judged(field: Polynomial, problem: Problem, alpha: float, tol: float) -> Te
     if not math.isfinite(gap):
         raise SolveError(f"The solution for n = {field.rule.n} overflows. Try another n or alpha, or leave n out.")
     advice = f"That is with one polynomial of degree {field.rule.n}; with n=None the resolution is chosen for you."
-    _warn_if_short(gap + reference.error, reference.size, tol, advice if gap > reference.error else reference.obstacle)
-    return TelegraphSolution(field, problem.length, problem.time, alpha, 1, gap + reference.error)
+    error = 1.5 * gap + reference.error  # the largest gap may lie between the points compared
+    _warn_if_short(error, reference.size, tol, advice if gap > reference.error else reference.obstacle)
+    return TelegraphSolution(field, problem.length, problem.time, alpha, 1, error)
 
 
 def _warn_if_short(error: float, size: float, tol: float, reason: str) -> None:
