@@ -27,6 +27,9 @@ PIECES = 20_000
 EIGENVALUES = 200
 
 PROBLEM_FILE_BYTES = 2**20
+CSV_DEGREE = 2000  # of a matrix written as text
+LATEX_DEGREE = 12
 
 PAGE_DEGREE = 500
+PAGE_SLIDERS = 32  # named parameters of a typed equation
 CACHE_BYTES = 128 * 2**20

@@ -1,0 +1,186 @@
+"""From a page's parameters to widgets, in either kit."""
+
+import asyncio
+import io
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import panel as pn
+import param
+
+from explorer.pages import fields
+from explorer.pages.fields import Download, Span
+from explorer.pages.numbers import NumberControl
+from explorer.pages.runner import WORKERS
+from explorer.pages.widgets import FILL, Classic, Widget
+
+if TYPE_CHECKING:
+    from explorer.pages.page import Page
+
+TYPING_PAUSE = 0.8  # seconds after which typed text is taken without Enter
+FRAME_SECONDS = 0.08
+
+
+def download_button(kit: Classic, label: str, offer: Callable[[], Download], description: str) -> Widget:
+    """A button that makes its file in a thread, when it is pressed."""
+
+    async def content() -> io.BytesIO:
+        download = offer()
+        button.filename = download.filename
+        return io.BytesIO(await asyncio.get_running_loop().run_in_executor(WORKERS, download.content))
+
+    button = kit.download(label=label, filename=offer().filename, callback=content, description=description)
+    return button
+
+
+class Controls:
+    """A column with a control for each parameter that the page shows just now."""
+
+    def __init__(self, page: "Page", kit: Classic, only: "list[str] | None" = None) -> None:
+        self._page, self._kit, self._only = page, kit, only
+        self._made: dict[str, Widget] = {}
+        self._explainers: dict[str, Callable[[str], None]] = {}
+        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self.layout = pn.Column(**FILL)
+        self._arrange()
+        page.param.watch(self._arrange, list(vars(page.state)), precedence=50)
+
+    def explain(self, problem: BaseException | None) -> None:
+        """Put the message beside the field at fault, and clear the others."""
+        for name, explain in self._explainers.items():
+            explain(str(problem) if getattr(problem, "argument", None) == name else "")
+
+    def _arrange(self, *_: object) -> None:
+        names = [name for name in self._page.controls() if self._only is None or name in self._only]
+        for name in names:
+            if name not in self._made:
+                self._made[name] = self._make(name)
+                self._made[name].css_classes = [*self._made[name].css_classes, f"control-{name}"]
+        wanted = [self._made[name] for name in names]
+        if wanted != self.layout.objects:
+            self.layout.objects = wanted
+
+    def _make(self, name: str) -> Widget:
+        page, kit, p = self._page, self._kit, self._page.param[name]
+        named, value = {"label": p.label, "description": p.doc}, getattr(page, name)
+        if isinstance(p, fields.Sliders):
+            return self._sliders(name)
+        if isinstance(p, fields.Text):
+            return self._text(name)
+        if isinstance(p, param.Number):
+            return self._number(name)
+        if isinstance(p, param.Selector):
+            return self._link(name, kit.select(value, p.get_range(), **named))
+        if isinstance(p, param.Event):
+            widget = kit.button(on_click=lambda _: page.param.trigger(name), **named)
+        elif isinstance(p, param.Boolean):
+            switch, layout = kit.switch(value, **named)
+            self._link(name, switch)
+            return layout
+        elif isinstance(p, fields.Save):
+            widget = download_button(kit, p.label, partial(value, page), p.doc)
+        else:
+            widget = kit.upload(**named)
+            widget.param.watch(partial(self._uploaded, name), "value")
+        widget.margin = (4, 14)
+        return widget
+
+    def _link(self, name: str, widget: Widget) -> Widget:
+        widget.param.watch(lambda event: setattr(self._page, name, event.new), "value")
+        self._page.param.watch(lambda _: setattr(widget, "value", getattr(self._page, name)), name)
+        return widget
+
+    def _uploaded(self, name: str, event: param.parameterized.Event) -> None:
+        if event.new is not None:
+            setattr(self._page, name, event.new)
+            # Forget the file, so that opening the same one again counts as a change.
+            setattr(self._page, name, None)
+            event.obj.value = None
+
+    def _replace_task(self, name: str, work: Any = None) -> None:
+        if name in self._tasks:
+            self._tasks.pop(name).cancel()
+        if work:
+            self._tasks[name] = asyncio.get_running_loop().create_task(work)
+
+    def _text(self, name: str) -> Widget:
+        page, p = self._page, self._page.param[name]
+        widget = self._kit.text(getattr(page, name), p.lines, label=p.label, description=p.doc)
+
+        async def take(text: str) -> None:
+            await asyncio.sleep(TYPING_PAUSE)
+            setattr(page, name, text)
+
+        def typed(event: param.parameterized.Event) -> None:
+            self._replace_task(name, None if event.new == getattr(page, name) else take(event.new))
+
+        def follow(_: object) -> None:
+            text = getattr(page, name)
+            if text != widget.value_input:  # its own echo would undo the keys pressed since
+                widget.param.update(value=text, value_input=text)
+
+        widget.param.watch(typed, "value_input")
+        widget.param.watch(lambda event: setattr(page, name, event.new), "value")
+        page.param.watch(follow, name)
+        layout, self._explainers[name] = self._kit.explained(widget)
+        return layout
+
+    def _number(self, name: str) -> Widget:
+        page, p = self._page, self._page.param[name]
+        log = isinstance(p, fields.Logarithmic)
+        low, high = p.get_soft_bounds()
+        span = Span(low, high, log) if p.step or log else None
+        control = NumberControl(self._kit, p, getattr(page, name), span, partial(setattr, page, name))
+        page.param.watch(lambda _: control.follow(getattr(page, name)), name)
+        if isinstance(p, fields.Playhead):
+            control.layout.append(self._play_button(name))
+        return control.layout
+
+    def _play_button(self, name: str) -> Widget:
+        page, p = self._page, self._page.param[name]
+        low, high = p.get_soft_bounds()
+
+        async def play() -> None:
+            button.label = "Pause"
+            try:
+                if getattr(page, name) >= high:
+                    setattr(page, name, low)
+                while page.runner.following and getattr(page, name) < high:
+                    await asyncio.sleep(FRAME_SECONDS)
+                    setattr(page, name, min(round(getattr(page, name) + p.step, 12), high))
+            finally:
+                if page.runner.following:
+                    button.label = "Play"
+
+        button = self._kit.button(label="Play", description="Move the slider to its end.", margin=(0, 14, 6, 14))
+        button.on_click(lambda _: self._replace_task(name, play() if button.label == "Play" else None))
+        return button
+
+    def _sliders(self, name: str) -> Widget:
+        page, column = self._page, pn.Column(**FILL)
+        made: dict[str, tuple[Span, NumberControl]] = {}
+
+        def changed(key: str, value: float) -> None:
+            setattr(page, name, {**getattr(page, name), key: value})
+
+        def follow(*_: object) -> None:
+            values = getattr(page, name)
+            for key in set(made) - set(values):
+                del made[key]
+            for key, value in values.items():
+                # A slider keeps its span while it holds the value, or it would shift under the pointer.
+                if key not in made or not made[key][0].low <= value <= made[key][0].high:
+                    span = page.span(key, value)
+                    step = 10.0 ** math.floor(math.log10(span.high - span.low) - 2)
+                    p = param.Number(value, bounds=fields.SLIDER_BOUNDS, step=step, label=key, doc=page.param[name].doc)
+                    made[key] = span, NumberControl(self._kit, p, value, span, partial(changed, key))
+                made[key][1].follow(value)
+            wanted = [made[key][1].layout for key in values]
+            if wanted != column.objects:
+                column.objects = wanted
+
+        follow()
+        page.param.watch(follow, name)
+        return column

@@ -1,0 +1,70 @@
+"""The dashboard's kit of widgets, with the methods of `widgets.Classic`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from explorer.pages.widgets import FILL, Classic, Widget
+
+_FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
+_BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, "sx": {"textTransform": "none"}}
+# The marks for α = 0 and ½ are close, so their labels lean apart.
+_MARKS = {
+    "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},
+    '& .MuiSlider-markLabel[data-index="0"]': {"transform": "translateX(-65%)"},
+    '& .MuiSlider-markLabel[data-index="1"]': {"transform": "translateX(-12%)"},
+    "& .MuiSlider-mark": {"height": "8px"},
+    "& .MuiSlider-marked": {"marginBottom": 0},
+    "& .MuiFormLabel-root": {"display": "none"},  # the box beside the slider shows the label
+}
+
+
+class Material(Classic):
+    def slider(
+        self, position: float, low: float, high: float, step: float, marks: Mapping[float, str], label: str
+    ) -> Widget:
+        ticks = [{"value": place, "label": text} for place, text in marks.items()]
+        return pmui.FloatSlider(
+            value=position,
+            start=low,
+            end=high,
+            step=step,
+            marks=ticks,
+            label=label,
+            tooltips=False,
+            size="small",
+            sx=_MARKS,
+            **FILL,
+        )
+
+    def number(self, box: Widget, slider: Widget) -> Widget:
+        slider._debounce = 0  # the page drops stale values itself, so Panel's wait of 50 ms would only add lag
+        box.param.update(sizing_mode=None, width=112, margin=(9, 0, 9, 14))
+        slider.param.update(align="center", margin=(0, 14, 0, 8))
+        return pn.Row(box, slider, **FILL)
+
+    def text(self, value: str, lines: int, **named: Any) -> Widget:
+        if lines > 1:
+            return pmui.TextAreaInput(value=value, rows=lines, auto_grow=True, max_length=10**5, **named, **_FIELD)
+        return pmui.TextInput(value=value, max_length=10**5, **named, **_FIELD)
+
+    def explained(self, widget: Widget) -> tuple[Widget, Callable[[str], None]]:
+        return widget, lambda text: widget.param.update(helper_text=text, error_state=bool(text))
+
+    def select(self, value: object, options: Mapping[str, object], **named: Any) -> Widget:
+        return pmui.Select(value=value, options=dict(options), **named, **_FIELD)
+
+    def switch(self, value: bool, label: str, description: str) -> tuple[Widget, Widget]:
+        switch = pmui.Switch(value=value, label=label, description=description, size="small", margin=(6, 14, 6, 20))
+        return switch, switch
+
+    def button(self, **named: Any) -> Widget:
+        return pmui.Button(**_BUTTON | named)
+
+    def download(self, **options: Any) -> Widget:
+        return pmui.FileDownload(**_BUTTON | options)
+
+    def upload(self, **named: Any) -> Widget:
+        return pmui.FileInput(max_file_size="2MB", **_BUTTON | named)

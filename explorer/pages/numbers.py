@@ -1,0 +1,99 @@
+"""The control for a number: a box for its exact value and, given a span, a slider."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import param
+
+from explorer.core import checks
+from explorer.core.errors import InputError
+from explorer.core.formulas import constant
+from explorer.pages.fields import Span, spelled
+from explorer.pages.widgets import Classic
+
+_ALPHA_MARKS = {0.0: "Chebyshev", 0.5: "Legendre"}
+_LONGEST_EVEN_SLIDER = 120  # whole numbers; on a longer slider the small ones could not be picked
+
+
+class Scale:
+    """From a value to the slider's position, and back."""
+
+    def __init__(self, span: Span, step: float | None, whole: bool) -> None:
+        self._span, self._ladder = span, None
+        self.step = 0.1 if span.log else step or 1
+        if whole and span.high - span.low > _LONGEST_EVEN_SLIDER:
+            rungs = np.r_[0:40, 40:100:4, 100:500:20, 500 : span.high : 100, span.high]
+            self._ladder = np.unique(np.clip(rungs, span.low, span.high))
+
+    def position(self, value: float) -> float:
+        inside = min(max(value, self._span.low), self._span.high)
+        if self._ladder is not None:
+            return self._span.low + int(np.abs(self._ladder - inside).argmin())
+        return math.log10(inside) if self._span.log else inside
+
+    def value(self, position: float) -> float:
+        low, high = self._span.low, self._span.high
+        if self._ladder is not None:
+            return float(self._ladder[round(position - low)])
+        # Round off what the slider's arithmetic left over; adding 0 turns −0.0 into 0.0.
+        tidy = (
+            float(f"{10**position:.2g}") if self._span.log else round(position, 12 - math.ceil(math.log10(high - low)))
+        )
+        return min(max(tidy, low), high) + 0
+
+
+class NumberControl:
+    """The box takes a formula such as pi/2. A value out of bounds is explained, not changed."""
+
+    def __init__(
+        self, kit: Classic, p: param.Number, value: float, span: Span | None, changed: Callable[[float], None]
+    ) -> None:
+        self._p, self._value, self._changed, self._showing = p, value, changed, False
+        self._whole = isinstance(p, param.Integer)
+        self._box = kit.text(
+            spelled(value), 1, label=p.label, description=f"{p.doc} From {p.bounds[0]:g} to {p.bounds[1]:g}."
+        )
+        self._box.param.watch(lambda event: self._typed(event.new), "value")
+        self._slider, row = None, self._box
+        if span:
+            scale = self._scale = Scale(span, p.step, self._whole)
+            marks = _ALPHA_MARKS if p.name == "alpha" and span.high <= 5 else {}
+            self._slider = kit.slider(*map(scale.position, (value, span.low, span.high)), scale.step, marks, p.label)
+            self._slider.param.watch(lambda event: self._slid(event.new), "value")
+            row = kit.number(self._box, self._slider)
+        self.layout, self._explain = Classic.explained(kit, row)  # beneath the row, since the box is narrow
+
+    def _typed(self, text: str) -> None:
+        if self._showing:
+            return
+        try:
+            number = (checks.integer if self._whole else checks.real)(
+                self._p.label, constant(self._p.label, text), *self._p.bounds
+            )
+        except InputError as error:
+            self._explain(f"{error} The page still uses {spelled(self._value)}.")
+            return
+        self._show(number)
+        self._changed(number)
+
+    def _slid(self, position: float) -> None:
+        if not self._showing:
+            number = self._scale.value(position)
+            self._show(round(number) if self._whole else float(number), slide=False)
+            self._changed(self._value)
+
+    def _show(self, value: float, slide: bool = True) -> None:
+        self._value, self._showing = value, True
+        try:
+            self._box.param.update(value=spelled(value), value_input=spelled(value))
+            if slide and self._slider:
+                self._slider.value = self._scale.position(value)
+        finally:
+            self._showing = False
+        self._explain("")
+
+    def follow(self, value: float) -> None:
+        """Show a value that came from elsewhere. Its own echo would tug at a slider that is still moving."""
+        if value != self._value:
+            self._show(value)

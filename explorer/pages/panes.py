@@ -1,0 +1,140 @@
+"""Panes for plots and for text. All text is escaped here, since it may hold what a visitor typed."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+
+from explorer.plots.charts import Area, Chart, Dots, Guides, Plot, Series, Surface, Table
+from explorer.plots.interactive import LiveFigure, plotly_figure, structure
+
+STYLESHEET = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+_DASHES = {"solid": "none", "dashed": "5 3", "dotted": "2 3"}
+_SHAPES = {
+    "circle": '<circle cx="11" cy="6" r="3.5" stroke="none"/>',
+    "ring": '<circle cx="11" cy="6" r="4" fill="none"/>',
+    "square": '<rect x="7" y="2" width="8" height="8" stroke="none"/>',
+    "triangle": '<path d="M11 1L16 10H6Z" stroke="none"/>',
+    "diamond": '<path d="M11 1L15 6L11 11L7 6Z" stroke="none"/>',
+    "x": '<path d="M7 2L15 10M15 2L7 10"/>',
+    None: "",
+}
+
+
+def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for markup that the functions here have built."""
+    options = {"sizing_mode": "stretch_width", "margin": 0} | options
+    return pn.pane.HTML(html, disable_math=True, stylesheets=[STYLESHEET], **options)
+
+
+def tag(name: str, text: str, attributes: str = "") -> str:
+    return f"<{name} {attributes}>{escape(text)}</{name}>"
+
+
+def notices(kind: str, messages: Sequence[str]) -> str:
+    role = "alert" if kind == "problem" else "note"
+    return "".join(tag("p", message, f'class="notice {kind}" role="{role}"') for message in messages)
+
+
+def _swatch(layer: Series | Guides) -> str:
+    if isinstance(layer, Area):
+        shape = '<rect width="22" height="12" opacity="0.35" stroke="none"/>'
+    else:
+        line = (
+            ""
+            if isinstance(layer, Dots)
+            else f'<path d="M0 6H22" stroke-dasharray="{_DASHES[getattr(layer, "dash", "solid")]}"/>'
+        )
+        shape = line + _SHAPES[getattr(layer, "marker", None)]
+    return f'<svg width="22" height="12" fill="{layer.color}" stroke="{layer.color}" stroke-width="2">{shape}</svg>'
+
+
+def _caption(plot: Plot) -> str:
+    """The title and the legend. Being HTML, they wrap on a narrow screen and never cover the data."""
+    entries = plot.legend.items() if isinstance(plot, Chart) else ()
+    legend = "".join(f"<span>{_swatch(layer)}{escape(label)}</span>" for label, layer in entries)
+    return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'
+
+
+def _table(table: Table) -> str:
+    head = "".join(tag("th", cell) for cell in table.header)
+    body = "".join("<tr>" + "".join(tag("td", cell) for cell in row) + "</tr>" for row in table.rows)
+    return tag("h2", table.title) + f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>'
+
+
+class ChartPane(pn.pane.Pane):
+    """Shows a `Chart`, and updates it in place. Each place where it is displayed has its own figure."""
+
+    priority = 0
+    _updates = True
+
+    def __init__(self, chart: Chart, clicked: Callable[[float, float], None]) -> None:
+        super().__init__(chart, sizing_mode="stretch_width", margin=0)
+        self._clicked = clicked
+        self._figures: dict[str, LiveFigure] = {}
+
+    @classmethod
+    def applies(cls, candidate: object) -> bool:
+        return isinstance(candidate, Chart)
+
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> models.Column:
+        model = models.Column(sizing_mode="stretch_width")
+        ref = (root or model).ref["id"]
+        self._models[ref] = (model, parent)
+        self._update(ref, model)
+        return model
+
+    def _update(self, ref: str, model: models.Column) -> None:
+        live = self._figures.get(ref)
+        if live and live.structure == structure(self.object):
+            live.show(self.object)
+            return
+        live = self._figures[ref] = LiveFigure(self.object)
+        live.figure.on_event(events.Tap, self._tapped)
+        model.children = [live.figure]
+
+    def _tapped(self, event: events.Tap) -> None:
+        if event.x is not None and event.y is not None:
+            self._clicked(event.x, event.y)
+
+    def _cleanup(self, root: Any = None) -> None:
+        if root is not None:
+            self._figures.pop(root.ref["id"], None)
+        super()._cleanup(root)
+
+
+class Cell:
+    """One place in the grid of plots, for one kind of plot."""
+
+    def __init__(self, name: str, plot: Plot, clicked: Callable[[float, float], None]) -> None:
+        self.plot = plot
+        self._text = html_pane()
+        self._pane = None
+        if isinstance(plot, Chart):
+            self._pane = ChartPane(plot, clicked)
+        elif isinstance(plot, Surface):
+            config = {"displaylogo": False, "responsive": True, "scrollZoom": False}
+            self._pane = pn.pane.Plotly(
+                plotly_figure(plot), config=config, height=plot.height, sizing_mode="stretch_width", margin=0
+            )
+        parts = [self._text] if self._pane is None else [self._text, self._pane]
+        self.layout = pn.Column(*parts, css_classes=[f"plot-{name}"], margin=0)
+        self.show(plot)
+
+    def show(self, plot: Plot) -> None:
+        old, self.plot = self.plot, plot
+        self._text.object = _table(plot) if isinstance(plot, Table) else _caption(plot)
+        self.layout.styles = {"grid-column": "1 / -1" if plot.wide else "auto", "min-width": "0", "width": "100%"}
+        if self._pane is None or plot is old:
+            return
+        if isinstance(plot, Chart):
+            self._pane.object = plot
+        elif isinstance(plot, Surface) and not all(
+            np.array_equal(value, vars(old)[key]) for key, value in vars(plot).items()
+        ):
+            self._pane.object = plotly_figure(plot)

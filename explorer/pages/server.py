@@ -1,0 +1,73 @@
+"""Serving the dashboard at `/`, so that no address gives a server error and no reply names an outside host."""
+
+import errno
+import logging
+import signal
+import webbrowser
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+from bokeh.application.handlers import FunctionHandler
+from bokeh.document import Document
+from panel.io import server as panel_server
+from panel.io.application import Application
+from panel.io.resources import DIST_DIR
+from panel.io.state import set_curdoc
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.pages.runner import WORKERS
+from explorer.pages.shell import visit
+
+_LOOPBACK = ("127.0.0.1", "localhost")
+_LINK_BYTES = 4 * 2**20  # above what browsers send
+
+
+class PageHandler(panel_server.DocHandler):
+    """Hands the query on as plain fields of bounded size. Panel would parse it, and Bokeh read some fields itself."""
+
+    def prepare(self) -> Any:
+        request = self.request
+        ours = ((name, values) for name, values in request.arguments.items() if not name.startswith("bokeh-"))
+        # A field that is cut here is still too long for the page, which then says so.
+        kept = {name[:100]: [values[-1][: 4 * limits.FORMULA_LENGTH + 4]] for name, values in islice(ours, 50)}
+        request.arguments = request.query_arguments = kept
+        request.uri, request.query = request.path, ""
+        return super().prepare()
+
+
+def _fill(document: Document) -> None:
+    with set_curdoc(document):
+        visit()
+
+
+def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), prefix: str = "") -> None:
+    """Serve until Ctrl-C. `origins` are the other names, as host[:port], under which visitors reach the server."""
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    host = "127.0.0.1" if address in ("", "0.0.0.0") else address
+    for index, (pattern, handler) in enumerate(panel_server.per_app_patterns):
+        if handler is panel_server.DocHandler:
+            panel_server.per_app_patterns[index] = (pattern, PageHandler)
+    try:
+        server = panel_server.Server(
+            {"/": Application(FunctionHandler(_fill))},
+            port=port,
+            address=address,
+            prefix=prefix,
+            allow_websocket_origin=[*(f"{name}:{port}" for name in {host, *_LOOPBACK}), *origins],
+            http_server_kwargs={"max_header_size": _LINK_BYTES},
+            ico_path=str(DIST_DIR / "images" / "favicon.ico"),
+        )
+    except OSError as error:
+        hint = " Choose another with --port." if error.errno == errno.EADDRINUSE else ""
+        raise InputError(f"Cannot serve on {address}, port {port}: {error.strerror}.{hint}") from None
+    url = f"http://{host}:{server.port}{server.prefix}/"
+    loop = server.io_loop
+    for stop in signal.SIGINT, signal.SIGTERM:
+        signal.signal(stop, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+    server.start()
+    print(f"Gegenbauer Explorer is at {url}  (Ctrl-C stops it)", flush=True)
+    if show:
+        WORKERS.submit(webbrowser.open, url)
+    loop.start()

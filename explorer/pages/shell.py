@@ -1,0 +1,123 @@
+"""One visitor's dashboard: the frame, the visible page, and the address."""
+
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+from bokeh.core.validation import silence, warnings
+from panel.custom import JSComponent
+from panel.io.resources import bundled_files
+
+from explorer.pages import PAGES, WITH_SURFACES, links, page_class
+from explorer.pages.material import Material
+from explorer.pages.page import Page
+from explorer.pages.panes import notices
+from explorer.pages.view import PageView
+from explorer.pages.widgets import FILL
+
+TITLE = "Gegenbauer Explorer"
+
+silence(warnings.EMPTY_LAYOUT)  # the grid of plots is empty until the first outcome
+
+_NAVIGATION_STYLE = """
+nav { display: flex; overflow-x: auto; scrollbar-width: thin; }
+a { color: white; font-size: 14px; padding: 12px 10px 9px; text-decoration: none; border-bottom: 3px solid transparent; }
+a:hover { background: rgba(255, 255, 255, 0.12); }
+a:focus-visible { outline: 2px solid white; outline-offset: -2px; }
+a[aria-current] { border-color: white; }
+"""
+_FRAME_STYLE = {
+    "& .title": {"fontSize": "19px", "whiteSpace": "nowrap", "display": {"xs": "none", "md": "block"}, "mr": 2},
+    "& .header .MuiToolbar-root > .MuiBox-root:last-of-type": {"minWidth": 0},
+}
+
+
+class Navigation(JSComponent):
+    query = param.String()
+    pages = param.Dict(PAGES)
+    with_surfaces = param.List(list(WITH_SURFACES))
+    plotly = param.String(doc="Where to fetch Plotly when a page first needs it.")
+
+    _esm = Path(__file__).with_name("navigation.js").read_text(encoding="utf-8")
+    _stylesheets = [_NAVIGATION_STYLE]
+
+
+def _plotly_script() -> str:
+    from panel.models.plotly import PlotlyPlot
+
+    return "static/extensions/panel/bundled/" + bundled_files(PlotlyPlot)[-1].partition("bundled/")[2]
+
+
+class Shell:
+    def __init__(self, query: dict[str, str]) -> None:
+        self.page: Page | None = None
+        self._left: dict[str, dict[str, Any]] = {}  # each page as the visitor left it
+        self._carried: dict[str, Any] = {}  # the n, α and function that the visitor last chose
+        self._navigation = Navigation(plotly=_plotly_script(), styles={"min-width": "0"}, margin=0, **FILL)
+        self._navigation.on_msg(lambda event: self._heard(event.data))
+        self._sidebar, self._main = pn.Column(margin=(10, 0), **FILL), pn.Column(margin=(6, 16), **FILL)
+        self.frame = pmui.Page(
+            title=TITLE,
+            site_url="",
+            header=[self._navigation],
+            sidebar=[self._sidebar],
+            main=[self._main],
+            sidebar_width=330,
+            sidebar_resizable=False,
+            busy_indicator=None,
+            dark_theme=query.get("theme") == "dark",
+            sx=_FRAME_STYLE,
+        )
+        self.frame.param.watch(self._write_address, "dark_theme")
+        self.open(links.read(query))
+
+    def open(self, link: links.Link) -> None:
+        """Show the link's page. A link with no fields takes up what the visitor chose before."""
+        self.close()
+        pn.extension("mathjax", *(["plotly"] if link.slug in WITH_SURFACES else []))
+        kind = page_class(link.slug)
+        self._carried |= {name: value for name, value in link.values.items() if name in kind.carries}
+        page = self.page = kind(**link.values or self._remembered(kind))
+        view = PageView(page, Material())
+        view.link_notices.param.update(object=notices("caution", link.notices), visible=bool(link.notices))
+        page.param.watch(self._changed, list(vars(page.state)), precedence=200)
+        self._sidebar.objects, self._main.objects = [view.controls.layout], [view.main]
+        self._write_address()
+        page.runner.start()
+
+    def close(self, *_: object) -> None:
+        if self.page:
+            self.page.runner.stop()
+            self._left[self.page.slug] = vars(self.page.state)
+
+    def _remembered(self, kind: type[Page]) -> dict[str, Any]:
+        fitting = links.read(
+            {"page": kind.slug, **{name: str(value) for name, value in self._carried.items() if name in kind.carries}}
+        )
+        return self._left.get(kind.slug, {}) | fitting.values
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        with pn.io.hold():
+            if message.get("narrow"):
+                self.frame.sidebar_open = False
+            else:
+                self.open(links.read(links.parse(str(message.get("query")))))
+
+    def _changed(self, *events: param.parameterized.Event) -> None:
+        self._carried |= {event.name: event.new for event in events if event.name in event.obj.carries}
+        self._write_address()
+
+    def _write_address(self, *_: object) -> None:
+        if self.page:
+            self._navigation.query = links.write(self.page) + ("&theme=dark" if self.frame.dark_theme else "")
+
+
+def visit() -> None:
+    """Fill the current session's document."""
+    arguments = pn.state.session_args.items()
+    shell = Shell({name: values[-1].decode(errors="replace") for name, values in arguments})
+    pn.state.on_session_destroyed(shell.close)
+    # Panel's own model of the address raises on some queries, and `Navigation` does its work.
+    shell.frame.server_doc(title=TITLE, location=False)

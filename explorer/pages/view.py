@@ -1,0 +1,160 @@
+"""A page on screen: its heading, answer, notices, plots and controls, which all follow the page's runner."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import panel as pn
+
+from explorer.core import checks
+from explorer.core.errors import InputError, SolveError
+from explorer.core.progress import Cancelled
+from explorer.pages.controls import Controls, download_button
+from explorer.pages.fields import Download
+from explorer.pages.panes import Cell, html_pane, notices, tag
+from explorer.pages.widgets import FILL, Classic, Widget
+
+if TYPE_CHECKING:
+    from explorer.pages.page import Page
+
+_GRID = {
+    "display": "grid",
+    "grid-template-columns": "repeat(auto-fit, minmax(min(100%, max(330px, 34%)), 1fr))",  # two columns, or one
+    "gap": "6px 20px",
+    "align-items": "start",
+}
+_EXTRAS = {
+    "Explain": "The formula behind this page, and what to look for.",
+    "Python": "A short program that reproduces these numbers.",
+    "Download": "The numbers and the figures as files.",
+}
+
+
+def _mathematics(html: str = "", **styles: str) -> pn.pane.LaTeX:
+    return pn.pane.LaTeX(
+        html, renderer="mathjax", styles={"overflow": "auto hidden", "font-size": "14px", **styles}, margin=0, **FILL
+    )
+
+
+class PageView:
+    """Given `plots`, it is an excerpt for a lesson, without the heading and its buttons."""
+
+    def __init__(
+        self, page: "Page", kit: Classic, *, controls: Sequence[str] | None = None, plots: Sequence[str] | None = None
+    ) -> None:
+        self._page, self._kit, self._runner, self._only = page, kit, page.runner, plots
+        named = (
+            None if controls is None else [checks.choice("controls", name, list(page.declared())) for name in controls]
+        )
+        self.controls = Controls(page, kit, named)
+        self.link_notices = html_pane(visible=False)
+        self._cells: dict[str, Cell] = {}
+        self._grid = pn.Column(styles=_GRID, **FILL)
+        self._status = html_pane()
+        self._typeset = _mathematics(padding="2px 0 6px")
+        self._progress = html_pane(sizing_mode=None, width=150, align="center", visible=False)
+        self._stop = kit.button(label="Cancel", description="Stop the work, or take it up again.", visible=False)
+        self._stop.on_click(lambda _: self._runner.cancel() if self._runner.busy else self._runner.again())
+        self._open: str | None = None
+        self._offered: list[str] = []
+        self._extra = pn.Column(visible=False, margin=(4, 0, 10, 0), **FILL)
+
+        title = html_pane(tag("h1", page.question), sizing_mode=None, styles={"flex": "1 1 300px"})
+        buttons = [
+            kit.button(label=label, description=tip, on_click=partial(self._toggle, label))
+            for label, tip in _EXTRAS.items()
+        ]
+        top = [self._progress, self._stop] if plots is not None else [title, self._progress, self._stop, *buttons]
+        heading = pn.FlexBox(*top, align_items="center", **FILL)
+        self.main = pn.Column(heading, self._extra, self.link_notices, self._status, self._typeset, self._grid, **FILL)
+
+        self._runner.param.watch(self._show, ["outcome", "problem", "typeset"])
+        self._runner.param.watch(self._show_progress, ["busy", "fraction", "problem"])
+        self._show()
+
+    def inline(self) -> pn.Column:
+        """The controls above the rest, as suits the width of a notebook."""
+        self.controls.layout.styles = _GRID | {
+            "grid-template-columns": "repeat(auto-fill, minmax(270px, 1fr))",
+            "gap": "0",
+        }
+        return pn.Column(self.controls.layout, self.main, **FILL)
+
+    def _show(self, *_: object) -> None:
+        outcome, problem = self._runner.outcome, self._runner.problem
+        self.controls.explain(problem)
+        if problem:
+            self._status.object = notices("problem", [self._describe(problem)])
+        else:
+            answer = tag("p", outcome.answer if outcome else "Computing…", 'class="answer" role="status"')
+            self._status.object = answer + notices("caution", outcome.notes if outcome else ())
+        formulas = (
+            rf'<span style="display: inline-block; margin: 2px 2em 2px 0">\(\displaystyle {tex}\)</span>'
+            for tex in self._runner.typeset
+        )
+        self._typeset.object = "".join(formulas)
+        self._grid.styles = _GRID | {"opacity": "0.4" if problem else "1"}
+        if outcome:
+            self._show_plots()
+            if self._open in ("Python", "Download"):
+                self._fill_extra()
+
+    def _describe(self, problem: BaseException) -> str:
+        outcome = self._runner.outcome
+        if isinstance(problem, Cancelled):
+            message = "Cancelled."
+        elif isinstance(problem, InputError | SolveError):
+            message = str(problem)
+        else:
+            message = f"This case met a fault in the program ({type(problem).__name__})."
+        if outcome is None:
+            return message
+        return f"{message}\nThe plots are {'out of date' if outcome.finished else 'unfinished'}."
+
+    def _show_plots(self) -> None:
+        plots = self._runner.outcome.plots
+        names = list(plots) if self._only is None else [name for name in self._only if name in plots]
+        cells = {}
+        for name in names:
+            cell = self._cells.get(name)
+            if cell and type(cell.plot) is type(plots[name]):
+                cell.show(plots[name])
+            else:
+                cell = Cell(name, plots[name], partial(self._page.clicked, name))
+            cells[name] = cell
+        self._cells = cells
+        layouts = [cell.layout for cell in cells.values()]
+        if layouts != self._grid.objects:
+            self._grid.objects = layouts
+
+    def _show_progress(self, *_: object) -> None:
+        busy, fraction = self._runner.busy, self._runner.fraction
+        value = "" if fraction is None else f'value="{fraction:.3f}"'
+        self._progress.param.update(object=f'<progress aria-label="Progress" {value}></progress>', visible=busy)
+        self._stop.param.update(
+            label="Cancel" if busy else "Resume", visible=busy or isinstance(self._runner.problem, Cancelled)
+        )
+
+    def _toggle(self, label: str, _: object) -> None:
+        self._open, self._offered = None if self._open == label else label, []
+        self._extra.param.update(objects=[], visible=self._open is not None)
+        self._fill_extra()
+
+    def _fill_extra(self) -> None:
+        outcome = self._runner.outcome
+        if self._open == "Explain":
+            paragraphs = "".join(f'<p style="margin: 0 0 8px">{text}</p>' for text in self._page.explanation)
+            self._extra.objects = [_mathematics(paragraphs, **{"max-width": "56em", "line-height": "1.5"})]
+        elif self._open == "Python" and outcome:
+            if not self._extra.objects:
+                self._extra.objects = [html_pane()]
+            self._extra[0].object = tag("pre", self._page.snippet(outcome.result, outcome.state).strip())
+        elif self._open == "Download" and outcome and list(self._downloads()) != self._offered:
+            self._offered = list(self._downloads())
+            self._extra.objects = [pn.FlexBox(*map(self._download_button, self._offered), **FILL)]
+
+    def _downloads(self) -> dict[str, Download]:
+        return self._page.downloads(self._runner.outcome.result, self._runner.outcome.state)
+
+    def _download_button(self, label: str) -> Widget:
+        return download_button(self._kit, label, lambda: self._downloads()[label], "Save what the page shows now.")

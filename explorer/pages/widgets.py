@@ -1,0 +1,58 @@
+"""The two kits of widgets. Panel's classic ones suit notebooks, where each Material widget would weigh megabytes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+
+from explorer.pages.panes import html_pane, notices
+
+Widget = Any
+FILL: dict[str, Any] = {"sizing_mode": "stretch_width"}
+
+
+class Classic:
+    """Each method makes one widget. `named` holds its `label` and its `description`, the tooltip."""
+
+    def slider(
+        self, position: float, low: float, high: float, step: float, marks: Mapping[float, str], label: str
+    ) -> Widget:
+        return pn.widgets.FloatSlider(
+            value=position, start=low, end=high, step=step, show_value=False, tooltips=False, **FILL
+        )
+
+    def number(self, box: Widget, slider: Widget) -> Widget:
+        box.param.update(sizing_mode=None, width=104, margin=(5, 0, 5, 10))
+        slider.param.update(align="end", margin=(5, 10, 10, 12))
+        return pn.Row(box, slider, **FILL)
+
+    def text(self, value: str, lines: int, **named: Any) -> Widget:
+        if lines > 1:
+            return pn.widgets.TextAreaInput(value=value, rows=lines, max_length=10**5, **named, **FILL)
+        return pn.widgets.TextInput(value=value, max_length=10**5, **named, **FILL)
+
+    def explained(self, widget: Widget) -> tuple[Widget, Callable[[str], None]]:
+        """The widget with room for a message beside it, and the function that sets the message."""
+        message = html_pane(visible=False, margin=(0, 10))
+
+        def explain(text: str) -> None:
+            message.param.update(object=notices("problem", [text]), visible=bool(text))
+
+        return pn.Column(widget, message, **FILL), explain
+
+    def select(self, value: object, options: Mapping[str, object], **named: Any) -> Widget:
+        return pn.widgets.Select(value=value, options=dict(options), **named, **FILL)
+
+    def switch(self, value: bool, label: str, description: str) -> tuple[Widget, Widget]:
+        """The widget, and its layout."""
+        box = pn.widgets.Checkbox(value=value, label=label, align="center")
+        return box, pn.Row(box, pn.widgets.TooltipIcon(value=description, margin=0), **FILL)
+
+    def button(self, **named: Any) -> Widget:
+        return pn.widgets.Button(**named)
+
+    def download(self, **options: Any) -> Widget:
+        return pn.widgets.FileDownload(**options)
+
+    def upload(self, **named: Any) -> Widget:
+        return pn.widgets.FileInput(**named, **FILL)

@@ -1,0 +1,1 @@
+"""Pictures of the studies. `charts` describes them, `interactive` and `static` draw them."""

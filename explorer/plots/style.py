@@ -1,0 +1,52 @@
+"""The shared look. The colours follow Okabe and Ito's colour-blind-safe set, adjusted to read on white and black."""
+
+import numpy as np
+from bokeh import palettes
+
+BLUE = "#1b7fc4"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+GREY = "#858585"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+
+# A method keeps its colour on every page.
+METHOD = {
+    "fast": BLUE,
+    "barycentric": BLUE,  # the fast method is the barycentric formula too
+    "basis": ORANGE,
+    "exact": BLUE,
+    "hadamard": PURPLE,
+    "optimal": GREEN,
+    "chebyshev": SKY,
+    "legendre": PURPLE,
+    "equispaced": RED,
+    "integration": BLUE,
+    "differentiation": RED,
+    "bound": GREEN,
+    "reference": GREY,
+}
+
+SEQUENTIAL = palettes.viridis(256)
+DIVERGING = palettes.interp_palette(palettes.RdBu11, 255)  # an odd count puts zero in the middle of a colour
+
+HEIGHT = 250  # of a plot on a page, in pixels: two rows fit a laptop's screen
+
+
+def ramp(count: int) -> list[str]:
+    """Colours for an ordered family of curves, such as one for each α."""
+    return [palettes.plasma(256)[round(k)] for k in np.linspace(45, 215, count)]
+
+
+def number(value: float, digits: int = 2) -> str:
+    """A number for a sentence, such as 35.3 or 6.1e-15."""
+    if value and not 1e-3 <= abs(value) < 1e5:
+        return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "no digits", "1 digit" or "14 digits"."""
+    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
