@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.quadrature.lagrange import Lagrange, Rows, blocks
+from explorer.core.quadrature.lagrange import Lagrange, blocks
 from explorer.core.quadrature.nodes import gauss_nodes
 
 
-def barycentric_rows(
+def barycentric_matrix(
     lagrange: Lagrange, lengths: Array, order: int = 1, *, start: float = 0.0, count: int | None = None
-) -> Rows:
+) -> Array:
     """The q-fold integrals of the L_i from `start` to y = start + length, one row a length.
 
     By Cauchy's formula they are ∫ (y − t)^(q−1) / (q−1)! L_i(t) dt. The default `count` of Legendre points,
@@ -22,19 +22,12 @@ def barycentric_rows(
     t, _, w = gauss_nodes(count - 1, 0.5)
     fractions = (1 + t) / 2
     kernel = w / 2 * ((1 - t) / 2) ** (order - 1) / math.factorial(order - 1)
+    P = np.zeros((len(lengths), N))
     for rows in blocks(len(lengths), count * N):
-        length = lengths[rows, None]
-        sums = np.zeros((len(length), N))
         for part in blocks(count, N):
-            points = start + length * fractions[part]
+            points = start + lengths[rows, None] * fractions[part]
             C, d = lagrange.terms(points.ravel())
-            sums += ((kernel[part] / d.reshape(points.shape))[:, None] @ C.reshape(*points.shape, N))[:, 0]
-        yield rows, length**order * (sums * lagrange.xi)
-
-
-def assembled(pieces: Rows, shape: tuple[int, int]) -> Array:
-    """The matrix whose rows come in these pieces."""
-    matrix = np.empty(shape)
-    for rows, block in pieces:
-        matrix[rows] = block
-    return matrix
+            P[rows] += ((kernel[part] / d.reshape(points.shape))[:, None] @ C.reshape(*points.shape, N))[:, 0]
+    P *= lagrange.xi
+    P *= lengths[:, None] ** order
+    return P

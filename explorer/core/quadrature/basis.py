@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.quadrature.lagrange import Rows
+from explorer.core.progress import checkpoint
 
 BLOCK_ENTRIES = 2**22  # large, since each block of rows runs the whole recurrence
 
@@ -24,7 +24,7 @@ def gegenbauer_values(n: int, alpha: float, x: Array) -> Array:
     return G
 
 
-def basis_rows(x: Array, weights: Array, alpha: float, y: Array, order: int = 1) -> Rows:
+def basis_matrix(x: Array, weights: Array, alpha: float, y: Array, order: int = 1) -> Array:
     """The q-fold integrals from −1 to each y of L_i = w_i Σ_k G_k(x_i) G_k / λ_k.
 
     The norms λ_k are taken by the rule itself. That changes only the last one on Lobatto nodes, as it must.
@@ -33,14 +33,17 @@ def basis_rows(x: Array, weights: Array, alpha: float, y: Array, order: int = 1)
     at_nodes = gegenbauer_values(n + order, alpha, x)
     coefficients = at_nodes[: n + 1] * weights
     coefficients /= np.einsum("ki,ki->k", coefficients, at_nodes[: n + 1])[:, None]
-    if alpha < -0.45 or (alpha > 2 and (x[0] == -1 or x[-1] == 1)):
-        # Rounding the nodes spoils their orthogonality a little. Here that would cost digits, so refine once.
+    if alpha < -0.45:
+        # The end nodes carry nearly all the weight, so their rounding spoils the orthogonality. Refine once.
         coefficients += coefficients @ (np.eye(n + 1) - at_nodes[: n + 1].T @ coefficients)
-    step = BLOCK_ENTRIES // (n + 1)
+    P = np.empty((len(y), n + 1))
+    step = BLOCK_ENTRIES // (n + order + 1)
     for first in range(0, len(y), step):
+        checkpoint()
         rows = slice(first, first + step)
         G = at_nodes if np.array_equal(y[rows], x) else gegenbauer_values(n + order, alpha, y[rows])
-        yield rows, _integrals(G, alpha, y[rows], order).T @ coefficients
+        np.matmul(_integrals(G, alpha, y[rows], order).T, coefficients, out=P[rows])
+    return P
 
 
 def _integrals(G: Array, alpha: float, y: Array, order: int) -> Array:

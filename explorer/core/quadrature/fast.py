@@ -11,14 +11,56 @@ from functools import cache
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.quadrature.barycentric import assembled, barycentric_rows
-from explorer.core.quadrature.lagrange import Lagrange, Rows, alternating
+from explorer.core.progress import checkpoint
+from explorer.core.quadrature.barycentric import barycentric_matrix
+from explorer.core.quadrature.lagrange import Lagrange, alternating
 
 GRID = 96  # points on a panel
 HALF_WAVES = 36  # on a panel: then the Chebyshev coefficients past the grid's degree are below rounding
 NEAR = 0.6  # nodes within this many widths of a panel are near it
 FAR_GRID = 24  # points that resolve 1 / (t − x) on a panel for every other node x
 ROWS_AT_ONCE = 256
+
+
+def fast_matrix(lagrange: Lagrange, lengths: Array, reach: float, order: int = 1) -> Array:
+    """The q-fold integrals of the L_i from 0 to each of the `lengths`, none of which exceeds `reach`."""
+    P = np.empty((len(lengths), len(lagrange.x)))
+    _fill(P, lagrange, lengths, reach, order)
+    return P
+
+
+def symmetric_matrix(lagrange: Lagrange) -> Array:
+    """The matrix of order 1 at nodes that are symmetric in [0, 2], from P[n − j, n − i] = ∫ L_i − P[j, i]."""
+    N = len(lagrange.x)
+    half = N // 2
+    P = np.empty((N, N))
+    _fill(P[: half + 1], lagrange, np.append(lagrange.x[:half], 1.0), 2.0, 1)
+    total = P[half] + P[half, ::-1]  # row `half` reaches the middle, which for an odd N is its own node
+    np.subtract(total, P[:half][::-1, ::-1], out=P[N - half :])
+    return P
+
+
+def _fill(P: Array, lagrange: Lagrange, lengths: Array, reach: float, order: int) -> None:
+    N = len(lagrange.x)
+    count = 1 if N <= GRID else 2 * math.ceil(N / 2 / HALF_WAVES)
+    edges = [reach * (1 + math.sin((k / count - 0.5) * math.pi)) / 2 for k in range(count + 1)]
+    in_order = (lengths[:-1] <= lengths[1:]).all()
+    ranks = None if in_order else np.argsort(lengths)
+    cuts = [0, *lengths.searchsorted(edges[1:-1], "right", ranks).tolist(), len(lengths)]
+
+    panel = (_SplitPanel if lagrange.exponent is None and count > 1 else _Panel)(lagrange, order)
+    for k in range(count):
+        panel.move_to(edges[k], edges[k + 1] - edges[k])
+        for first in range(cuts[k], cuts[k + 1], ROWS_AT_ONCE):
+            checkpoint()
+            rows = slice(first, min(first + ROWS_AT_ONCE, cuts[k + 1]))
+            if ranks is None:  # written in place, since a copy would cost as much as the arithmetic
+                panel.integrals(lengths[rows], out=P[rows])
+            else:
+                P[ranks[rows]] = panel.integrals(lengths[ranks[rows]])
+        if cuts[k + 1] == len(lengths):
+            return
+        panel.carry()
 
 
 def _chebyshev_grid(size: int) -> Lagrange:
@@ -34,62 +76,62 @@ _from_far_grid = _far_grid.values(_grid.x)
 
 @cache
 def _tables(order: int) -> tuple[Array, Array]:
-    """Two matrices that act on a polynomial's values on the grid.
+    """Two constant matrices that act on a polynomial's values on the grid.
 
-    The first gives its q-fold integral up to each grid point s, divided by s^q. That is a polynomial of the same
-    degree, and interpolating it keeps the relative accuracy of short integrals. The second gives its integrals of
-    orders 1 to q over the whole panel.
+    The first gives its q-fold integral up to each grid point s, divided by s^q and times the barycentric weight of s.
+    That quotient is a polynomial of the same degree, and interpolating it keeps the relative accuracy of short
+    integrals. The second gives the integrals of orders q down to 1 over the whole panel.
     """
     s = _grid.x[1:]
     means = np.zeros((GRID, GRID))
     means[0, 0] = 1 / math.factorial(order)
-    means[1:] = assembled(barycentric_rows(_grid, s, order), (GRID - 1, GRID)) / s[:, None] ** order
-    whole = [assembled(barycentric_rows(_grid, s[-1:], q), (1, GRID)) for q in range(1, order + 1)]
+    means[1:] = barycentric_matrix(_grid, s, order) / s[:, None] ** order
+    whole = [barycentric_matrix(_grid, s[-1:], q) for q in range(order, 0, -1)]
     return _grid.xi[:, None] * means, np.vstack(whole)
 
 
-def fast_rows(lagrange: Lagrange, lengths: Array, reach: float, order: int = 1) -> Rows:
-    """The q-fold integrals of the L_i from 0 to each of the `lengths`, none of which exceeds `reach`."""
-    N = len(lagrange.x)
-    count = 1 if N <= GRID else math.ceil(N / HALF_WAVES)
-    edges = reach * np.sin(np.arange(count + 1) * (math.pi / 2 / count)) ** 2
-    ascending = np.argsort(lengths, kind="stable")
-    cuts = [0, *np.searchsorted(lengths[ascending], edges[1:-1]).tolist(), len(lengths)]
-
-    means, whole = _tables(order)
-    orders = np.arange(order)
-    factorials = np.array([math.factorial(k) for k in range(order)], dtype=float)
-    lags = orders[:, None] - orders
-    panel = (_SplitPanel if lagrange.exponent is None and count > 1 else _Panel)(lagrange, order)
-    for k in range(count):
-        left, width = edges[k], edges[k + 1] - edges[k]
-        panel.move_to(left, width)
-        for first in range(cuts[k], cuts[k + 1], ROWS_AT_ONCE):
-            rows = ascending[first : min(first + ROWS_AT_ONCE, cuts[k + 1])]
-            h = lengths[rows] - left
-            C, d = _grid.terms(h / (width or 1))
-            within = (C @ means) * (h**order / d)[:, None]
-            yield rows, panel.combine(within, (h[:, None] ** orders / factorials)[:, ::-1])
-        if cuts[k + 1] == len(lengths):
-            break
-        taylor = (lags >= 0) * (width**orders / factorials)[lags]
-        panel.carried[:] = panel.combine(width ** (orders[:, None] + 1) * whole, taylor)
+def _quotients(numerators: Array | float, t: Array, x: Array) -> Array:
+    """numerators / (t_k − x_i). Where a point is on a node, that term is finite and swamps the others."""
+    differences = t[:, None] - x
+    differences += 1e-100
+    return np.divide(numerators, differences, out=differences)
 
 
 class _Panel:
-    """The L_i on the grid of the current panel, and their integrals of orders 1 to q up to its left edge."""
+    """The L_i on the grid of the current panel, and their integrals of orders q down to 1 up to its left edge."""
 
     def __init__(self, lagrange: Lagrange, order: int, size: int = GRID) -> None:
-        self.lagrange = lagrange
+        self.lagrange, self.order = lagrange, order
+        self.means, self.whole = _tables(order)
+        self.powers = np.arange(order)
+        self.factorials = np.array([math.factorial(k) for k in range(order)], dtype=float)
         self.stacked = np.zeros((size + order, len(lagrange.x)))  # one array, so that one product combines both
         self.values, self.carried = self.stacked[:size], self.stacked[size:]
 
     def move_to(self, left: float, width: float) -> None:
-        self.values[:] = self.lagrange.values(left + width * _grid.x)
+        self.left, self.width = left, width
+        self._sample()
 
-    def combine(self, of_values: Array, of_carried: Array) -> Array:
+    def integrals(self, ends: Array, out: Array | None = None) -> Array:
+        """The rows for these points of the panel."""
+        h = ends[:, None] - self.left
+        C = _quotients(1.0, h[:, 0] / (self.width or 1), _grid.x)
+        within = C @ self.means
+        within *= h**self.order / (C @ _grid.xi)[:, None]
+        return self._combine(within, h**self.powers / self.factorials, out)
+
+    def carry(self) -> None:
+        """Take the carried integrals on to the right edge."""
+        lags = self.powers - self.powers[:, None]
+        taylor = (lags >= 0) * (self.width**self.powers / self.factorials)[lags]
+        self.carried[:] = self._combine(self.width ** (self.powers[::-1, None] + 1) * self.whole, taylor)
+
+    def _sample(self) -> None:
+        self.values[:] = self.lagrange.values(self.left + self.width * _grid.x)
+
+    def _combine(self, of_values: Array, of_carried: Array, out: Array | None = None) -> Array:
         """of_values @ (the L_i on the grid) + of_carried @ (the carried integrals)."""
-        return np.concatenate([of_values, of_carried], axis=1) @ self.stacked
+        return np.matmul(np.concatenate([of_values, of_carried], axis=1), self.stacked, out=out)
 
 
 class _SplitPanel(_Panel):
@@ -101,19 +143,17 @@ class _SplitPanel(_Panel):
     def __init__(self, lagrange: Lagrange, order: int) -> None:
         super().__init__(lagrange, order, FAR_GRID)
 
-    def move_to(self, left: float, width: float) -> None:
-        x, xi, far_terms = self.lagrange.x - left, self.lagrange.xi, self.values
-        self.near = near = slice(*np.searchsorted(x, [-NEAR * width, (1 + NEAR) * width]))
-        differences = width * _grid.x[:, None] - x[near]
-        differences[differences == 0] = 1e-100  # a grid point on a node: that term then swamps the others
-        self.near_terms = xi[near] / differences
+    def _sample(self) -> None:
+        x, xi, far_terms = (self.lagrange.x - self.left) / self.width, self.lagrange.xi, self.values
+        self.near = near = slice(*x.searchsorted([-NEAR, 1 + NEAR]))
+        self.near_terms = _quotients(xi[near], _grid.x, x[near])
         x[near] = np.inf
-        np.subtract(width * _far_grid.x[:, None], x, out=far_terms)
+        np.subtract(_far_grid.x[:, None], x, out=far_terms)
         np.divide(xi, far_terms, out=far_terms)
         self.denominators = self.near_terms.sum(axis=1) + _from_far_grid @ far_terms.sum(axis=1)
 
-    def combine(self, of_values: Array, of_carried: Array) -> Array:
+    def _combine(self, of_values: Array, of_carried: Array, out: Array | None = None) -> Array:
         of_terms = of_values / self.denominators
-        block = super().combine(of_terms @ _from_far_grid, of_carried)
+        block = super()._combine(of_terms @ _from_far_grid, of_carried, out)
         block[:, self.near] += of_terms @ self.near_terms
         return block

@@ -3,23 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array
+from explorer.core.progress import checkpoint
 from explorer.core.quadrature.nodes import Nodes
 
 BLOCK_ENTRIES = 2**16  # work arrays of about this size stay in the cache
 
-Rows = Iterator[tuple[Any, Array]]  # a matrix in pieces: which rows, and their entries
-
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:
-    """Slices that cut `rows` rows into blocks that fit the cache."""
+    """Slices that cut `rows` rows into blocks that fit the cache. The work can be cancelled before each."""
     step = max(1, BLOCK_ENTRIES // columns)
-    return (slice(first, min(first + step, rows)) for first in range(0, rows, step))
+    for first in range(0, rows, step):
+        checkpoint()
+        yield slice(first, min(first + step, rows))
 
 
 def alternating(magnitudes: Array) -> Array:
@@ -97,12 +97,14 @@ class Lagrange:
 
     def values(self, t: Array) -> Array:
         """L_i(t_k), one row a point."""
-        C, d = self.terms(t)
-        C *= self.xi
-        C /= d[:, None]
-        return C
+        L = np.empty((len(t), len(self.x)))
+        for rows in blocks(*L.shape):
+            C, d = self.terms(t[rows])
+            C *= self.xi
+            np.divide(C, d[:, None], out=L[rows])
+        return L
 
-    def derivative_rows(self, order: int) -> Rows:
+    def derivatives(self, order: int) -> Array:
         """The q-th derivatives of the L_j at the nodes x_i.
 
         With r_k = 1 / (x_i − x_k), L_j(x_i + h) = (ξ_j / ξ_i) r_j h Π (1 + r_k h) over all k but i and j. The
@@ -110,15 +112,16 @@ class Lagrange:
         factor j out instead, which loses digits at high orders.)
         """
         N = len(self.x)
+        D = np.empty((N, N))
         for rows in blocks(N, N * order):
             r = self.x[rows, None] - self.x
             np.fill_diagonal(r[:, rows], np.inf)
             np.reciprocal(r, out=r)
             before, after = _partial_products(r, order), _partial_products(r[:, ::-1], order)
             coefficient = np.einsum("kij,kij->ij", before, after[::-1, :, ::-1])
-            D = math.factorial(order) * r * coefficient * self.xi / self.xi[rows, None]
-            np.fill_diagonal(D[:, rows], -D.sum(axis=1))  # so that a constant has derivative zero
-            yield rows, D
+            D[rows] = math.factorial(order) * r * coefficient * self.xi / self.xi[rows, None]
+        np.fill_diagonal(D, -D.sum(axis=1))  # so that a constant has derivative zero
+        return D
 
     def lebesgue_constant(self, low: float, high: float) -> float:
         """The maximum of Σ |L_i| on [low, high], from the middle of every gap and a fine search of the worst gaps."""

@@ -85,10 +85,10 @@ def _end_nodes(N: int, alpha: float | Array, count: int, K: int) -> Array:
     x = c * s
 
     B = s * s * b2.T[..., None]  # B[k − 1] is B_k
-    F = np.empty((K + 1, *x.shape))
-    F[K], F[K - 1] = 1, x
-    for j in range(K - 1, 0, -1):
-        F[j - 1] = x * F[j] - B[j - 1] * F[j + 1]
+    downward = [np.ones_like(x), x]  # F_K, F_{K−1}, …
+    for B_k in B[::-1]:
+        downward.append(x * downward[-1] - B_k * downward[-2])
+    F = np.array(downward[::-1])
 
     # The addition theorem gives the weight as a sum of positive terms.
     products = np.cumprod(B * (1 + 2 * alpha / k).T[..., None], axis=0)
@@ -126,15 +126,19 @@ def _interior_nodes(N: int, alpha: float, k: Array) -> tuple[Array, Array, Array
     d = bend / 2 / np.tan(theta0)
     for _ in range(3):
         cot = 1 / np.tan(theta0 + d)
-        S = np.polyval(h, 0.5 - 0.5j * cot)
+        z = 0.5 - 0.5j * cot
+        S = h[0] * z + h[1]
+        for h_m in h[2:]:
+            S *= z
+            S += h_m
         d -= (d + np.angle(S) / rho) / np.sqrt(1 + bend * (1 + cot * cot))
     sines = np.sin(theta0 + d)
     return np.sin((N + 1 - 2 * k) * (math.pi / (2 * rho)) - d), sines, sines ** (2 * alpha) * np.abs(S) ** 2
 
 
-def _series_coefficients(rho: float, alpha: float, sine: float) -> list[float]:
+def _series_coefficients(rho: float, alpha: float, sine: float) -> list[complex]:
     """h_m = (α)_m (1 − α)_m / (m! (ρ + 1)_m), highest first, for as long as the terms matter at this sin θ."""
-    h = [1.0]
+    h = [1 + 0j]
     for m in range(1, 31):
         h.append(h[-1] * (alpha + m - 1) * (m - alpha) / (m * (rho + m)))
         if abs(h[-1]) < 1e-17 * (2 * sine) ** m:

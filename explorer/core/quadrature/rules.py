@@ -1,6 +1,5 @@
-"""Quadrature rules on a domain, and their integration, interpolation and differentiation matrices."""
+"""Gauss, Radau, Lobatto and custom rules on a domain."""
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -9,231 +8,16 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
-from explorer.core.progress import checkpoint
-from explorer.core.quadrature.barycentric import barycentric_rows
-from explorer.core.quadrature.basis import basis_rows
+from explorer.core.quadrature.base import METHODS, Rule
+from explorer.core.quadrature.basis import basis_matrix
 from explorer.core.quadrature.ends import reference_rule
-from explorer.core.quadrature.fast import fast_rows
-from explorer.core.quadrature.lagrange import Lagrange, Rows, blocks
+from explorer.core.quadrature.fast import GRID, symmetric_matrix
+from explorer.core.quadrature.lagrange import Lagrange
 
 __all__ = ["ENDS", "METHODS", "Rule", "custom_rule", "gauss_rule", "integration_matrix"]
 
 ENDS = (None, "left", "right", "both")
-METHODS = ("fast", "barycentric", "basis")
-
 WELL_PLACED_ALPHA = 2  # up to here the integration matrix has the norm of the integral itself
-WARNING_DIGITS = 6  # a matrix that loses this many digits comes with a warning
-CUBIC_WORK = 2 * 10**10  # points × nodes² for the O(n³) methods
-SMALL_WORK = 10**7  # the same, up to which a custom rule's default is "barycentric"
-
-
-class Rule:
-    """n + 1 nodes on a domain (a, b), with their weights and matrices. `gauss_rule` and `custom_rule` make one.
-
-    Every matrix acts on a function's values at `nodes`, through the polynomial Σ f(x_i) L_i of degree n. One that
-    magnifies rounding errors a million times comes with an `AccuracyWarning`. `alpha` is None for a custom rule, and
-    `ends` says which ends of the domain are nodes.
-    """
-
-    def __init__(self, lagrange: Lagrange, interval: Domain, domain: Domain, alpha: float | None, ends: str | None):
-        # The work is done on `interval`, where the nodes are lagrange.x, and scaled to the domain by `_unit`.
-        self._lagrange, self._interval = lagrange, interval
-        self._unit = (domain[1] - domain[0]) / (interval[1] - interval[0])
-        self.n, self.alpha, self.domain, self.ends = len(lagrange.x) - 1, alpha, domain, ends
-
-    def __repr__(self) -> str:
-        return f"Rule(n={self.n}, alpha={self.alpha}, domain={self.domain}, ends={self.ends!r})"
-
-    @cached_property
-    def nodes(self) -> Array:
-        """The n + 1 nodes, ascending."""
-        return self._placed()
-
-    @cached_property
-    def weights(self) -> Array:
-        """The weights for ∫ f(x) ((x − a)(b − x))^(α − ½) dx. A custom rule has no α: its are `integration_weights`."""
-        return self.integration_weights.copy()
-
-    @cached_property
-    def integration_weights(self) -> Array:
-        """The weights ∫ L_i for the plain ∫ f(x) dx over the domain. They cost O(n²), and have a matrix's limit."""
-        return self.integration_matrix(points=self.domain[1])[0]
-
-    @cached_property
-    def barycentric_weights(self) -> Array:
-        """The weights ξ_i ∝ 1 / Π (x_i − x_j), with largest magnitude 1 and the sign (−1)^i."""
-        return self._lagrange.xi / np.abs(self._lagrange.xi).max()
-
-    @cached_property
-    def lebesgue_constant(self) -> float:
-        """The maximum of Σ |L_i| on the domain, to a fraction of a percent. Interpolation can lose log₁₀ of it in digits.
-
-        >>> round(custom_rule([-1, 0, 1]).lebesgue_constant, 3)
-        1.25
-        """
-        self._check_size(0)
-        with np.errstate(all="ignore"):
-            return self._first_form.lebesgue_constant(*self._interval)
-
-    def integration_matrix(
-        self,
-        *,
-        order: int = 1,
-        points: Any = None,
-        start: str = "left",
-        method: str | None = None,
-        repeated: str = "exact",
-    ) -> Array:
-        """P[j, i] = ∫ |y_j − t|^(q−1) / (q−1)! L_i(t) dt: the q-fold integral of L_i, for q = `order`.
-
-        The y_j are the `points`, by default the nodes. The integral runs from a to y_j, or with `start="right"` from
-        y_j to b. Points of more than one dimension keep their shape, followed by the axis of the nodes.
-
-        The three methods give the same matrix: "fast" in O(n²), and the paper's "barycentric" and "basis" in O(n³).
-        The default is "fast", or "barycentric" for a small custom rule. `repeated="hadamard"` gives the paper's
-        (y_j − x_i)^(q−1) / (q−1)! P¹[j, i] instead, which is exact only up to degree n − q + 1.
-
-        >>> gauss_rule(2, 0.5, domain=(0, 1), ends="both").integration_matrix(points=[0.5, 1]) * 24
-        array([[ 5.,  8., -1.],
-               [ 4., 16.,  4.]])
-        """
-        order = checks.integer("order", order, 1, limits.ORDER)
-        start = checks.choice("start", start, ("left", "right"))
-        hadamard = checks.choice("repeated", repeated, ("exact", "hadamard")) == "hadamard" and order > 1
-        y, shape = (None, (self.n + 1,)) if points is None else self._points(points)
-        self._check_size(math.prod(shape))
-        method = self._method(method, math.prod(shape))
-
-        # Measure from the start, so that short integrals keep their relative accuracy and both starts are one case.
-        end, step = (0, 1) if start == "left" else (1, -1)
-        distances = step * (self._lagrange.x - self._interval[end])
-        lengths = distances if y is None else self._snapped(y, step * (y - self.domain[end]) / self._unit, distances)
-        with np.errstate(all="ignore"):
-            lagrange = Lagrange(distances[::step], self._basis.xi[::step], self._basis.exponent)
-            pieces = self._integrals(method, lagrange, lengths, 1 if hadamard else order, step)
-            pieces = ((rows, block[:, ::step]) for rows, block in pieces)
-            if hadamard:
-                pieces = _hadamard(pieces, lengths, distances, order)
-            ideal = None if lagrange.exponent is None else lengths.max(initial=0) ** order / math.factorial(order)
-            return self._matrix(pieces, shape, order, ideal)
-
-    def interpolation_matrix(self, points: Any) -> Array:
-        """L[j, i] = L_i(y_j) at the `points` y_j of the domain. Their shape is kept as by `integration_matrix`.
-
-        >>> custom_rule([-1, 0, 1]).interpolation_matrix([0.5])
-        array([[-0.125,  0.75 ,  0.375]])
-        """
-        y, shape = self._points(points)
-        self._check_size(len(y))
-        t = self._snapped(y, self._unplaced(y), self._lagrange.x)
-        with np.errstate(all="ignore"):
-            return self._matrix(
-                ((rows, self._basis.values(t[rows])) for rows in blocks(len(t), self.n + 1)), shape, 0, 1
-            )
-
-    def differentiation_matrix(self, *, order: int = 1) -> Array:
-        """D[j, i] is the q-th derivative of L_i at x_j, for q = `order`.
-
-        Its norm grows like n^(2q) on any nodes, and it magnifies rounding errors as much. The warning counts only the
-        digits lost beyond that.
-
-        >>> custom_rule([-1, 0, 1]).differentiation_matrix(order=2)[0]
-        array([ 1., -2.,  1.])
-        """
-        order = checks.integer("order", order, 1, limits.ORDER)
-        self._check_size(self.n + 1)
-        if order > self.n:
-            return np.zeros((self.n + 1, self.n + 1))
-        half = (self._interval[1] - self._interval[0]) / 2
-        markov = math.prod((self.n**2 - k**2) / (2 * k + 1) / half for k in range(order))  # the largest T_n^(q)
-        with np.errstate(all="ignore"):
-            return self._matrix(self._first_form.derivative_rows(order), (self.n + 1,), -order, markov)
-
-    # What a Gauss rule does differently.
-
-    @property
-    def _basis(self) -> Lagrange:
-        """The cheapest form of the L_i that is accurate for these nodes."""
-        return self._first_form
-
-    @property
-    def _first_form(self) -> Lagrange:
-        return self._lagrange
-
-    def _placed(self) -> Array:
-        """A new array of the nodes on the domain."""
-        return self._lagrange.x.copy()
-
-    def _unplaced(self, y: Array) -> Array:
-        """Points of the domain, on the working interval."""
-        return y
-
-    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Rows:
-        if method == "barycentric":
-            return barycentric_rows(lagrange, lengths, order)
-        # Badly placed nodes make the L_i huge in places, so the panels go no farther than they must.
-        return fast_rows(lagrange, lengths, 2.0 if lagrange.exponent is None else lengths.max(initial=0), order)
-
-    # Shared steps.
-
-    def _points(self, points: Any) -> tuple[Array, tuple[int, ...]]:
-        y = checks.points("points", points, self.domain)
-        return y.ravel(), y.shape or (1,)
-
-    def _snapped(self, y: Array, mapped: Array, at_nodes: Array) -> Array:
-        """`mapped`, except that a point y which is a node gets that node's own value, free of the map's rounding."""
-        nodes = self._placed()
-        k = np.minimum(np.searchsorted(nodes, y), self.n)
-        return np.where((nodes[k] == y) & (y > self.domain[0]) & (y < self.domain[1]), at_nodes[k], mapped)
-
-    def _check_size(self, rows: int) -> None:
-        if self.n > limits.MATRIX_DEGREE:
-            wanted = f"at most {limits.MATRIX_DEGREE} for a matrix, plain integration weights or a Lebesgue constant"
-            raise checks.refusal("n", self.n, wanted)
-        most = limits.MATRIX_ENTRIES // (self.n + 1)
-        if rows > most:
-            raise checks.refusal("points", rows, f"at most {most} in number when n = {self.n}")
-
-    def _method(self, method: str | None, rows: int) -> str:
-        """The method asked for if it can serve, and for None one that can."""
-        work = rows * (self.n + 1) ** 2
-        if method is None:  # "barycentric" keeps a row accurate even when other rows are huge
-            small = self.alpha is None and self.n <= limits.CUBIC_DEGREE and work <= SMALL_WORK
-            return "barycentric" if small else "fast"
-        method = checks.choice("method", method, METHODS)
-        if method == "basis" and self.alpha is None:
-            raise checks.refusal("method", method, "'fast' or 'barycentric' for a custom rule, which has no basis")
-        if method != "fast" and self.n > limits.CUBIC_DEGREE:
-            wanted = f"at most {limits.CUBIC_DEGREE} for method={method!r} ({limits.MATRIX_DEGREE} for 'fast')"
-            raise checks.refusal("n", self.n, wanted)
-        if method != "fast" and work > CUBIC_WORK:
-            most = CUBIC_WORK // (self.n + 1) ** 2
-            raise checks.refusal("points", rows, f"at most {most} in number for method={method!r} when n = {self.n}")
-        return method
-
-    def _matrix(self, pieces: Rows, shape: tuple[int, ...], power: int, ideal: float | None) -> Array:
-        """Gather the rows and scale them to the domain. `ideal` is their norm on ideal nodes, if it needs watching."""
-        matrix = np.empty((math.prod(shape), self.n + 1))
-        scale, norm = np.float64(self._unit) ** power, 0.0
-        for rows, block in pieces:
-            checkpoint()
-            if ideal is not None:
-                norm = np.abs(block).sum(axis=1).max(initial=norm)
-            matrix[rows] = block if scale == 1 else block * scale
-        if not math.isfinite(scale * (1e3 if ideal is None else norm)):
-            raise InputError(f"The entries of this matrix overflow on {self}. Rescale the domain or use fewer nodes.")
-        if ideal:
-            self._warn_if_badly_placed(norm / ideal, "This matrix")
-        return matrix.reshape(*shape, self.n + 1)
-
-    def _warn_if_badly_placed(self, magnification: float, subject: str) -> None:
-        digits = math.log10(max(magnification, 1))
-        if digits >= WARNING_DIGITS:
-            lost = f"about {digits:.0f} of the 16 digits" if digits < 15.5 else "all 16 digits"
-            cure = (
-                "Cluster the nodes toward the ends, or use fewer" if self.alpha is None else "Use a smaller alpha or n"
-            )
-            warn_accuracy(f"{subject} magnifies rounding errors {magnification:.0e} times: {lost} are lost. {cure}.")
 
 
 class _GaussRule(Rule):
@@ -282,18 +66,14 @@ class _GaussRule(Rule):
         t = (y - (a + self._unit)) / self._unit
         return np.select([t < -0.5, t > 0.5], [(y - a) / self._unit - 1, (y - b) / self._unit + 1], t)
 
-    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Rows:
-        if method != "basis":
-            return super()._integrals(method, lagrange, lengths, order, step)
-        x = step * self._lagrange.x[::step]
-        y = x[::step] if np.array_equal(lengths[::step], lagrange.x) else lengths - 1
-        return basis_rows(x, self._weights[::step], self.alpha, y, order)
-
-
-def _hadamard(pieces: Rows, lengths: Array, distances: Array, order: int) -> Rows:
-    """The paper's matrix of order q from that of order 1."""
-    for rows, block in pieces:
-        yield rows, block * (lengths[rows, None] - distances) ** (order - 1) / math.factorial(order - 1)
+    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Array:
+        at_nodes = np.array_equal(lengths[::step], lagrange.x)
+        if method == "basis":
+            x = step * self._lagrange.x[::step]
+            return basis_matrix(x, self._weights[::step], self.alpha, x[::step] if at_nodes else lengths - 1, order)
+        if method == "fast" and at_nodes and order == step == 1 and self.ends in (None, "both") and self.n >= GRID:
+            return symmetric_matrix(lagrange)
+        return super()._integrals(method, lagrange, lengths, order, step)
 
 
 def gauss_rule(n: int, alpha: float, *, domain: Any = (-1, 1), ends: str | None = None) -> Rule:
