@@ -13,6 +13,7 @@ from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError, warn_accuracy
 from explorer.core.progress import checkpoint
+from explorer.core.quadrature.base import WARNING_DIGITS, Rule
 from explorer.core.quadrature.collisions import (
     INFEASIBLE,
     Approach,
@@ -26,7 +27,6 @@ from explorer.core.quadrature.feasibility import EXTRA_POINTS
 from explorer.core.quadrature.lagrange import alternating, blocks
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.optimal import OptimalMatrix, Search, checked_rows, to_reference
-from explorer.core.quadrature.rules import WARNING_DIGITS, Rule
 
 __all__ = [
     "INFEASIBLE",

@@ -67,7 +67,7 @@ def row_margins(x: Array, y: Array, count: int) -> Array:
 
     A row that ends at −1 evaluates nothing, and its margin is infinite.
     """
-    t = _legendre_points(count)
+    t = gauss_points(count - 1, 0.5)
     x = np.broadcast_to(x, (len(y), x.shape[-1]))
     margins = np.empty(len(y))
     for rows in blocks(*x.shape):
@@ -80,7 +80,7 @@ def closest_approach(x: Array, y: Array, count: int, domain: tuple[float, float]
     """Where the least of `row_margins` occurs. x and y lie in [−1, 1]; the positions returned lie in `domain`."""
     j = int(row_margins(x, y, count).argmin())
     nodes = x[j] if x.ndim == 2 else x
-    t = _legendre_points(count)
+    t = gauss_points(count - 1, 0.5)
     misses, nearest = _misses(nodes, y[j], t)
     i = int(misses.argmin())
     k = int(nearest[i])
@@ -97,7 +97,7 @@ def square_margins(u: Array, count: int) -> Array:
     any gap between Legendre points by more than a cell of the table below. So the table, which is three times as
     fast as a search, names the right point for every ratio that can be the closest.
     """
-    target = 1 + _legendre_points(count)
+    target = 1 + gauss_points(count - 1, 0.5)
     cells = 2.0 ** np.ceil(np.log2(4 / target[0]))  # to a unit; a power of 2 scales without rounding
     edges = np.r_[0, (target[1:] + target[:-1]) / 2, 2] * cells
     nearest = np.repeat(target * cells, np.diff(edges.astype(np.intp)))
@@ -109,9 +109,12 @@ def square_margins(u: Array, count: int) -> Array:
     return least / cells
 
 
-@lru_cache(maxsize=128)
-def _legendre_points(count: int) -> Array:
-    return gauss_nodes(count - 1, 0.5).x
+@lru_cache(maxsize=256)
+def gauss_points(n: int, alpha: float) -> Array:
+    """Gauss nodes that a map needs again and again. They are shared, and so read-only."""
+    x = gauss_nodes(n, alpha).x.copy()
+    x.flags.writeable = False
+    return x
 
 
 def _misses(x: Array, y: Array, t: Array) -> tuple[Array, np.ndarray]:

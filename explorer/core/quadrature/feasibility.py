@@ -7,8 +7,8 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.progress import checkpoint
-from explorer.core.quadrature.collisions import legendre_count, row_margins, square_margins
-from explorer.core.quadrature.nodes import FEW_NODES, cotangents, gauss_nodes, stacked_gauss_nodes
+from explorer.core.quadrature.collisions import gauss_points, legendre_count, row_margins, square_margins
+from explorer.core.quadrature.nodes import FEW_NODES, cotangents, stacked_gauss_nodes
 from explorer.core.quadrature.optimal import Search
 
 __all__ = ["feasibility_map", "optimal_feasibility_map"]
@@ -77,7 +77,7 @@ def optimal_feasibility_map(
         for first in range(0, len(alpha_values), step):
             y = stacked_gauss_nodes(n, alpha_values[first : first + step]).x.ravel()
             for row, m in zip(plane, m_values.astype(int).tolist(), strict=True):
-                z = search.adjoint_nodes(y, m)[1].x if m <= search.m_max else gauss_nodes(m, search.alpha_a).x
+                z = search.adjoint_nodes(y, m)[1].x if m <= search.m_max else gauss_points(m, search.alpha_a)
                 row[first : first + step] = row_margins(z, y, legendre_count(m)).reshape(-1, n + 1).min(axis=1)
     return margins
 

@@ -11,11 +11,12 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.progress import checkpoint
+from explorer.core.quadrature.base import WARNING_DIGITS
 from explorer.core.quadrature.bounds import log_asymptotic_factor, log_bound_factor
 from explorer.core.quadrature.eta import eta_values, optimal_alphas, scan
 from explorer.core.quadrature.lagrange import blocks
 from explorer.core.quadrature.nodes import Nodes, gauss_nodes, stacked_gauss_nodes
-from explorer.core.quadrature.rules import WARNING_DIGITS, gauss_rule
+from explorer.core.quadrature.rules import gauss_rule
 
 __all__ = ["OptimalMatrix", "eta", "eta_zeros", "optimal_matrix"]
 
