@@ -50,11 +50,9 @@ def decode(content: bytes) -> str:
         # Windows' old code page, unless the file is UTF-8 with some damage.
         if encoding != "utf-8" or not content.decode("utf-8", "ignore").isascii():
             line = content[: error.start].count(b"\n") + 1
-            raise InputError(
-                f"Line {line}: the text is damaged, or in an unknown encoding. Save it as UTF-8."
-            ) from None
+            raise InputError(f"Line {line}: the text is damaged or in an unknown encoding.") from None
         text = content.decode("cp1252", "replace")
-    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\0\x1a")) if "\r" * 3 not in text else text
+    text = re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\0\x1a"))
     if "\0" in text:
         raise InputError("This is not a text file. A problem file is plain text in TOML.")
     return text
@@ -70,9 +68,8 @@ def _plain(char: str) -> str:
 
 def _string(piece: str, key: str) -> str:
     """A string in double quotes, whose backslashes are kept if they are evidently LaTeX's."""
-    latex = "\\" in _ESCAPE.sub("", piece) or (
-        key not in ("title", "note") and _LATEX.search(piece.replace("\\\\", "  "))
-    )
+    command = key not in ("title", "note") and _LATEX.search(piece.replace("\\\\", "  "))
+    latex = command or "\\" in _ESCAPE.sub("", piece)
     return json.dumps(piece[1:-1], ensure_ascii=False) if latex else piece
 
 
@@ -122,7 +119,7 @@ def _advice(cause: str, line: str) -> str:
     if cause.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
         return "this key is given twice."
     if number := re.search(r"=\s*[-−]?(\d+),(\d+)", re.sub('".*"', "", line[:200])):
-        return f"the comma may be a decimal mark, a thousands mark or a separator. For a decimal, write {number[1]}.{number[2]}."
+        return f"a comma cannot stand in a number. For a decimal, write {number[1]}.{number[2]}."
     if cause.startswith("Unclosed array"):
         return 'a list needs commas between its items, quotes around text such as "2*pi", and a closing ].'
     if cause.startswith(("Invalid value", "Expected newline")):

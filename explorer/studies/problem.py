@@ -14,8 +14,11 @@ from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas import CheckedFunction, constant, formula
 from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
-from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.calculus import differentiate, switches
+from explorer.core.formulas.characters import Source
 from explorer.core.formulas.equations import CONDITIONS, System, free_names, read_system
+from explorer.core.formulas.names import Scope
+from explorer.core.formulas.reading import read_tree
 from explorer.core.formulas.tree import Integral, Unknown, find
 
 KINDS = (
@@ -75,8 +78,13 @@ class Problem:
         return read_system(self.equation, self.conditions, **self._names())
 
     def free_names(self) -> tuple[str, ...]:
-        """The names in the equations, conditions and guess that have no value in `parameters` yet."""
-        return free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
+        """The names in the equations, conditions, guess and domain that have no value in `parameters` yet."""
+        names = free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
+        in_ends: dict[str, None] = {}
+        for end in self.domain:
+            if isinstance(end, str):
+                read_tree(Source(end, "domain"), Scope({}, self.values, free=in_ends))
+        return tuple(dict.fromkeys([*names, *in_ends]))
 
     def _names(self) -> dict[str, Any]:
         return {"parameters": self.values, "unknowns": self.unknowns, "variable": self.variable}
@@ -96,7 +104,7 @@ class Problem:
         if len({unknown.at for unknown in find(Unknown, *conditions)}) == 1 and not find(Integral, *conditions):
             return KINDS[2]
         slopes = [differentiate(tree, unknown) for tree in residuals + conditions for unknown in find(Unknown, tree)]
-        return KINDS[1] if find(Unknown, *slopes) else KINDS[0]
+        return KINDS[1] if find(Unknown, *slopes, *switches(*residuals, *conditions)) else KINDS[0]
 
     def solve(self) -> Any:
         """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise a `Solution` from `solve`."""
@@ -111,9 +119,7 @@ class Problem:
         system = self.system()
         if system.has_eigenvalue:
             return {}
-        # As a list, so that one formula without a name does not stand for all the unknowns of a system.
-        unnamed = len(self.exact) == 1 and not re.search("[=;,\n]", self.exact[0])
-        functions = system.read_guess(self.exact if unnamed else _one_or_list(self.exact), "exact")
+        functions = system.read_guess(_one_or_list(self.exact), "exact", shared=False)
         return {name: function for name, function in zip(system.unknowns, functions, strict=True) if function}
 
     def exact_eigenvalues(self, found: Any) -> Array | None:
@@ -189,6 +195,10 @@ def _parameters(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
     return tuple(zip(plain, (_number_or_formula(name, item) for item in (value or {}).values()), strict=True))
 
 
+def _degree(name: str, value: Any) -> int | None:
+    return None if value is None else checks.integer(name, _number(name, value), 0, limits.SOLVE_DEGREE)
+
+
 def _near(name: str, value: Any) -> float | complex | str:
     if isinstance(value, str) and value.strip().lower() == "lowest":
         return "lowest"
@@ -217,9 +227,7 @@ _CLEANERS: dict[str, Any] = {
     "parameters": _parameters,
     "unknowns": lambda name, value: None if value is None else declared_names(name, value),
     "variable": lambda name, value: None if value is None else declared_name(name, value),
-    "n": lambda name, value: (
-        None if value is None else checks.integer(name, _number(name, value), 0, limits.SOLVE_DEGREE)
-    ),
+    "n": _degree,
     "alpha": lambda name, value: checks.alpha(_number(name, value)),
     "tol": lambda name, value: checks.real(name, _number(name, value), 0, 1),
     "count": lambda name, value: checks.integer(name, _number(name, value), 1, limits.EIGENVALUES),

@@ -1,7 +1,8 @@
 """Typed text → tree → values, derivatives and LaTeX.
 
-characters, tokens and brackets prepare the text; parser, with spellings and names, builds the tree; notation,
-equation_parser and equations add unknowns and integrals. evaluation, calculus, printing and latex work on trees.
+characters, tokens and brackets prepare the text. grammar and parser build the tree, with spellings and names.
+statements, notation, equation_parser and equations add unknowns, derivatives and integrals.
+evaluation, calculus, printing and latex work on trees; callables and checked wrap them for users.
 """
 
 from explorer.core.formulas.arguments import constant

@@ -47,11 +47,12 @@ def parameter_values(parameters: Any) -> dict[str, float]:
         plain = declared_name("parameters", name)
         if plain in values:
             raise InputError(f"parameters gives {plain} twice.", argument="parameters")
+        label = f"parameters[{name!r}]"
         try:
-            values[plain] = constant(f"parameters[{name!r}]", value)
+            values[plain] = constant(label, value)
         except InputError as error:
-            error.argument = "parameters"
-            raise
+            message = str(error) if str(error).startswith(label) else f"{label}: {error}"
+            raise InputError(message, argument="parameters") from None
     return values
 
 

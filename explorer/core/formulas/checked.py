@@ -49,6 +49,8 @@ class CheckedFunction:
         return values.real.astype(float)[()]
 
     def _sample(self, arrays: list[Array], shape: tuple[int, ...]) -> Any:
+        if math.prod(shape) == 1:  # NumPy warns if math.sin takes an array of one number for a scalar
+            return self._sample([array.repeat(2) for array in arrays], (2,))[:1].reshape(shape)
         try:
             values = np.asarray(self.function(*(array.copy() for array in arrays)))
             if values.shape == shape and values.dtype.kind in "biufc":
@@ -59,7 +61,7 @@ class CheckedFunction:
         if math.prod(shape) > SCALAR_CALLS:
             message = f"{self.name} must give an array for an array, to be used at over {SCALAR_CALLS} points."
             raise InputError(message, argument=self.name)
-        rows = zip(*(array.ravel().tolist() for array in arrays), strict=True)
+        rows = zip(*(array.flat for array in arrays), strict=True)
         return np.array([self._at(row) for row in rows], complex).reshape(shape)
 
     def _at(self, point: tuple[float, ...]) -> complex:

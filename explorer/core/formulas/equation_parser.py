@@ -12,7 +12,7 @@ from explorer.core.formulas.names import Scope
 from explorer.core.formulas.parser import Parser
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.tokens import Token
-from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, Variable, find, walk
+from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, Variable, find, substitute, walk
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative")
@@ -55,16 +55,8 @@ class EquationParser(Parser):
                 return self.integral if token.text in INTEGRAL_NAMES else self.diff
         return super().rule()
 
-    def _unknown(self, token: Token) -> tuple[str, int] | None:
-        """The unknown that a name stands for, and its order, which is 2 for u_xx."""
-        if token.kind != "name" or token.text in self.scope.parameters:
-            return None
-        if token.text in self.scope.unknowns:
-            return token.text, 0
-        name, _, index = token.text.rpartition("_")
-        return (
-            (name, len(index)) if name in self.scope.unknowns and set(index) == {self.setting.variable.name} else None
-        )
+    def _unknown(self, token: Token) -> bool:
+        return token.kind == "name" and token.text in self.scope.unknowns
 
     def _evaluates(self, i: int) -> bool:
         """Whether a bracket at i gives the point for an unknown before it. One that holds an unknown is a factor."""
@@ -72,7 +64,7 @@ class EquationParser(Parser):
 
     def unknown(self) -> Node:
         first = self.i
-        name, order = self._unknown(self.take()) or ("", 0)
+        name, order = self.take().text, 0
         while self.token.kind == "'":
             order += 1
             self.take()
@@ -158,6 +150,8 @@ class EquationParser(Parser):
                 node = calculus.differentiate(node, by, bound=by is not x)
             except InputError as error:
                 raise self.error(str(error), token) from None
+            # Leibniz's rule puts an integral's limit into u(s), and u(x) is written u.
+            node = substitute(node, {u: Unknown(u.name, u.order) for u in find(Unknown, node) if u.at is x})
         return node
 
     def integral(self) -> Node:

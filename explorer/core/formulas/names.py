@@ -57,6 +57,10 @@ class Scope:
             stem, number, rest = numbered.groups()
             raise source.ambiguity(token.start, f"{stem}({number}*{rest or '…'})", f"{stem}({rest or '…'})^{number}")
         misspelt = applied and len(name) > 2 and name not in GREEK.values() and _closest(name, spellings.NAMES, 0.75)
+        if name[0] == "d" and name[1:] in self.variables and self.unknowns:
+            raise source.error(token.start, f"{name} is not part of a derivative here. Write du/{name}, u' or diff(…).")
+        if (partial := re.fullmatch(r"(\w+)_([xt])\2+", name)) and partial[1] in self.unknowns:
+            raise source.error(token.start, f"write a derivative with primes, as in {partial[1]}''.")
         command = token.prefix and name.partition("_")[0].rstrip("0123456789") not in GREEK.values()
         if self.free is not None and not (misspelt or command or "." in name):
             self.free[name] = None
@@ -77,8 +81,8 @@ class Scope:
             return "The unit step is step(…)."
         if len(name) <= 20 and (pieces := next(_splits(name, declared), None)) and len(pieces) > 1:
             return f"Did you mean {'*'.join(pieces)}?"
-        functions = spellings.NAMES if applied or len(name) > 2 else ()
-        closest = _closest(name, [*functions, *([] if applied else [*declared, "pi"])], 0.6)
+        functions = spellings.NAMES if applied or len(name) > 3 else ()
+        closest = _closest(name, [*functions, *([] if applied else [*declared, "pi"])], 0.6 if applied else 0.7)
         if closest and (applied or closest not in functions):
             return f"Did you mean {closest}?"
         return f"Did you mean {closest}? {self.advice}" if closest else self.advice

@@ -8,10 +8,13 @@ from explorer.core.formulas.brackets import pair
 from explorer.core.formulas.characters import GREEK, Source
 from explorer.core.formulas.tokens import Token
 
+_NOTATIONS = 40  # in one equation; each takes a pass over it
+
 # The patterns run on a string with one letter a token: d is the name d, D a name such as dx, and n any other name.
 _LETTERS = {"name": "n", "number": "0", "frac": "F", "root": "R", "integral": "I", "dot": "O"}
 _ORDER = r"(?:\^(?:0|\{0\}))"
-_TOP = rf"(?P<top>D|d{_ORDER}?[nD]?)"
+_GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # round brackets, up to three deep
+_TOP = rf"(?P<top>D|d{_ORDER}?n?)(?P<group>{_GROUP})?"
 _BOTTOM = rf"(?P<bottom>(?:D|dn){_ORDER}?)"
 _LEIBNIZ = re.compile(rf"(?P<frac>F\{{)?{_TOP}(?(frac)\}}\{{|/){_BOTTOM}(?(frac)\}})")
 _PRIMES = re.compile(r"\^(?:'|\{'+\})|(?<=[nD])\^\{\(0\)\}|O(?:n|\{n\})")
@@ -35,13 +38,16 @@ def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) ->
     pair(source, tokens)
     for match in reversed(list(_PRIMES.finditer(_shape(tokens, parameters)))):
         tokens[match.start() : match.end()] = _primes(source, tokens[match.start() : match.end()])
-    named = []
-    for match in reversed(list(_LEIBNIZ.finditer(_shape(tokens, parameters)))):
-        named += _leibniz(source, tokens, match)
-    integrals = [i for i, token in enumerate(tokens) if token.kind == "integral"]
-    if len(integrals) > limits.FORMULA_DEPTH:
-        raise source.error(tokens[integrals[-1]].start, f"there may be at most {limits.FORMULA_DEPTH} integral signs.")
-    for i in reversed(integrals):
+    named: list[Token] = []
+    for _ in range(2):  # d(p du/dx)/dx holds one within another
+        matches = list(_LEIBNIZ.finditer(_shape(tokens, parameters)))
+        if len(matches) + sum(token.kind == "integral" for token in tokens) > _NOTATIONS:
+            raise source.error(
+                tokens[0].start, f"there may be at most {_NOTATIONS} of d/dx and ∫. Use primes and int(…)."
+            )
+        for match in reversed(matches):
+            named += _leibniz(source, tokens, match)
+    for i in reversed([i for i, token in enumerate(tokens) if token.kind == "integral"]):
         _integral(source, tokens, i, _shape(tokens, parameters))
     return named
 
@@ -83,23 +89,26 @@ def _leibniz(source: Source, tokens: list[Token], match: re.Match[str]) -> list[
         return []
     if order != "1" and below == "1" and variable.text.endswith(order):  # d2u/dx2
         variable, below = variable.like("name", variable.text.removesuffix(order)), order
-    if len(variable.text) > 1 and variable.text not in GREEK.values():
+    if len(variable.text) > 1 and variable.text not in GREEK.values() and order == "1":
         return []  # a quotient of two names, such as depth/distance
     first, last = tokens[start], tokens[end - 1]
     if order != below:
         raise source.error(first.start, "the orders above and below differ. Write d^2u/dx^2, or (du/dx)^2.")
     count = _order(source, first, order)
+    operand = tokens[slice(*match.span("group"))]
     if unknown is not None:
         unknown.start, unknown.gap = first.start, first.gap
-        tokens[start:end] = [unknown, *[last.like("'")] * count]
+        tokens[start:end] = [unknown, *[last.like("'")] * count, *operand]
         return [variable]
-    stop = end + 1
-    if end < len(tokens) and tokens[end].kind == "open":
-        stop = pair(source, tokens)[end] + 1
-    operand, after = tokens[end:stop], tokens[stop].kind if stop < len(tokens) else "end"
-    if not operand or operand[0].kind not in ("open", "name") or after not in ("end", "+", "-", "=", "close", ",", ";"):
-        raise source.error(first.start, "it is not clear how far this derivative reaches. Write diff(…) around it all.")
-    tokens[start:stop] = _call(first, operand[-1], "diff", operand, [variable], [last.like("number", order)])
+    if not operand:
+        stop = end + (end < len(tokens) and tokens[end].kind == "name")
+        if stop < len(tokens) and tokens[stop].kind == "open":
+            stop = pair(source, tokens)[stop] + 1
+        operand, end = tokens[end:stop], stop
+        if not operand or (end < len(tokens) and tokens[end].kind not in ("+", "-", "=", "close", ",")):
+            raise source.error(first.start, "it is not clear how far this derivative reaches. Write diff(…) around it.")
+        last = operand[-1]
+    tokens[start:end] = _call(first, last, "diff", operand, [variable], [last.like("number", order)])
     return [variable]
 
 

@@ -29,12 +29,12 @@ _MODULES = "numpy|np|jnp|jax|math|Math|scipy|special|sp|sps|spc|sc|ss|sympy|sym|
 _FONTS = "mathrm|mathit|mathbf|mathsf|text|textrm|textit|operatorname|mathop|mbox"
 _TOKEN = re.compile(
     rf"""
-      (?P<gap>\s+|[$~]|\#[^\n]*|(?<=;)\s*%[^\n]*|\.\.\.[ \t]*\r?\n|&(?=\s*=)|(?<==)&
+      (?P<gap>(?<=;)\s*%[^\n]*|\s+|[$~]|\#[^\n]*|\.\.\.[ \t]*\r?\n|&(?=\s*=)|(?<==)&
         |\\(?:[,;:!>\s()\[\]]|(?:begin|end)\{{[a-z]+\*?\}}))
     | (?P<number>(?:{_DIGITS}(?:\.(?![*/^])(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?\d+)?)
     | (?P<module>(?:(?:{_MODULES})\.)+)?(?P<name>[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)
     | \\(?:{_FONTS})\*?\s*\{{\s*(?P<styled>[A-Za-z][A-Za-z0-9]*)\s*\}}
-    | \\?\\(?P<command>[A-Za-z]+{GLYPH}?|[{{}}])
+    | (?:\\(?=\\[A-Za-z]{{2}}|\\[{{}}]))?\\(?P<command>[A-Za-z]+{GLYPH}?|[{{}}])
     | (?P<operator>\.?\*\*|\.[*/^]|[<>=:]=|->|=>|\\\\|[-+*/^'!,;=<>|_:@.()\[\]{{}}])
     """,
     re.VERBOSE | re.ASCII,
