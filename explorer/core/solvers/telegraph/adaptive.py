@@ -138,6 +138,7 @@ def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
         obstacle = _UNRESOLVED.format(count) if not stalled else _SAMPLING if sampling > 1000 * rounding else _ROUNDING
         if count == counts[-1] and change.max() > _JUMP * size:
             fine.mute(t, resolution)
+            u = fine.grid(x, t)
         yield Attempt(fine, x, t, u, error, typical and typical / _spread(u[1:-1], fine.rule.weights), obstacle)
         if error <= tol * size or stalled:
             return

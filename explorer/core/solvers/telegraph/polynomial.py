@@ -17,7 +17,7 @@ class Polynomial(Field):
     (Bφ + ψ)(I + b1 P¹ + b2 P²)ᵀ - φ P²ᵀ = f P²ᵀ + u0 (1 + b1 t) + v0 t.
     """
 
-    def __init__(self, problem: Problem, n: int, alpha: float, repeated: str, optimal: bool) -> None:
+    def __init__(self, problem: Problem, n: int, alpha: float, repeated: str, optimal: bool = False) -> None:
         self.rule = rule = gauss_rule(n, alpha, domain=(0, 1))
         self.time = time = problem.time
         x, t = problem.length * rule.nodes[:, None], time * rule.nodes

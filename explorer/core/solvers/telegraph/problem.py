@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from explorer.core import checks
 from explorer.core.checks import Array
-from explorer.core.formulas import CheckedFunction
+from explorer.core.formulas import CheckedFunction, as_function, constant
 from explorer.core.formulas.tree import Variable, depends
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph.landmarks import Landmarks, first_edges, landmarks
 from explorer.core.solvers.telegraph.panels import Mesh, affordable, refine, thinned
 
+_EXTENTS = (1e-50, 1e50)
+_COEFFICIENTS = (-1e100, 1e100)
 _INITIAL_PANELS = 512
 _SOURCE_PANELS = 128
 _SOURCE_CELLS = 8192  # the source's panels times the slabs
@@ -33,12 +37,33 @@ class Problem:
     length: float
     time: float
 
+    @classmethod
+    def read(
+        cls, b1: Any, b2: Any, f: Any, u0: Any, v0: Any, left: Any, right: Any, length: Any, time: Any
+    ) -> "Problem":
+        """The problem from the arguments of `solve_telegraph`, each checked."""
+        return cls(
+            _number("b1", b1, _COEFFICIENTS),
+            _number("b2", b2, _COEFFICIENTS),
+            as_function("f", f, ("x", "t")),
+            as_function("u0", u0),
+            as_function("v0", v0),
+            as_function("left", left, ("t",)),
+            as_function("right", right, ("t",)),
+            _number("length", length, _EXTENTS),
+            _number("time", time, _EXTENTS),
+        )
+
     @property
     def growth(self) -> float:
         """The rate at which the least stable mode grows, or zero."""
         c = self.b2 + (np.pi / self.length) ** 2
         root = np.sqrt(max(0, self.b1**2 / 4 - c))
         return float(root - self.b1 / 2 if self.b1 <= 0 else max(0, -c) / (root + self.b1 / 2))
+
+
+def _number(name: str, value: object, within: tuple[float, float]) -> float:
+    return checks.real(name, constant(name, value) if isinstance(value, str) else value, *within)
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,13 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError, SolveError, warn_accuracy
-from explorer.core.formulas import Formula, as_function, constant
+from explorer.core.formulas import Formula
 from explorer.core.solvers.telegraph.adaptive import attempts
 from explorer.core.solvers.telegraph.polynomial import Polynomial
 from explorer.core.solvers.telegraph.problem import Problem
 from explorer.core.solvers.telegraph.solution import TelegraphSolution
 
 Function = str | float | Formula | Callable[..., Any]
-
-_EXTENTS = (1e-50, 1e50)
-_COEFFICIENTS = (-1e100, 1e100)
 
 
 def solve_telegraph(
@@ -53,17 +50,7 @@ def solve_telegraph(
     >>> print(f"{u(0.5, 1):.12f}", u.error_estimate < 1e-11)  # 1/e
     0.367879441171 True
     """
-    problem = Problem(
-        _number("b1", b1, _COEFFICIENTS),
-        _number("b2", b2, _COEFFICIENTS),
-        as_function("f", f, ("x", "t")),
-        as_function("u0", u0),
-        as_function("v0", v0),
-        as_function("left", left, ("t",)),
-        as_function("right", right, ("t",)),
-        _number("length", length, _EXTENTS),
-        _number("time", time, _EXTENTS),
-    )
+    problem = Problem.read(b1, b2, f, u0, v0, left, right, length, time)
     alpha, tol = checks.alpha(alpha), checks.real("tol", tol, 1e-16, 1)
     repeated = checks.choice("repeated", repeated, ["exact", "hadamard"])
     optimal = checks.choice("optimal", bool(optimal) if isinstance(optimal, np.bool_) else optimal, [False, True])
@@ -76,16 +63,15 @@ def solve_telegraph(
         return _judged(Polynomial(problem, n, alpha, repeated, optimal), problem, alpha, tol)
 
 
-def _number(name: str, value: object, within: tuple[float, float]) -> float:
-    return checks.real(name, constant(name, value) if isinstance(value, str) else value, *within)
-
-
 def _adaptive(problem: Problem, tol: float) -> TelegraphSolution:
     for attempt in attempts(problem, tol):
         best = attempt
     if not best.typical_error < 0.3:
         raise SolveError(f"Not one digit of the answer could be trusted. {best.obstacle}")
-    _warn_if_short(best.error, best.size, tol, best.obstacle)
+    reason = best.obstacle
+    if best.error > max(0.1, 3 * best.typical_error) * best.size:
+        reason += f" The large error is local: in the mean square it is about {100 * best.typical_error:.2g} % of u."
+    _warn_if_short(best.error, best.size, tol, reason)
     return TelegraphSolution(best.field, problem.length, problem.time, 0.5, len(best.field.motion.y), best.error)
 
 

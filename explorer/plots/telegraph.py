@@ -1,0 +1,78 @@
+"""The plots of the telegraph study. Those that take a `share` show the moment at that share of the run."""
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.plots import style
+from explorer.plots.charts import Chart, Dots, Guides, Heatmap, Layer, Line, Surface, error_chart
+from explorer.studies.telegraph import TelegraphResult
+
+_TOP_ROW = 270  # pixels
+
+
+def _changes_sign(u: Array) -> bool:
+    return bool(min(u.max(), -u.min()) > 0.05 * np.abs(u).max())
+
+
+def _surface(result: TelegraphResult, title: str, label: str, z: Array, diverging: bool) -> Surface:
+    x, t = result.solution.x, result.solution.t
+    return Surface(title, "x", "t", label, x[::2], t[::2], z[::2, ::2], diverging=diverging, height=_TOP_ROW)
+
+
+def surface(result: TelegraphResult) -> Surface:
+    u = result.solution.u
+    return _surface(result, "The solution u(x, t)", "u", u, _changes_sign(u))
+
+
+def error_surface(result: TelegraphResult) -> Surface:
+    title = "Error" if result.exact_fits else "Difference from the given solution"
+    return _surface(result, title, "error", np.abs(result.solution.u - result.exact), False)
+
+
+def flat_map(result: TelegraphResult, share: float) -> Chart:
+    solution = result.solution
+    layers: list[Layer] = [
+        Heatmap(solution.x, solution.t, solution.u, "u", scale="diverging" if _changes_sign(solution.u) else "linear"),
+        Guides(solution.t[result.moment(share)], "the moment shown", style.ORANGE, axis="y"),
+    ]
+    return Chart("The solution from above", "x", "t", layers)
+
+
+def snapshot(result: TelegraphResult, share: float) -> Chart:
+    solution, row = result.solution, result.moment(share)
+    x, exact = ([], []) if result.exact is None else (solution.x, result.exact[row])
+    layers = [
+        Line(solution.x, solution.u[row], "computed", style.BLUE, width=3),
+        Line(x, exact, "exact" if result.exact_fits else "given", style.ORANGE, dash="dashed"),
+    ]
+    low, high = solution.u.min(), solution.u.max()  # of the whole run, so that the axis keeps still during play
+    margin = 0.07 * max(high - low, 1e-6 * max(high, -low)) or 1
+    return Chart(f"At t = {solution.t[row]:.4g}", "x", "u", layers, ylim=(low - margin, high + margin))
+
+
+def error_snapshot(result: TelegraphResult, share: float) -> Chart:
+    solution, row = result.solution, result.moment(share)
+    errors = np.abs(solution.u - result.exact)
+    layers: list[Layer] = [
+        Guides(errors.max(), "largest of the run", style.RED, axis="y"),
+        Line(solution.x, errors[row], "|computed − exact|", style.BLUE),
+    ]
+    return error_chart(f"Error at t = {solution.t[row]:.4g}", "x", layers, result.rounding)
+
+
+def convergence(result: TelegraphResult) -> Chart:
+    degrees, errors = result.convergence.degrees, result.convergence.errors
+    chosen = ([], []) if result.n is None else ([result.n], [result.error])
+    layers: list[Layer] = [
+        Guides(
+            [result.doubt] if result.doubt > 1000 * result.rounding else [],
+            "reference in doubt below",
+            style.RED,
+            axis="y",
+        ),
+        Line(degrees, errors["hadamard"], "the paper's matrices", style.METHOD["hadamard"], marker="square"),
+        Line(degrees, errors["exact"], "exact matrices", style.METHOD["exact"], marker="circle"),
+        Dots(*chosen, "your choice", style.GREY, marker="ring", size=13),
+    ]
+    against = "" if result.exact_fits else ", by the adaptive solution"
+    return error_chart(f"Worst error of one polynomial{against}", "degree n", layers, result.rounding, whole_x=True)

@@ -1,0 +1,178 @@
+"""A telegraph problem solved on a grid, with its error and the convergence of the paper's scheme."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from explorer.core.checks import EPS, Array
+from explorer.core.errors import SolveError, collect_warnings
+from explorer.core.formulas import as_function
+from explorer.core.progress import checkpoint
+from explorer.core.solvers.telegraph import solve_telegraph
+from explorer.core.solvers.telegraph.polynomial import Polynomial
+from explorer.core.solvers.telegraph.problem import Problem
+from explorer.studies.cache import remembered
+
+POINTS, MOMENTS = 401, 201
+REPEATED = ("exact", "hadamard")
+_DEGREES = (*range(2, 21, 2), 24, 28, 32, 40, 48, 64, 80, 96)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem as it is typed, with its exact solution if that is known."""
+
+    b1: str = "0"
+    b2: str = "0"
+    f: str = "0"
+    u0: str = "0"
+    v0: str = "0"
+    left: str = "0"
+    right: str = "0"
+    length: str = "1"
+    time: str = "1"
+    exact: str = ""
+
+    @property
+    def arguments(self) -> dict:
+        """What `solve_telegraph` needs."""
+        return {name: text for name, text in asdict(self).items() if name != "exact"}
+
+
+EXAMPLE_3 = Case("2pi^2", "pi^2", "exp(-t) sin(pi x)", "sin(pi x)", "-sin(pi x)", exact="exp(-t) sin(pi x)")
+_PULSE = "exp(-400(x - 0.3)^2)"
+_ECHOING = "exp(-400(x - t - 0.3)^2) - exp(-400(x + t - 1.7)^2)"
+CASES = {
+    "Example 3 of the paper": EXAMPLE_3,
+    "Travelling pulse": Case(u0=_PULSE, v0=f"800(x - 0.3) {_PULSE}", time="1.4", exact=_ECHOING),
+    "Distortionless line": Case(
+        "2", "1", u0=_PULSE, v0=f"(800(x - 0.3) - 1) {_PULSE}", time="1.4", exact=f"exp(-t) ({_ECHOING})"
+    ),
+    "Plucked string": Case(u0="1 - |2x - 1|", time="2", exact="(asin(sin(pi (x + t))) + asin(sin(pi (x - t))))/pi"),
+    "Driven end": Case("0.5", left="sin(2pi t) tanh(3t)^8", time="6"),
+    "Voltage switched on": Case("3", left="step(t - 0.25)", time="3"),
+}
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A solution on the grid, with a row a moment."""
+
+    x: Array
+    t: Array
+    u: Array
+    estimate: float
+    n: int
+    slabs: int
+    cautions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """The largest error of the paper's scheme at each degree, for "exact" and for "hadamard" second integrals."""
+
+    degrees: Array
+    errors: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class TelegraphResult:
+    solution: Sampled
+    n: int | None  # as it was asked for
+    exact: Array | None  # on the solution's grid
+    exact_fits: bool  # whether it solves the problem, as far as the adaptive solver can tell
+    convergence: Convergence
+    error: float  # against the exact solution where that fits, else against the adaptive one; NaN without either
+    doubt: float  # how far that reference may be off
+
+    @property
+    def size(self) -> float:
+        return float(np.abs(self.exact if self.exact is not None and self.exact_fits else self.solution.u).max())
+
+    @property
+    def rounding(self) -> float:
+        return EPS * (self.size or 1)
+
+    @property
+    def worst(self) -> float:
+        """The error where it is known, and else its estimate."""
+        return self.error if self.exact_fits else self.solution.estimate
+
+    @property
+    def digits(self) -> int:
+        return max(0, math.floor(-math.log10(max(self.worst, self.rounding) / (self.size or 1))))
+
+    def moment(self, share: float) -> int:
+        """The row that is nearest to this share of the run."""
+        return round(share * (len(self.solution.t) - 1))
+
+
+def telegraph(case: Case, n: int | None, alpha: float = 0.0, repeated: str = "exact") -> TelegraphResult:
+    """Solve a case with one polynomial of degree n, or adaptively, and compare the degrees for this α."""
+    bare = replace(case, exact="")
+    exact = _exact(case) if case.exact.strip() else None
+    solution = _solved(bare) if n is None else _solved(bare, n, alpha, repeated)
+    truth, doubt, fits = _reference(case)
+    error = math.nan if truth is None else float(np.abs(solution.u - truth).max())
+    top = next(degree for degree in _DEGREES if degree >= min(n or 0, _DEGREES[-1]) and degree >= 20)
+    return TelegraphResult(solution, n, exact, fits, _convergence(case, alpha, top), error, doubt)
+
+
+def _grid(problem: Problem) -> tuple[Array, Array]:
+    return np.linspace(0, problem.length, POINTS), np.linspace(0, problem.time, MOMENTS)
+
+
+@remembered
+def _exact(case: Case) -> Array:
+    x, t = _grid(Problem.read(**case.arguments))
+    return as_function("exact", case.exact, ("x", "t"))(x, t[:, None])
+
+
+@remembered
+def _solved(case: Case, n: int | None = None, alpha: float = 0.0, repeated: str = "exact") -> Sampled:
+    x, t = _grid(Problem.read(**case.arguments))
+    with collect_warnings() as cautions:  # a chosen n has no tolerance to meet, so only a useless answer warns
+        u = solve_telegraph(**case.arguments, n=n, alpha=alpha, repeated=repeated, tol=1e-11 if n is None else 1)
+    return Sampled(x, t, u.grid(x, t).T.copy(), u.error_estimate, u.n, u.slabs, tuple(dict.fromkeys(cautions)))
+
+
+@remembered
+def _reference(case: Case) -> tuple[Array | None, float, bool]:
+    """The best values to measure errors by, how far they may be off, and whether they are the exact solution's."""
+    exact = _exact(case) if case.exact.strip() else None
+    try:
+        adaptive = _solved(replace(case, exact=""))
+    except SolveError:
+        return exact, 0.0, exact is not None
+    if exact is not None:
+        gap, size = np.abs(exact - adaptive.u), np.abs(adaptive.u).max()
+        # A jump makes the estimate as large as u, but only near the jump. So the bulk must agree too.
+        if gap.max() <= 10 * adaptive.estimate + 1e-12 * size and np.median(gap) <= 0.01 * size:
+            return exact, 0.0, True
+    return adaptive.u, adaptive.estimate, False
+
+
+@remembered
+def _convergence(case: Case, alpha: float, least: int) -> Convergence:
+    """Raise the degree at least to `least`, and on until the error nears rounding."""
+    problem, truth = Problem.read(**case.arguments), _reference(case)[0]
+    if truth is None:
+        return Convergence(np.empty(0), dict.fromkeys(REPEATED, np.empty(0)))
+    x, t = _grid(problem)
+    errors = []
+    for n in _DEGREES:
+        checkpoint((n / _DEGREES[-1]) ** 2)
+        errors.append([_error(problem, n, alpha, repeated, x, t, truth) for repeated in REPEATED])
+        if n >= least and (np.array(errors) <= 1e-12 * np.abs(truth).max()).any():
+            break
+    return Convergence(np.array(_DEGREES[: len(errors)], float), dict(zip(REPEATED, np.transpose(errors), strict=True)))
+
+
+def _error(problem: Problem, n: int, alpha: float, repeated: str, x: Array, t: Array, truth: Array) -> float:
+    with collect_warnings(), np.errstate(all="ignore"):  # the curve itself shows what poor nodes cost
+        try:
+            u = Polynomial(problem, n, alpha, repeated).grid(x / problem.length, t)
+        except SolveError:
+            return math.nan
+        return float(np.abs(u.T - truth).max())
