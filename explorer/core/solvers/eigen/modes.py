@@ -1,0 +1,66 @@
+"""Eigenvectors as functions with a fixed size and sign, and the error of each."""
+
+import numpy as np
+
+from explorer.core.checks import EPS
+from explorer.core.solvers.eigen.pencil import Pairs
+from explorer.core.solvers.eigen.search import Found
+from explorer.core.solvers.equations.boundary import Answer
+from explorer.core.solvers.equations.features import zoom
+from explorer.core.solvers.equations.matrix import Numbers
+from explorer.core.solvers.equations.piecewise import Piecewise
+
+
+def modes(found: Found) -> list[Answer]:
+    pairs, other = found.pairs, found.other
+    grid, slots = pairs.grid, pairs.grid.element.slots.values
+    answers = []
+    for k, z in enumerate(pairs.vectors):
+        function = _normalised(grid.piecewise(z if pairs.values[k].imag else z.real), slots)
+        # The other resolution may mix the eigenfunctions of a multiple eigenvalue differently.
+        partner = other.values[found.partners[k]]
+        alike = np.abs(other.values - partner) <= 4 * found.errors[k] * (found.relative_errors[k] < 1e-9)
+        rivals = [other.grid.piecewise(vector) for vector in other.vectors[alike]]
+        if np.array_equal(grid.edges, other.grid.edges):
+            own = function.samples(slots).swapaxes(0, 1).reshape(len(slots), -1)
+            count = function.coefficients.shape[2]
+            basis = np.array([rival.samples(slots, count).swapaxes(0, 1).ravel() for rival in rivals]).T
+        else:
+            x = np.concatenate([function.sample_points().ravel(), rivals[0].sample_points().ravel()])
+            own, basis = function.at(x, slots), np.array([rival.at(x, slots).ravel() for rival in rivals]).T
+        nearest = (basis @ np.linalg.lstsq(basis, own.ravel())[0]).reshape(own.shape)
+        sizes = np.abs(own).max(axis=1)
+        noise = 8 * EPS * sizes
+        answers.append(Answer(function, grid.x.ravel(), sizes, np.abs(own - nearest).max(axis=1) + noise, noise, ()))
+    return answers
+
+
+def separated(pairs: Pairs) -> Pairs:
+    """Give each multiple eigenvalue orthogonal eigenfunctions: the even and the odd one, where there is a symmetry."""
+    grid, vectors = pairs.grid, pairs.vectors.copy()
+    a, b = grid.problem.domain
+    for value in np.unique(pairs.values):
+        group = np.flatnonzero(pairs.values == value)
+        if len(group) > 1:
+            root_weights = np.sqrt(grid.h * np.abs(grid.element.weights))[:, None]
+            U = grid.values(vectors[group])[:, :, grid.element.slots.values] * root_weights
+            U = U if value.imag else U.real
+            moment = ((2 * grid.x - a - b) / (b - a))[:, None] ** 2 + np.arange(U.shape[2])[:, None]
+            Q, R = np.linalg.qr(U.reshape(len(group), -1).T)
+            turn = np.linalg.eigh(Q.conj().T @ (moment.reshape(-1, 1) * Q))[1]
+            vectors[group] = np.linalg.lstsq(R, turn)[0].T @ vectors[group]
+    return Pairs(grid, pairs.values, vectors, pairs.shift)
+
+
+def _normalised(function: Piecewise, slots: Numbers) -> Piecewise:
+    """Scale so that the first unknown that takes part has the value 1 at its leftmost peak."""
+    samples = np.abs(function.samples(slots))
+    peaks = samples.max(axis=(0, 2))
+    k = int(np.argmax(peaks > 1e-11 * peaks.max()))
+    x, size, slot = function.sample_points().ravel(), samples[:, k].ravel(), int(slots[k])
+    padded = np.concatenate([[0], size, [0]])
+    tops = np.flatnonzero((size >= padded[:-2]) & (size >= padded[2:]) & (size > 0.9 * peaks[k]))
+    left, right = x[np.maximum(tops - 2, 0)], x[np.minimum(tops + 2, len(x) - 1)]
+    heights = function.at(zoom(lambda y: -np.abs(function.at(y, slot)), left, right, 6), slot)
+    height = heights[np.argmax(np.abs(heights) >= (1 - 1e-8) * np.abs(heights).max())]
+    return Piecewise(function.edges, function.coefficients / height)

@@ -1,0 +1,167 @@
+"""Refine the mesh until the eigenfunctions wanted are resolved, and keep the eigenvalues that two resolutions share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.core.checks import EPS, Array
+from explorer.core.errors import SolveError
+from explorer.core.solvers.eigen.bounds import Gauge, below_spectrum
+from explorer.core.solvers.eigen.pencil import Pairs, Pencil
+from explorer.core.solvers.equations.element import COARSE, FINE
+from explorer.core.solvers.equations.features import merged
+from explorer.core.solvers.equations.grid import Grid, most_pieces
+from explorer.core.solvers.equations.layers import foresee, frozen
+from explorer.core.solvers.equations.matrix import Numbers
+from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.refine import cut, divisible
+
+SPARE = 2  # eigenvalues found beyond those wanted, so that a tie or a pair is never split between resolutions
+UNRESOLVED = 1e-3  # the relative tail of an eigenfunction that may be an artefact of the mesh
+MOST_PIECES = 2000
+
+
+@dataclass(frozen=True)
+class Found:
+    """Eigenpairs in order, the `other` ones that they were checked against, and the index of each one's partner."""
+
+    pairs: Pairs
+    other: Pairs
+    partners: NDArray[np.intp]
+    errors: Array
+
+    @property
+    def scales(self) -> Array:
+        """What an error is relative to: |λ|, or for an eigenvalue near zero the distance to its neighbour."""
+        values, others = self.pairs.values, self.other.values
+        gaps = np.abs(values[:, None] - others)
+        reach = np.abs(others - self.other.shift).max()
+        gaps = np.where(gaps > 1e-6 * reach + 10 * self.errors[:, None], gaps, np.inf).min(axis=1)
+        return np.maximum(np.abs(values), np.minimum(gaps, reach))
+
+    @property
+    def relative_errors(self) -> Array:
+        return self.errors / self.scales
+
+    def __getitem__(self, which: NDArray[np.bool_]) -> "Found":
+        return Found(self.pairs[which], self.other, self.partners[which], self.errors[which])
+
+
+class Search:
+    """The hunt for `count` eigenvalues nearest a number, or lowest if `near` is None."""
+
+    def __init__(self, problem: Problem, count: int, near: complex | None) -> None:
+        self.problem, self.count, self.near = problem, count, near
+        self.most = min(most_pieces(problem, FINE), MOST_PIECES)
+        edges = merged(problem.features.edges, np.linspace(*problem.domain, 2 + (count + SPARE) // 9))
+        unit = Pencil(Grid(problem, edges, problem.element(COARSE)), np.ones(len(edges) - 1)).unit(0.0)
+        self.shift: complex
+        self.shift, graded = below_spectrum(problem, unit) if near is None else (near, True)
+        self.gauge = Gauge(problem, unit)
+        edges = self.gauge.divide(edges)
+        self.edges = self._foreseen(edges, self.shift) if graded else edges
+
+    def on(self, grid: Grid, shift: complex | None = None) -> Pairs:
+        """The eigenpairs of one grid, in the order wanted, with a few to spare."""
+        pencil = Pencil(grid, self.gauge.on(grid.edges))
+        pairs = pencil.nearest(self.shift if shift is None else shift, self.count + SPARE, settled=shift is not None)
+        return pairs[ordering(pairs.values, self.near)]
+
+    def run(self) -> Found:
+        problem, best, failures = self.problem, None, 0
+        edges = self.edges
+        while True:
+            coarse = self._resolved(edges)
+            edges = coarse.grid.edges
+            found = compare(self.on(Grid(problem, edges, problem.element(FINE)), coarse.shift)[: self.count], coarse)
+            found = found[(found.relative_errors < 1e-2) & (_tails(found.pairs).max(axis=1) < UNRESOLVED)]
+            failures += best is not None and not _better(found, best, 2)
+            best = found if best is None or _better(found, best, 1) else best
+            complete = len(found.errors) == min(self.count, len(coarse.values))
+            done = complete and (found.relative_errors <= max(problem.tol, 50 * EPS)).all()
+            if done or failures or 2 * len(edges) > self.most or problem.work.spent > 6e6:
+                break
+            edges = merged(edges, (edges[1:] + edges[:-1])[divisible(problem, edges)] / 2)
+        if not best.errors.size:
+            raise SolveError(
+                "No eigenvalue keeps its place when the resolution changes. There may be none, or a continuum, or they"
+                " may be too sensitive to rounding. Check the conditions, or try another `near`."
+            )
+        return best
+
+    def _foreseen(self, edges: Array, eigenvalue: complex) -> Array:
+        return foresee(self.problem, edges, frozen(self.problem, None, eigenvalue), self.most)
+
+    def _resolved(self, edges: Array) -> Pairs:
+        problem, tol = self.problem, max(self.problem.tol, 1e-13)
+        record: list[tuple[float, int]] = []
+        surveyed = False
+        for turn in range(40):
+            pairs = self.on(Grid(problem, edges, problem.element(COARSE)))
+            if not pairs.values.size:
+                break
+            tails = _tails(pairs[: self.count]) * divisible(problem, edges)
+            worst = tails.max()
+            chosen = tails.max(axis=0) > max(tol, 1e-6 * worst)
+            record.append((worst, int(chosen.sum())))
+            if turn > 2 and worst > record[-4][0] / 4 and record[-1][1] > 3 * record[-4][1]:
+                break
+            finer = edges
+            # A state that the mesh cannot hold, as in a second narrow well, would be missed without a trace.
+            if not surveyed and (trusted := pairs.values[: self.count][tails.max(axis=1) < UNRESOLVED]).size:
+                surveyed = len(trusted) == len(tails)
+                for value in dict.fromkeys([trusted[trusted.real.argmin()], trusted[trusted.real.argmax()]]):
+                    finer = self._foreseen(finer, value if value.imag else value.real)
+            if worst > tol and len(finer) < 1.5 * len(edges):
+                function = pairs.grid.piecewise(pairs.vectors[tails.max(axis=1).argmax()])
+                finer = merged(cut(problem, function, chosen, 3 + 3 * turn if chosen.sum() <= 4 else 3), finer)
+            if len(finer) == len(edges) or len(finer) > self.most:
+                break
+            edges = finer
+        return pairs
+
+
+def _tails(pairs: Pairs) -> Array:
+    """The relative tail of each eigenfunction on each piece."""
+    grid, slots = pairs.grid, pairs.grid.element.slots
+    tails = np.empty((len(pairs.values), grid.pieces))
+    for row, z in zip(tails, pairs.vectors, strict=True):
+        peaks = np.abs(grid.values(z)).max(axis=(0, 2))
+        # An unknown that takes no part in this mode is rounding noise.
+        peaks[slots.values] = np.where(
+            peaks[slots.values] > 1e-12 * peaks[slots.values].max(), peaks[slots.values], np.inf
+        )
+        row[:] = (grid.tails(z) / grid.scales(peaks))[:, slots.watched].max(axis=1)
+    return tails
+
+
+def _better(found: Found, best: Found, factor: float) -> bool:
+    if len(found.errors) != len(best.errors):
+        return len(found.errors) > len(best.errors)
+    return factor * found.relative_errors.max(initial=0) < best.relative_errors.max(initial=0)
+
+
+def ordering(values: Numbers, near: complex | None) -> NDArray[np.intp]:
+    """Nearest or lowest first. Ties, such as a conjugate pair, go by real part and then the upper one first."""
+    if not values.size:
+        return np.empty(0, dtype=np.intp)
+    key = values.real if near is None else np.abs(values - near)
+    order = np.argsort(key, kind="stable")
+    rank = np.concatenate([[0], np.cumsum(np.diff(key[order]) > 1e-11 * np.abs(values[order][1:]))])
+    tied = values[order]
+    return order[np.lexsort((tied.real, -tied.imag, rank))]
+
+
+def compare(pairs: Pairs, other: Pairs) -> Found:
+    """Pair each eigenvalue with the nearest of the others that is still free."""
+    if not other.values.size:
+        raise SolveError("There seem to be no eigenvalues: only u = 0 meets the conditions, whatever lambda is.")
+    gaps = np.abs(pairs.values[:, None] - other.values)
+    partners, errors = gaps.argmin(axis=1), np.full(len(gaps), np.inf)
+    for _ in range(min(gaps.shape)):
+        k, j = np.unravel_index(gaps.argmin(), gaps.shape)
+        partners[k], errors[k] = j, gaps[k, j]
+        gaps[k], gaps[:, j] = np.inf, np.inf
+    found = Found(pairs, other, partners, errors)
+    return Found(pairs, other, partners, errors + 8 * EPS * found.scales)

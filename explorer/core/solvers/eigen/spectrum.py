@@ -1,0 +1,44 @@
+"""What `eigenvalues` returns."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from explorer.core.checks import Array
+from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.solution import Solution, number_latex, typeset
+
+_SHOWN = 8
+
+
+class Spectrum:
+    """Eigenvalues with their eigenfunctions.
+
+    Attributes:
+        values: Nearest or lowest first, each as often as its multiplicity. The array is real if they all are.
+        error_estimates: The absolute error of each value.
+        functions: A `Solution` for each value, complex where the value is, and equal to 1 at its leftmost peak.
+        latex: The equations and then the conditions, typeset.
+    """
+
+    def __init__(self, problem: Problem, values: NDArray[Any], errors: Array, functions: tuple[Solution, ...]) -> None:
+        self._problem = problem
+        self.values, self.error_estimates, self.functions = values, errors, functions
+        self.latex = functions[0].latex
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{value if value.imag else value.real:.12g}" for value in self.values[:_SHOWN])
+        more = f", … ({len(self)} in all)" * (len(self) > _SHOWN)
+        return f"<Spectrum {shown}{more}: errors up to {self.error_estimates.max():.1e}>"
+
+    def _repr_latex_(self) -> str:
+        lines = []
+        for k, (value, error) in enumerate(zip(self.values[:_SHOWN], self.error_estimates, strict=False), 1):
+            imaginary = rf" {'+-'[bool(value.imag < 0)]} {number_latex(abs(value.imag), 12)}\,i" if value.imag else ""
+            lines.append(
+                rf"\lambda_{{{k}}} = {number_latex(value.real, 12)}{imaginary} \quad (\pm {number_latex(error, 1)})"
+            )
+        return typeset(self._problem, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))

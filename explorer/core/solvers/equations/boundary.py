@@ -1,0 +1,128 @@
+"""Collocation on all pieces at once: refine until the tails are small, then check against more nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.core.checks import EPS, Array
+from explorer.core.solvers.equations.element import COARSE, FINE
+from explorer.core.solvers.equations.features import merged
+from explorer.core.solvers.equations.grid import Grid, most_pieces
+from explorer.core.solvers.equations.layers import foresee, frozen
+from explorer.core.solvers.equations.newton import (
+    Iterate,
+    NoConvergence,
+    newton,
+    refuse_if_singular,
+    solve_linear,
+)
+from explorer.core.solvers.equations.piecewise import Piecewise
+from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.refine import cut, divisible, excess, kinks, refuse_if_unbounded
+
+ROUNDS = 80
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solution with, for each unknown, its size, its estimated error, and the part of that due to rounding."""
+
+    function: Piecewise
+    nodes: Array
+    sizes: Array
+    errors: Array
+    noise: Array
+    history: tuple[float, ...]
+
+    @property
+    def relative_errors(self) -> Array:
+        """An unknown that is zero to rounding has no size of its own, and is measured against the largest."""
+        vanishes = (self.sizes <= 30 * self.noise) & (self.errors <= 1e-11 * self.sizes.max())
+        return self.errors / np.maximum(np.where(vanishes, self.sizes.max(), self.sizes), 1e-300)
+
+
+def first_mesh(problem: Problem, about: Piecewise | None, stiffening: float = 1.0, edges: Array | None = None) -> Array:
+    """A mesh for the formulas, and for the layers and oscillations of the problem linearised about a function."""
+    most = most_pieces(problem, FINE) if problem.linear else 256
+    edges = problem.features.edges if edges is None else edges
+    return foresee(problem, edges, frozen(problem, about, stiffening=stiffening), most)
+
+
+def resolved(
+    problem: Problem, edges: Array, start: Piecewise | None, tol: float, stiffening: float = 1.0, iterations: int = 80
+) -> tuple[Iterate, tuple[float, ...]]:
+    """Solve and refine until the tails are below tol, or no longer shrink. Also gives all of Newton's steps."""
+    history: tuple[float, ...] = ()
+    record: list[tuple[float, int]] = []
+    most = most_pieces(problem, FINE)
+    for turn in range(ROUNDS):
+        grid = Grid(problem, edges, problem.element(COARSE), stiffening=stiffening)
+        iterate = solve_linear(grid, None) if start is None else newton(grid, grid.vector(start), tol, iterations)
+        history += iterate.history
+        ratios = excess(iterate, tol) * divisible(problem, edges)
+        worst, bends = ratios.max(), kinks(problem, iterate.piecewise) if start else ()
+        chosen = ratios > max(1, 1e-4 * worst)
+        record.append((worst, int(chosen.sum())))
+        # Noise in a formula shows as small tails that stay, on ever more pieces.
+        stalled = turn > 2 and worst * tol < 1e-7 and worst > record[-4][0] / 4 and record[-1][1] > 3 * record[-4][1]
+        if (worst <= 1 and not (len(bends) and turn < 12)) or stalled:
+            break
+        if len(bends) and turn < 12:
+            chosen[edges.searchsorted(bends) - 1] = False
+        edges = cut(problem, iterate.piecewise, chosen, depth=3 + 2 * turn if chosen.sum() <= 4 else 3)
+        if start is not None:
+            start, edges = iterate.piecewise, merged(edges, np.array(bends))
+            if worst * tol > 1e-5:
+                edges = first_mesh(problem, start, stiffening, edges)
+        if len(edges) > most and worst * tol < 1e-4:
+            break
+    return iterate, history
+
+
+def checked(problem: Problem, coarse: Iterate, history: tuple[float, ...]) -> Answer:
+    """Solve again with more nodes. While the two differ by more than tol, and refining helps, refine."""
+    best, failures, tol = None, 0, problem.tol
+    for _ in range(12):
+        fine = _finer(coarse)
+        refuse_if_unbounded(problem, fine)
+        refuse_if_singular(fine)
+        values = problem.slots.values
+        gaps = fine.piecewise.distance(coarse.piecewise, values)
+        sizes, noise = fine.peaks[values], fine.noise[values] + 2 * EPS * fine.peaks[values]
+        answer = Answer(
+            fine.piecewise, fine.grid.x.ravel(), sizes, gaps.max(axis=0) + noise, noise, history + fine.history
+        )
+        error = answer.relative_errors.max()
+        failures += best is not None and not error < best.relative_errors.max() / 2
+        if best is None or error < best.relative_errors.max():
+            best = answer
+        # Zero solves a homogeneous problem on any mesh, but a null function shows only on one that resolves it.
+        suspect = not sizes.any() and fine.conditioning[0] > 1e-12
+        at_noise = (answer.errors <= np.maximum(tol * sizes, 4 * (noise + coarse.noise[values]))).all()
+        if failures == 2 or ((error <= tol or at_noise) and not suspect):
+            break
+        edges = coarse.grid.edges
+        ratios = excess(coarse, 0) * divisible(problem, edges)
+        chosen = ratios > max(1, ratios.max() / 100) if ratios.max() > 1 and not failures else divisible(problem, edges)
+        edges = cut(problem, coarse.piecewise, chosen, depth=8)
+        if len(edges) > most_pieces(problem, FINE) or problem.work.spent > 8e6:
+            break
+        try:
+            coarse, steps = resolved(problem, edges, None if problem.linear else fine.piecewise, tol)
+        except NoConvergence:
+            break
+        history += steps
+    assert best is not None
+    return best
+
+
+def _finer(coarse: Iterate) -> Iterate:
+    problem = coarse.grid.problem
+    grid = Grid(problem, coarse.grid.edges, problem.element(FINE))
+    if problem.linear:
+        return solve_linear(grid, coarse.sizes)
+    try:
+        return newton(grid, grid.vector(coarse.piecewise), problem.tol)
+    except NoConvergence:
+        refuse_if_singular(coarse)
+        raise

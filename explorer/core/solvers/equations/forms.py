@@ -1,0 +1,100 @@
+"""Trees made ready for numbers: their values, their partial derivatives, and what can be read from their shape."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.evaluation import Program
+from explorer.core.formulas.tree import (
+    EIGENVALUE,
+    ZERO,
+    Integral,
+    Negative,
+    Node,
+    Product,
+    Sum,
+    Unknown,
+    Variable,
+    add,
+    multiply,
+    walk,
+)
+
+NONLINEAR = 2
+
+
+def is_leaf(node: Node) -> bool:
+    """Whether the solver, and not the formula, supplies the node's value."""
+    return isinstance(node, Unknown | Integral)
+
+
+def is_unknown(node: Node) -> bool:
+    return isinstance(node, Unknown)
+
+
+def degrees(trees: Sequence[Node], marked: Callable[[Node], bool]) -> dict[Node, int]:
+    """For each node: 0 if it is free of the marked nodes, 1 if it is affine in them, else NONLINEAR."""
+    found: dict[Node, int] = {}
+    for node in walk(*trees):
+        inner = [found[child] for child in node.children]
+        if not any(inner):
+            found[node] = int(marked(node))
+        elif isinstance(node, Sum | Negative) or (isinstance(node, Integral) and not any(inner[1:])):
+            found[node] = max(inner)
+        else:
+            found[node] = min(sum(inner), NONLINEAR) if isinstance(node, Product) else NONLINEAR
+    return found
+
+
+def free_variables(tree: Node, variable: Variable) -> list[Variable]:
+    """The variables that the tree's value depends on. A bare unknown depends on the independent `variable`."""
+    free: dict[Node, list[Variable]] = {}
+    for node in walk(tree):
+        inner = [free[child] for child in node.children]
+        if isinstance(node, Variable):
+            inner = [[node]]
+        elif isinstance(node, Unknown) and node.at is None:
+            inner = [[variable]]
+        elif isinstance(node, Integral):
+            inner[0] = [name for name in inner[0] if name is not node.variable]
+        free[node] = list(dict.fromkeys(name for names in inner for name in names))
+    return free[tree]
+
+
+def known_parts(trees: Sequence[Node]) -> list[Node]:
+    """The largest parts that vary but hold no unknown: the coefficients, sources and kernels."""
+    opaque: set[Node] = set()
+    varying: set[Node] = set()
+    parts: list[Node] = []
+    for node in walk(*trees, stop=is_leaf):
+        children = node.children
+        if is_leaf(node) or node is EIGENVALUE:
+            opaque.add(node)
+        elif not opaque.isdisjoint(children):
+            opaque.add(node)
+            known = [child for child in children if child in varying]
+            if len(known) > 1 and isinstance(node, Sum | Product):  # sin(x) u / x has the one coefficient sin(x) / x
+                known = [add(*known) if isinstance(node, Sum) else multiply(*known)]
+            parts += known
+        elif isinstance(node, Variable) or not varying.isdisjoint(children):
+            varying.add(node)
+    return list(dict.fromkeys(parts + [tree for tree in trees if tree in varying]))
+
+
+class Form:
+    """Some trees as functions of their variables and leaves, compiled together with ∂tree/∂leaf."""
+
+    def __init__(self, trees: Sequence[Node], variables: Sequence[Variable]) -> None:
+        self.trees, self.variables = tuple(trees), tuple(variables)
+        own = [[node for node in walk(tree, stop=is_leaf) if is_leaf(node)] for tree in trees]
+        self.leaves = list(dict.fromkeys(leaf for leaves in own for leaf in leaves))
+        partials = {(row, leaf): differentiate(trees[row], leaf) for row, leaves in enumerate(own) for leaf in leaves}
+        self.entries = [entry for entry, partial in partials.items() if partial is not ZERO]
+        outputs = [*trees, *(partials[entry] for entry in self.entries)]
+        self._program = Program(outputs, [*self.variables, *self.leaves, EIGENVALUE])
+
+    def __call__(self, known: Mapping[Node, Any]) -> tuple[list[Any], list[Any]]:
+        """The value of each tree, and the partial derivative for each of `entries`."""
+        inputs = [known[node] for node in (*self.variables, *self.leaves)]
+        outputs = self._program(*inputs, known.get(EIGENVALUE, 0.0))
+        return outputs[: len(self.trees)], outputs[len(self.trees) :]

@@ -1,0 +1,145 @@
+"""Layers and oscillations, foreseen from the characteristic roots of the equations with frozen coefficients.
+
+Gauss collocation spreads the error of an unresolved layer over the whole domain, so refinement alone is slow to find it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.solvers.equations.element import Slots
+from explorer.core.solvers.equations.features import even_probes, merged, zoom
+from explorer.core.solvers.equations.grid import equations_at
+from explorer.core.solvers.equations.matrix import Numbers
+from explorer.core.solvers.equations.piecewise import Piecewise, spread
+from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.work import TooMuchWork
+
+Roots = Callable[[Array], Numbers]
+
+DECAY = 12.0  # the |Re λ| · width that 24 nodes resolve
+PHASE = 10.0  # the same for |Im λ|
+_SHARES = 2.0 ** -np.arange(1, 57)
+_THIRDS = np.array([-0.7, 0.03, 0.7])
+
+
+def characteristic_roots(slots: Slots, partials: Numbers) -> Numbers:
+    """The λ of the solutions exp(λx), a row for each point of `partials`. Where there are none to be had, zeros."""
+    count, states = len(partials), len(slots.states)
+    if slots.orders == (1,):
+        roots = -partials[:, :, 0] / partials[:, :, 1] + 0j
+    elif slots.orders == (2,):
+        q, p = partials[:, 0, 0] / partials[:, 0, 2], partials[:, 0, 1] / (2 * partials[:, 0, 2])
+        roots = np.sqrt(p * p - q + 0j)[:, None] * np.array([1, -1]) - p[:, None]
+    elif states:
+        rows = np.nan_to_num(
+            partials / np.abs(partials[:, :, slots.tops]).max(axis=2, keepdims=True), posinf=0, neginf=0
+        )
+        solvable = np.linalg.slogdet(rows[:, :, slots.tops])[0] != 0
+        rows = rows[solvable]
+        slopes = np.zeros((len(rows), len(slots.pairs), states), partials.dtype)  # each slot, in terms of the states
+        slopes[:, slots.states] = np.eye(states)
+        slopes[:, slots.tops] = -np.linalg.solve(rows[:, :, slots.tops], rows[:, :, slots.states])
+        roots = np.zeros((count, states), complex)
+        roots[solvable] = np.linalg.eigvals(np.nan_to_num(slopes[:, slots.states + 1], posinf=0, neginf=0))
+    else:
+        roots = np.zeros((count, 1), complex)
+    roots[~np.isfinite(roots)] = 0
+    return roots
+
+
+def frozen(problem: Problem, about: Piecewise | None, eigenvalue: complex = 0.0, stiffening: float = 1.0) -> Roots:
+    """The roots as a function of x, for the problem linearised about a function."""
+
+    def roots(x: Array) -> Numbers:
+        problem.work.spend(100 + x.size * (0.2 + len(problem.slots.states) ** 2))
+        partials = equations_at(problem, about, x.ravel(), eigenvalue, stiffening)[1]
+        return characteristic_roots(problem.slots, partials).reshape(*x.shape, -1)
+
+    return roots
+
+
+def survey_points(problem: Problem, edges: Array) -> Array:
+    even = even_probes(problem.domain, 64)
+    return even if len(edges) == 2 else np.sort(np.concatenate([even, spread(edges[:-1], edges[1:], _THIRDS).ravel()]))
+
+
+def wavenumbers(problem: Problem, roots: Numbers) -> Array:
+    """The fastest oscillation at each point, among those that do not die out at once."""
+    real, imaginary = np.abs(roots.real), np.abs(roots.imag)
+    return (imaginary * (real < 100 / problem.length + 1e-3 * imaginary)).max(axis=-1)
+
+
+def phases(problem: Problem, x: Array, roots: Numbers, most: int) -> tuple[Array, Array] | None:
+    """Points, and the number of pieces that the oscillation needs up to each. A linear problem may be refused here."""
+    k = wavenumbers(problem, roots)
+    if k.max() * problem.length < PHASE:
+        return None
+    a, b = problem.domain
+    bounds = np.concatenate([[a], (x[1:] + x[:-1]) / 2, [b]])
+    needed = np.concatenate([[0], np.cumsum(k * np.diff(bounds))]) / PHASE
+    if needed[-1] <= most:
+        return bounds, needed
+    if problem.linear:
+        raise TooMuchWork(
+            f"the solution oscillates about {needed[-1] * PHASE / (2 * np.pi):.2g} times, which takes more than {most}"
+            " pieces"
+        )
+    return None
+
+
+def foresee(problem: Problem, edges: Array, roots: Roots, most: int) -> Array:
+    """The mesh, graded toward each layer and divided for each oscillation."""
+    if not any(problem.orders):
+        return edges
+    x = survey_points(problem, edges)
+    found = roots(x)
+    oscillation = phases(problem, x, found, most)
+    anchors = [problem.domain, problem.features.breaks, [place for _, place in problem.points.values()]]
+    turning = _turning_points(problem, x, np.abs(found).max(axis=1), roots)
+    edges = _graded(problem, edges, np.unique(np.concatenate([*anchors, turning])), roots)
+    if oscillation is None:
+        return edges
+    bounds, needed = oscillation
+    at_edges = np.interp(edges, bounds, needed)
+    counts = np.ceil(np.diff(at_edges)).astype(int)
+    levels = [np.linspace(at_edges[p], at_edges[p + 1], counts[p] + 1)[1:-1] for p in np.flatnonzero(counts > 1)]
+    return merged(edges, np.interp(np.concatenate(levels), needed, bounds)) if levels else edges
+
+
+def _turning_points(problem: Problem, x: Array, speed: Array, roots: Roots) -> Array:
+    """Where the fastest root dips, as it does where the p of ε u'' + p u' changes sign."""
+    fastest = speed.max()
+    if fastest * problem.length < 4 * DECAY:
+        return np.empty(0)
+    k = 1 + np.flatnonzero((speed[1:-1] < speed[:-2]) & (speed[1:-1] <= speed[2:]) & (speed[1:-1] < fastest / 4))[:64]
+    if not k.size:
+        return np.empty(0)
+    sharpness = (np.maximum(speed[k - 1], speed[k + 1]) * (x[k + 1] - x[k - 1])).max()
+    if sharpness < 1:
+        return x[k]
+    rounds = min(14, 1 + int(np.log(sharpness) / np.log(16)))
+    return zoom(lambda y: np.abs(roots(y)).max(axis=-1), x[k - 1], x[k + 1], rounds)
+
+
+def _graded(problem: Problem, edges: Array, anchors: Array, roots: Roots) -> Array:
+    """Double the widths away from each anchor, on each side where a solution decays fast from it."""
+    origin = np.concatenate([anchors[:-1], anchors[1:]])[:, None]
+    gap = np.diff(anchors)
+    reach = np.concatenate([gap, -gap])[:, None] * _SHARES
+    least = problem.least_width(origin)
+    reach = np.copysign(np.maximum(np.abs(reach), least), reach)
+    decay = (-roots(origin + reach).real * reach[:, :, None]).max(axis=2)  # e-foldings over each distance
+    # The first width is the largest with few enough e-foldings inside it. At a singular end such as Bessel's, λ grows
+    # like 1/distance and there is no layer: the e-foldings are the same at every scale.
+    inside = np.maximum.accumulate(decay[:, ::-1], axis=1)[:, ::-1]
+    wider = np.concatenate([2 * inside[:, :1], inside[:, :-1]], axis=1)
+    wanted = (wider > DECAY) & (inside[:, -1:] < 2 * DECAY) & (np.abs(reach) > least)
+    if not wanted.any():
+        return edges
+    edges = merged(edges, origin[wanted[:, 0], 0])
+    cuts = (origin + reach)[wanted]
+    piece = np.minimum(edges.searchsorted(cuts), len(edges) - 1)
+    room = np.minimum(cuts - edges[piece - 1], edges[piece] - cuts)
+    return merged(edges, cuts[room > 0.2 * np.abs(reach[wanted])])

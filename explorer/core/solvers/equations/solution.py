@@ -1,0 +1,147 @@
+"""What `solve` returns."""
+
+import copy
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.core import checks, limits
+from explorer.core.checks import Array
+from explorer.core.formulas.tokens import plain_name
+from explorer.core.solvers.equations.boundary import Answer
+from explorer.core.solvers.equations.grid import equations_at
+from explorer.core.solvers.equations.piecewise import Piecewise, derivative
+from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.work import Work
+
+_BATCH = 2**15
+
+
+class Solution:
+    """A solution that evaluates itself: `s(x)`, `s(x, derivative=1)`, and `s["v"](x)` for one unknown of a system.
+
+    Attributes:
+        unknowns, orders: The name of each unknown, and its highest derivative in the equations.
+        variable, domain: The independent variable's name and interval.
+        error_estimates: The largest absolute error of each unknown, by name.
+        method: "collocation", "marching" or "one polynomial".
+        newton_history: The size of each Newton step relative to the solution, on mesh after mesh; for a march, on its
+            hardest step. It is empty for a linear problem.
+    """
+
+    def __init__(self, problem: Problem, answer: Answer, method: str, eigenvalue: complex = 0.0) -> None:
+        self._problem, self._answer, self._eigenvalue = problem, answer, eigenvalue
+        self.unknowns: tuple[str, ...] = tuple(problem.names)
+        self.orders: tuple[int, ...] = problem.orders
+        self.variable: str = problem.x.name
+        self.domain = problem.domain
+        self.method = method
+        self.newton_history = answer.history
+
+    def __call__(self, x: Any, derivative: int = 0) -> Any:
+        """The values, or a derivative, in the shape of x; for a system, with one row an unknown."""
+        x = checks.points("x", x, self.domain)
+        order = checks.integer("derivative", derivative, 0, limits.ORDER)
+        with np.errstate(all="ignore"):
+            function = Piecewise(
+                self._answer.function.edges, np.stack([self._series(u, order) for u in self.unknowns], 1)
+            )
+            values = np.concatenate([function.at(batch) for batch in _batches(x, _BATCH)], axis=1)
+        return _shaped(values, x)
+
+    def __getitem__(self, name: str) -> "Solution":
+        """One unknown, as a solution of its own."""
+        name = checks.choice("unknown", plain_name(name) if isinstance(name, str) else name, self.unknowns)
+        part = copy.copy(self)
+        part.unknowns, part.orders = (name,), (self.orders[self.unknowns.index(name)],)
+        return part
+
+    def __iter__(self) -> Iterator["Solution"]:
+        """Each unknown in turn, so that `u, v = solve(...)` works."""
+        return (self[name] for name in self.unknowns)
+
+    @property
+    def error_estimates(self) -> dict[str, float]:
+        return {name: float(self._answer.errors[self._problem.names.index(name)]) for name in self.unknowns}
+
+    @property
+    def error_estimate(self) -> float:
+        """The largest absolute error of the values; for a system, over all unknowns."""
+        return max(self.error_estimates.values())
+
+    @property
+    def breaks(self) -> Array:
+        """The ends of the pieces, ascending."""
+        return self._answer.function.edges.copy()
+
+    @property
+    def nodes(self) -> Array:
+        """The points at which the equations were imposed."""
+        return self._answer.nodes.copy()
+
+    @property
+    def coefficients(self) -> dict[str, NDArray[Any]]:
+        """The Chebyshev coefficients of each unknown, one row a piece."""
+        count = len(self._answer.nodes) // (len(self._answer.function.edges) - 1)
+        return {u: self._series(u, 0)[:, : count + m].copy() for u, m in zip(self.unknowns, self.orders, strict=True)}
+
+    @property
+    def latex(self) -> tuple[str, ...]:
+        """The equations and then the conditions, typeset."""
+        system = self._problem.system
+        return tuple(relation.latex for relation in (*system.equations, *system.conditions))
+
+    def residual(self, x: Any) -> Any:
+        """The left side less the right side at x; for a system, with one row an equation."""
+        x = checks.points("x", x, self.domain)
+        problem = copy.copy(self._problem)
+        problem.work = Work()
+        with np.errstate(all="ignore"):
+            rows = [equations_at(problem, self._answer.function, y, self._eigenvalue)[0] for y in _batches(x, 2048)]
+        return _shaped(np.concatenate(rows, axis=1), x)
+
+    def _series(self, name: str, order: int) -> NDArray[Any]:
+        problem, function = self._problem, self._answer.function
+        k = problem.names.index(name)
+        series = function.coefficients[:, problem.slots.values[k] + min(order, problem.orders[k])]
+        for _ in range(order - problem.orders[k]):
+            series = derivative(series, function.edges)
+        return series
+
+    def _summary(self) -> str:
+        pieces = len(self._answer.function.edges) - 1
+        count = len(self._answer.nodes) // pieces
+        return f"{pieces} piece{'s' * (pieces != 1)} of {count} nodes, error about {self.error_estimate:.1e}"
+
+    def __repr__(self) -> str:
+        names = ", ".join(f"{name}({self.variable})" for name in self.unknowns)
+        equations = "; ".join(relation.text for relation in self._problem.system.equations)
+        equations = equations if len(equations) <= 120 else equations[:119] + "…"
+        return f"<Solution {names} of {equations} on [{self.domain[0]:.10g}, {self.domain[1]:.10g}]: {self._summary()}>"
+
+    def _repr_latex_(self) -> str:
+        return typeset(self._problem, rf"\text{{{self._summary()}}}")
+
+
+def typeset(problem: Problem, *results: str) -> str:
+    """The problem and some more lines, as display mathematics."""
+    system = problem.system
+    a, b = (number_latex(end) for end in problem.domain)
+    lines = [relation.latex for relation in system.equations]
+    lines.append(r", \quad ".join([*(relation.latex for relation in system.conditions), rf"\text{{on }} [{a}, {b}]"]))
+    return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"
+
+
+def number_latex(value: float, digits: int = 10) -> str:
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def _batches(x: Array, size: int) -> list[Array]:
+    return [x.ravel()[start : start + size] for start in range(0, max(x.size, 1), size)]
+
+
+def _shaped(rows: NDArray[Any], x: Array) -> Any:
+    return rows.reshape(x.shape)[()] if len(rows) == 1 else rows.reshape(len(rows), *x.shape)

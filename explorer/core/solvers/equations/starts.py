@@ -1,0 +1,92 @@
+"""Where Newton's method starts: the user's guess, or the lowest polynomial that meets the conditions."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.errors import InputError
+from explorer.core.solvers.equations.element import COARSE
+from explorer.core.solvers.equations.features import even_probes, merged, resolve
+from explorer.core.solvers.equations.grid import Grid
+from explorer.core.solvers.equations.piecewise import Piecewise, chebyshev_transform, derivative, spread
+from explorer.core.solvers.equations.problem import Problem
+
+Guesses = Sequence[Callable[[Array], Array] | None]
+
+
+def starts(problem: Problem, guesses: Guesses, edges: Array) -> Iterator[Piecewise]:
+    """The starts to try in turn. Zero is a poor one for log(u), 1/u or a periodic u³, so others follow it."""
+    if all(guesses):
+        yield _fitted(problem, guesses, edges)
+        return
+    seen: list[Array] = []
+    for level, bump in (0, 0), (1, 0), (1, 1), (-1, 0), (-1, -1):
+        polynomial = _lowest_polynomial(problem, level, bump)
+        if not any(np.allclose(polynomial.coefficients, other, rtol=1e-9, atol=0) for other in seen):
+            seen.append(polynomial.coefficients)
+            defaults = [lambda x, slot=int(slot), p=polynomial: p.at(x, slot) for slot in problem.slots.values]
+            mixed = [guess or default for guess, default in zip(guesses, defaults, strict=True)]
+            yield _fitted(problem, mixed, edges) if any(guesses) else polynomial
+
+
+def _fitted(problem: Problem, guesses: Guesses, edges: Array) -> Piecewise:
+    def values(x: Array) -> Array:
+        return np.array([np.reshape(guess(x.ravel()), x.shape) for guess in guesses if guess], dtype=float)
+
+    edges = resolve(values, merged(np.array(problem.domain), edges), even_probes(problem.domain), 1e-7)
+    t, transform = chebyshev_transform(COARSE)
+    series = values(spread(edges[:-1], edges[1:], t)) @ transform.T
+    if not np.isfinite(series).all():
+        raise InputError("guess must be finite and real on the whole domain.", argument="guess")
+    series[np.abs(series) < 1e-14 * np.abs(series).max(axis=2, keepdims=True)] = 0  # noise, which derivatives amplify
+    slots: list[Array] = []
+    for k, d in problem.slots.pairs:
+        slots.append(derivative(slots[-1], edges) if d else series[k])
+    return Piecewise(edges, np.stack(slots, axis=1))
+
+
+def _lowest_polynomial(problem: Problem, level: float, bump: float) -> Piecewise:
+    """level − bump · t², corrected by the lowest powers of t + 1 that can meet the conditions."""
+    grid = Grid(problem, np.array(problem.domain), problem.element(COARSE))
+    element, (a, b) = grid.element, problem.domain
+    z = np.zeros(grid.n)
+    if level:
+        base = [lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2] * len(problem.orders)
+        z = grid.vector(_fitted(problem, base, grid.edges))
+
+    powers = [(element.slots.derivative[slot], np.eye(grid.n)[j]) for j, slot in enumerate(element.slots.states)]
+    for k, m in enumerate(problem.orders):
+        for extra in range(2):
+            column = np.zeros(grid.n)
+            column[element.states + k * COARSE :][:COARSE] = (1 + element.nodes) ** extra
+            powers.append((m + extra, column))
+    basis = np.array([column for _, column in sorted(powers, key=lambda power: power[0])]).T
+
+    best, least = z, np.inf
+    for _ in range(0 if not element.states else 30):
+        residuals, rows = grid.conditions(z)
+        G, r = rows @ basis, np.array(residuals, dtype=float)
+        if not np.isfinite(G.sum() + r.sum()):
+            break
+        sizes = np.abs(G).max(axis=1) + 1e-300
+        G, r = G / sizes[:, None], r / sizes
+        if np.abs(r).max() < least:
+            best, least = z, np.abs(r).max()
+        if least <= 1e-10 * np.abs(z).max():
+            break
+        kept = _independent(G)
+        if not kept:
+            break
+        z = z - basis[:, kept] @ np.linalg.lstsq(G[:, kept], r)[0]
+    return grid.piecewise(best)
+
+
+def _independent(G: Array) -> list[int]:
+    """The first columns that span them all."""
+    kept, rest = [], G.copy()
+    for j in range(G.shape[1]):
+        if (length := np.linalg.norm(rest[:, j])) > 1e-8:
+            kept.append(j)
+            rest -= np.outer(rest[:, j], rest[:, j] @ rest) / length**2
+    return kept
