@@ -229,4 +229,5 @@ class Rule:
             cure = (
                 "Cluster the nodes toward the ends, or use fewer" if self.alpha is None else "Use a smaller alpha or n"
             )
-            warn_accuracy(f"{subject} magnifies rounding errors {magnification:.0e} times: {lost} are lost. {cure}.")
+            times = f"{magnification:.0e}" if digits < 300 else "over 1e+300"
+            warn_accuracy(f"{subject} magnifies rounding errors {times} times: {lost} are lost. {cure}.")

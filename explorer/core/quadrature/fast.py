@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.barycentric import barycentric_matrix
@@ -18,7 +19,7 @@ from explorer.core.quadrature.lagrange import Lagrange, alternating
 GRID = 96  # points on a panel
 HALF_WAVES = 36  # on a panel: then the Chebyshev coefficients past the grid's degree are below rounding
 NEAR = 0.6  # nodes within this many widths of a panel are near it
-FAR_GRID = 24  # points that resolve 1 / (t − x) on a panel for every other node x
+COARSE_GRID = 24  # points that resolve 1 / (t − x) on a panel for every other node x; also the grid for small n
 ROWS_AT_ONCE = 256
 
 
@@ -70,24 +71,26 @@ def _chebyshev_grid(size: int) -> Lagrange:
     return Lagrange(np.sin(np.linspace(0, math.pi / 2, size)) ** 2, alternating(xi))
 
 
-_grid, _far_grid = _chebyshev_grid(GRID), _chebyshev_grid(FAR_GRID)
-_from_far_grid = _far_grid.values(_grid.x)
+_grids = {size: _chebyshev_grid(size) for size in (GRID, COARSE_GRID)}
+_from_coarse = _grids[COARSE_GRID].values(_grids[GRID].x)
+_factorials = np.array([math.factorial(k) for k in range(limits.ORDER)], dtype=float)
 
 
 @cache
-def _tables(order: int) -> tuple[Array, Array]:
+def _tables(size: int, order: int) -> tuple[Array, Array]:
     """Two constant matrices that act on a polynomial's values on the grid.
 
     The first gives its q-fold integral up to each grid point s, divided by s^q and times the barycentric weight of s.
     That quotient is a polynomial of the same degree, and interpolating it keeps the relative accuracy of short
     integrals. The second gives the integrals of orders q down to 1 over the whole panel.
     """
-    s = _grid.x[1:]
-    means = np.zeros((GRID, GRID))
+    grid = _grids[size]
+    s = grid.x[1:]
+    means = np.zeros((size, size))
     means[0, 0] = 1 / math.factorial(order)
-    means[1:] = barycentric_matrix(_grid, s, order) / s[:, None] ** order
-    whole = [barycentric_matrix(_grid, s[-1:], q) for q in range(order, 0, -1)]
-    return _grid.xi[:, None] * means, np.vstack(whole)
+    means[1:] = barycentric_matrix(grid, s, order) / s[:, None] ** order
+    whole = [barycentric_matrix(grid, s[-1:], q) for q in range(order, 0, -1)]
+    return grid.xi[:, None] * means, np.vstack(whole)
 
 
 def _quotients(numerators: Array | float, t: Array, x: Array) -> Array:
@@ -100,13 +103,17 @@ def _quotients(numerators: Array | float, t: Array, x: Array) -> Array:
 class _Panel:
     """The L_i on the grid of the current panel, and their integrals of orders q down to 1 up to its left edge."""
 
-    def __init__(self, lagrange: Lagrange, order: int, size: int = GRID) -> None:
-        self.lagrange, self.order = lagrange, order
-        self.means, self.whole = _tables(order)
-        self.powers = np.arange(order)
-        self.factorials = np.array([math.factorial(k) for k in range(order)], dtype=float)
-        self.stacked = np.zeros((size + order, len(lagrange.x)))  # one array, so that one product combines both
-        self.values, self.carried = self.stacked[:size], self.stacked[size:]
+    most_values = GRID
+
+    def __init__(self, lagrange: Lagrange, order: int) -> None:
+        N = len(lagrange.x)
+        size = COARSE_GRID if N <= COARSE_GRID else GRID
+        self.lagrange, self.order, self.grid = lagrange, order, _grids[size]
+        self.means, self.whole = _tables(size, order)
+        self.powers, self.factorials = np.arange(order), _factorials[:order]
+        # The values and the carried integrals share an array, so that one product combines both.
+        self.stacked = np.zeros((min(size, self.most_values) + order, N))
+        self.values, self.carried = self.stacked[:-order], self.stacked[-order:]
 
     def move_to(self, left: float, width: float) -> None:
         self.left, self.width = left, width
@@ -115,9 +122,8 @@ class _Panel:
     def integrals(self, ends: Array, out: Array | None = None) -> Array:
         """The rows for these points of the panel."""
         h = ends[:, None] - self.left
-        C = _quotients(1.0, h[:, 0] / (self.width or 1), _grid.x)
-        within = C @ self.means
-        within *= h**self.order / (C @ _grid.xi)[:, None]
+        C = _quotients(1.0, h[:, 0] / (self.width or 1), self.grid.x)
+        within = C @ self.means / (C @ self.grid.xi)[:, None] * h**self.order
         return self._combine(within, h**self.powers / self.factorials, out)
 
     def carry(self) -> None:
@@ -127,7 +133,12 @@ class _Panel:
         self.carried[:] = self._combine(self.width ** (self.powers[::-1, None] + 1) * self.whole, taylor)
 
     def _sample(self) -> None:
-        self.values[:] = self.lagrange.values(self.left + self.width * _grid.x)
+        t = self.left + self.width * self.grid.x
+        if self.lagrange.exponent is None:
+            terms = _quotients(self.lagrange.xi, t, self.lagrange.x)
+            np.divide(terms, terms.sum(axis=1, keepdims=True), out=self.values)
+        else:
+            self.values[:] = self.lagrange.values(t)
 
     def _combine(self, of_values: Array, of_carried: Array, out: Array | None = None) -> Array:
         """of_values @ (the L_i on the grid) + of_carried @ (the carried integrals)."""
@@ -140,20 +151,19 @@ class _SplitPanel(_Panel):
     For a node far from the panel, ξ_i / (t − x_i) is smooth in t, and is held on a coarser grid.
     """
 
-    def __init__(self, lagrange: Lagrange, order: int) -> None:
-        super().__init__(lagrange, order, FAR_GRID)
+    most_values = COARSE_GRID
 
     def _sample(self) -> None:
         x, xi, far_terms = (self.lagrange.x - self.left) / self.width, self.lagrange.xi, self.values
         self.near = near = slice(*x.searchsorted([-NEAR, 1 + NEAR]))
-        self.near_terms = _quotients(xi[near], _grid.x, x[near])
+        self.near_terms = _quotients(xi[near], self.grid.x, x[near])
         x[near] = np.inf
-        np.subtract(_far_grid.x[:, None], x, out=far_terms)
+        np.subtract(_grids[COARSE_GRID].x[:, None], x, out=far_terms)
         np.divide(xi, far_terms, out=far_terms)
-        self.denominators = self.near_terms.sum(axis=1) + _from_far_grid @ far_terms.sum(axis=1)
+        self.denominators = self.near_terms.sum(axis=1) + _from_coarse @ far_terms.sum(axis=1)
 
     def _combine(self, of_values: Array, of_carried: Array, out: Array | None = None) -> Array:
         of_terms = of_values / self.denominators
-        block = super()._combine(of_terms @ _from_far_grid, of_carried, out)
+        block = super()._combine(of_terms @ _from_coarse, of_carried, out)
         block[:, self.near] += of_terms @ self.near_terms
         return block
