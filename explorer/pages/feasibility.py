@@ -41,7 +41,7 @@ class Feasibility(Page):
         r"\([-1, x_j]\). The formula divides by the distance to each node \(x_i\), and so it fails where"
         r"$$\text{margin} = \min_{i,j,k} \left| 1 + t_k - \frac{2\,(1 + x_i)}{1 + x_j} \right|$$"
         r"is zero. A pair counts as a failure below \(10^{-13}\). A near miss does no harm: the large terms above and "
-        "below the line cancel. The dark curves of the map hold further failures, which the grid steps over.",
+        "below the line cancel. Many more failures lie between the grid's lines, each at one exact α.",
         "<b>The cures.</b> One more Legendre point moves every point, but may land on another node, so test again. "
         r"Algorithm 3 sets \(L_i = 1\) at a collision. It must also set the other \(L_l\) to 0, which the print omits. "
         "With that correction every pair can be built, as <code>integration_matrix</code> does.",

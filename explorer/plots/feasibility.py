@@ -21,7 +21,9 @@ def margin_map(result: FeasibilityResult) -> Chart:
     ]
     by_m = result.kind == "fixed"
     title = "The margin: how near a Legendre point comes to a node (click a pair)"
-    return Chart(title, "degree n", "degree m" if by_m else "α", layers, whole_x=True, whole_y=by_m, wide=True)
+    room = 0.5 + 0.008 * result.ns[-1]  # for a marker on the edge
+    xlim, ylabel = (1 - room, result.ns[-1] + room), "degree m" if by_m else "α"
+    return Chart(title, "degree n", ylabel, layers, xlim=xlim, whole_x=True, whole_y=by_m, wide=True, height=290)
 
 
 def closest_approach(result: FeasibilityResult) -> Chart:

@@ -43,7 +43,7 @@ def adjoint_nodes(result: OptimalResult) -> Chart:
     layers: list[Layer] = [
         Line([-1, 1], [-1, 1], "end of the integral", style.GREY, dash="dashed", width=1),
         Dots(matrix.nodes.ravel(), np.repeat(matrix.points, result.m + 1), "nodes of each row", _OPTIMAL, size=4),
-        Dots(row.nodes[0], np.full(result.m + 1, result.x), "your point's", style.RED, marker="ring", size=8),
+        Dots(row.nodes[0], np.full(result.m + 1, result.x), "your point", style.RED, marker="ring", size=8),
     ]
     return Chart("Adjoint nodes: where each row samples f", "node", "upper limit x", layers)
 
@@ -62,7 +62,7 @@ def _compared(
         line("chebyshev", "Chebyshev", style.METHOD["chebyshev"]),
         # Past m_max the cost drops back to Chebyshev's, and a line would double back.
         Dots(x, y, "optimal", _OPTIMAL) if logx else Line(x, y, "optimal", _OPTIMAL, marker="circle"),
-        _chosen(x[result.m - 1], y[result.m - 1], "your m"),
+        _chosen(x[result.m - 1], y[result.m - 1], ""),
         Guides(doubt, "reference in doubt below", style.RED, axis="y"),
     ]
     return error_chart(title, xlabel, layers, result.rounding, logx=logx, whole_x=True)

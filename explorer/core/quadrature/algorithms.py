@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
-from explorer.core.errors import SolveError, warn_accuracy
-from explorer.core.progress import checkpoint
-from explorer.core.quadrature.base import WARNING_DIGITS, Rule
+from explorer.core.errors import SolveError
+from explorer.core.quadrature.base import Rule
 from explorer.core.quadrature.collisions import (
     INFEASIBLE,
     Approach,
@@ -24,9 +23,10 @@ from explorer.core.quadrature.collisions import (
     row_margins,
 )
 from explorer.core.quadrature.feasibility import EXTRA_POINTS
-from explorer.core.quadrature.lagrange import alternating, blocks
+from explorer.core.quadrature.lagrange import alternating
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.optimal import OptimalMatrix, Search, checked_rows, to_reference
+from explorer.core.quadrature.printed import Guarded, Unguarded, printed_rows
 
 __all__ = [
     "INFEASIBLE",
@@ -92,7 +92,8 @@ def algorithm_3(rule: Rule, *, epsilon: float = EPS, as_printed: bool = False) -
     x = _nodes(rule)
     epsilon = checks.real("epsilon", epsilon, 0, 1e-8)
     as_printed = checks.choice("as_printed", as_printed, [True, False])
-    return _rows(x, rule.barycentric_weights, x, legendre_count(rule.n), rule.domain, epsilon, as_printed)
+    lagrange = Guarded(x, rule.barycentric_weights, epsilon=epsilon, keep_others=as_printed)
+    return printed_rows(lagrange, x, legendre_count(rule.n), rule.domain)
 
 
 def algorithm_4(rule: Rule, *, epsilon: float = INFEASIBLE, extra_points: int = 0) -> bool:
@@ -153,7 +154,12 @@ def algorithm_9(
     array([0.2, 1.3])
     """
     y, alphas, z, xi, count = _optimal_rules(points, m, Search.checked(m_max, r, alpha_a, alpha_b))
-    return OptimalMatrix(y, alphas, z, _as_printed(z, xi, y, count, REFERENCE), REFERENCE)
+    _refuse_collision(z, y, count, REFERENCE)
+    weights = np.empty_like(z)
+    for alpha in np.unique(alphas):
+        k = np.flatnonzero(alphas == alpha)
+        weights[k] = printed_rows(Unguarded(z[k[0]], xi[k[0]]), y[k], count, REFERENCE)
+    return OptimalMatrix(y, alphas, z, weights, REFERENCE)
 
 
 def algorithm_10(
@@ -247,47 +253,11 @@ def _optimal_rules(points: ArrayLike, m: int, search: Search) -> tuple[Array, Ar
 
 
 def _as_printed(x: Array, xi: Array, y: Array, count: int, domain: checks.Domain, test: bool = True) -> Array:
-    if test and (row_margins(x, y, count) <= INFEASIBLE).any():
+    if test:
+        _refuse_collision(x, y, count, domain)
+    return printed_rows(Unguarded(x, xi), y, count, domain)
+
+
+def _refuse_collision(x: Array, y: Array, count: int, domain: checks.Domain) -> None:
+    if (row_margins(x, y, count) <= INFEASIBLE).any():
         raise CollisionError(closest_approach(x, y, count, domain))
-    return _rows(x, xi, y, count, domain)
-
-
-def _rows(
-    x: Array,
-    xi: Array,
-    y: Array,
-    count: int,
-    domain: checks.Domain,
-    epsilon: float | None = None,
-    keep_others: bool = False,
-) -> Array:
-    """The loop that the algorithms share: (y_j + 1)/2 Σ_k w_k μ_i / Σ_l μ_l, with μ_i = ξ_i / (t_jk − x_i).
-
-    x and ξ are vectors, or have a row for each j. With `epsilon`, points that near a node are treated apart.
-    """
-    t, _, w = gauss_nodes(count - 1, 0.5)
-    P = np.empty((len(y), x.shape[-1]))
-    x, xi = np.broadcast_to(x, P.shape), np.broadcast_to(xi, P.shape)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        for j in blocks(len(y), count * P.shape[1]):
-            checkpoint()
-            top = y[j, None]
-            d = (((top + 1) * t + top - 1) / 2)[:, :, None] - x[j, None, :]
-            weights, on_nodes = w, 0.0
-            if epsilon is not None and (hits := np.abs(d) <= epsilon).any():
-                d[hits] = np.inf
-                on_nodes = w @ (hits / np.maximum(hits.sum(axis=2, keepdims=True), 1))
-                weights = w if keep_others else w * ~hits.any(axis=2)
-            inverse = np.reciprocal(d, out=d)
-            nu = (inverse @ xi[j, :, None])[:, :, 0]
-            shares = np.where(weights > 0, weights / nu, 0)
-            P[j] = (top + 1) / 2 * (xi[j] * (shares[:, None, :] @ inverse)[:, 0] + on_nodes)
-        P[y == -1] = 0
-        norm = np.abs(P).sum(axis=1).max(initial=0)
-        cancelled = np.isnan(norm) and (epsilon is not None or row_margins(x, y, count).min() > INFEASIBLE)
-        if cancelled or norm >= 2 * 10**WARNING_DIGITS:
-            warn_accuracy(
-                "The nodes are so far from the ends that the barycentric denominator cancels: this matrix has lost "
-                f"{WARNING_DIGITS} digits or more. integration_matrix avoids that."
-            )
-        return P * ((domain[1] - domain[0]) / 2)

@@ -1,0 +1,57 @@
+import pytest
+
+from explorer.pages import Feasibility
+from tests.browsing import until
+
+
+def clicked(page, x, y):
+    page.runner.current()
+    page.clicked("map", x, y)
+    return page
+
+
+def test_a_click_takes_the_nearest_pair_or_a_failure_beside_it():
+    page = Feasibility(top=20)
+    assert (clicked(page, 16.3, 1.04).n, page.alpha) == (16, 1)
+    assert (clicked(page, 15.3, 1.041).n, page.alpha) == (15, 1.04)
+    assert "it does not" in page.runner.current().answer
+    assert (clicked(page, 99, -7).n, page.alpha) == (20, -0.4)
+
+
+def test_on_the_map_over_m_a_click_sets_m():
+    page = clicked(Feasibility(kind="fixed", alpha=0, alpha_a=1, top=3), 2.2, 41.2)
+    assert (page.n, page.large_m, page.alpha) == (2, 40, 0)
+    assert page.result.detail.approach.collides
+
+
+def test_the_optimal_map_says_when_it_takes_a_coarser_step():
+    outcome = Feasibility(kind="optimal", step=0.001, top=2).runner.current()
+    assert outcome.result.margins.shape == (2, 121)
+    assert "0.02 at the finest" in outcome.notes[0]
+
+
+@pytest.mark.parametrize("kind", ["square", "optimal", "fixed"])
+def test_the_snippet_gives_the_pages_margins(kind):
+    page = Feasibility(kind=kind, top=4, step=0.1, extra=True, alpha_a=0.5)
+    names = {}
+    exec(page.snippet(page.result, page.state), names)
+    assert (names["margins"].reshape(4, -1) == page.result.margins).all()
+
+
+def test_in_the_browser(visit):
+    visitor = visit("page=feasibility&top=30")
+
+    def failures():
+        return (visitor.plotted("map", "divides by zero") or {}).get("x")
+
+    until(lambda: failures() == [4, 16, 28])
+    visitor.click("map", 16, 1.02)
+    visitor.see("Row 8: Legendre point 4 lands on node 5")
+    assert (visitor.address()["n"], visitor.address()["alpha"]) == ("16", "1")
+
+    visitor.choose("example", "The paper's full grid")
+    visitor.see("pairs so far")
+    until(lambda: failures()[:1] == [4])
+    visitor.press("Cancel")
+    visitor.see("The plots are unfinished")
+    assert 100 not in failures()
