@@ -1,0 +1,104 @@
+"""The plots that suit a solution and an eigenfunction alike."""
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+
+from explorer.core.checks import EPS
+from explorer.core.formulas.characters import GREEK
+from explorer.plots import style
+from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
+from explorer.studies.solve.results import Curve, Samples, thinned
+from explorer.studies.solve.sampling import evenly
+
+_MOST_MARKS = 600
+_MOST_SERIES = 24  # of coefficients, each from its own piece
+_LETTERS = {name: letter for letter, name in GREEK.items()}
+_ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+
+
+def symbol(name: str, order: int = 0) -> str:
+    """Such as θ″."""
+    return _LETTERS.get(name, name) + (("", "′", "″", "‴")[order] if order < 4 else f"⁽{_SUPERSCRIPTS[order]}⁾")
+
+
+def colors(samples: Samples) -> dict[str, str]:
+    return dict(zip(samples.solution.unknowns, cycle(style.SERIES)))
+
+
+def variable(samples: Samples) -> str:
+    return symbol(samples.solution.variable)
+
+
+def _lines(curves: dict[str, Curve], samples: Samples, order: int) -> list[Layer]:
+    lines: list[Layer] = []
+    for name, curve in curves.items():
+        label, color = symbol(name, order), colors(samples)[name]
+        if np.iscomplexobj(curve.y):
+            lines.append(Line(curve.x, curve.y.real, f"Re {label}", color))
+            lines.append(Line(curve.x, curve.y.imag, f"Im {label}", color, dash="dashed"))
+        else:
+            lines.append(Line(curve.x, curve.y, label, color))
+    return lines
+
+
+def _marks(samples: Samples, names: Sequence[str], order: int) -> Dots:
+    """On the curves: the ends of the pieces or, for one polynomial, its nodes."""
+    solution = samples.solution
+    x, label = (solution.nodes, "nodes") if solution.method == "one polynomial" else (solution.breaks, "ends of pieces")
+    kept = x[evenly(x.size, _MOST_MARKS // len(names))]
+    label += f" ({kept.size} of {x.size})" * (kept.size < x.size)
+    y = np.concatenate([solution[name](kept, derivative=order).real for name in names])
+    return Dots(np.tile(kept, len(names)), y, label, style.GREY, size=6)
+
+
+def _chart(title: str, samples: Samples, curves: dict[str, Curve], order: int, behind: Sequence[Layer] = ()) -> Chart:
+    layers = [*behind, *_lines(curves, samples, order), _marks(samples, list(curves), order)]
+    ylabel = ", ".join(symbol(name, order) for name in curves) if len(curves) <= 4 else "value"
+    return Chart(title, variable(samples), ylabel, layers)
+
+
+def values(title: str, samples: Samples, behind: Sequence[Layer] = ()) -> Chart:
+    curves = {name: thinned(samples.x, y) for name, y in zip(samples.solution.unknowns, samples.values, strict=True)}
+    return _chart(title, samples, curves, 0, behind)
+
+
+def derivatives(samples: Samples, of: str = "") -> dict[str, Chart]:
+    return {
+        f"derivative-{k}": _chart(f"{_ORDINALS[k - 1]} derivative{of}", samples, curves, k)
+        for k, curves in enumerate(samples.derivatives, 1)
+    }
+
+
+def coefficients(samples: Samples, of: str = "") -> Chart:
+    """A thin line for each piece, and for each unknown the largest over all its pieces."""
+    thin, envelopes = [], []
+    for name, series in samples.solution.coefficients.items():
+        size = np.abs(series) / samples.sizes[name]
+        degrees = np.arange(size.shape[1])
+        label = symbol(name) + ", largest" * (len(size) > 1)
+        envelopes.append(Line(degrees, size.max(axis=0), label, colors(samples)[name], marker="circle"))
+        if len(size) > 1:
+            rows = size[evenly(len(size), max(_MOST_SERIES // len(samples.sizes), 2))]
+            thin += [np.c_[[degrees, row], [np.nan, np.nan]] for row in rows]
+    pieces = Line(*np.hstack([np.empty((2, 0)), *thin]), "single pieces", style.GREY, width=0.6)
+    title = f"Decay of the Chebyshev coefficients{of}"
+    return error_chart(
+        title, "degree", [pieces, *envelopes], EPS, ylabel="relative size", whole_x=True, ylim=(1e-19, 10)
+    )
+
+
+def residual(samples: Samples, of: str = "") -> Chart:
+    several = len(samples.residuals) > 1
+    layers = [
+        Line(curve.x, curve.y, f"equation {k}" if several else "between the nodes", color, width=1.2)
+        for k, (curve, color) in enumerate(zip(samples.residuals, cycle(style.SERIES)), 1)
+    ]
+    sizes = np.concatenate([[1e-16], *(curve.y for curve in samples.residuals)])
+    # The axis moves in steps of four decades, so that it seldom jumps under a slider.
+    top = min(4 * math.ceil(np.log10(sizes[np.isfinite(sizes)].max()) / 4 + 0.05), 300)
+    ylim = 10.0 ** (top - 12), 10.0**top
+    return Chart(f"Residual{of}", variable(samples), "|left side − right side|", layers, logy=True, ylim=ylim)

@@ -1,0 +1,93 @@
+"""The plots of eigenvalues and eigenfunctions."""
+
+import math
+from itertools import cycle
+
+import numpy as np
+
+from explorer.core.checks import EPS
+from explorer.plots import style
+from explorer.plots.charts import Chart, Dots, Layer, Line, Plot, Table, error_chart
+from explorer.plots.solve import function
+from explorer.studies.solve.results import DENSITY, SPREAD, SpectrumResult, correct_digits, sampled, thinned
+from explorer.studies.solve.sampling import sample_points
+
+
+def trusted(value: complex, error: float) -> str:
+    """An eigenvalue down to its first uncertain digit.
+
+    >>> trusted(4.00000123, 2e-4), trusted(2 - 0.5j, 1e-3), trusted(3e-17, 1e-14)
+    ('4.0000', '2.000 − 0.500i', '0')
+    """
+    if abs(value) <= error < 1e-6 or value == 0:
+        return "0"
+    digits = min(max(correct_digits(error / abs(value) / 10), 2), 15)
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    form = f"z.{decimals}f" if 0 <= decimals <= 18 else f".{digits - 1}e"
+    imaginary = f" {'+-'[bool(value.imag < 0)]} {abs(value.imag):{form}}i" if value.imag else ""
+    return f"{value.real:{form}}{imaginary}".replace("-", "−")
+
+
+def places(result: SpectrumResult) -> tuple[np.ndarray, np.ndarray]:
+    """Where the chart of the spectrum puts each eigenvalue."""
+    values = result.spectrum.values
+    return (values.real, values.imag) if np.iscomplexobj(values) else (np.arange(1.0, len(values) + 1), values)
+
+
+def _spectrum(result: SpectrumResult, k: int) -> Chart:
+    x, y = places(result)
+    layers = [Dots(x, y, "λ", size=8), Dots([x[k]], [y[k]], f"number {k + 1}", style.RED, marker="ring", size=15)]
+    if np.iscomplexobj(result.spectrum.values):
+        return Chart("Eigenvalues in the complex plane", "Re λ", "Im λ", layers)
+    return Chart("Eigenvalues", "number", "λ", layers, whole_x=True, xlim=(0.5, x.size + 0.5))
+
+
+def _table(result: SpectrumResult) -> Table:
+    spectrum, errors = result.spectrum, None if result.exact_in_doubt else result.errors
+    columns = {
+        "Number": [str(k + 1) for k in range(len(spectrum))],
+        "λ": list(map(trusted, spectrum.values, spectrum.error_estimates)),
+        "Estimated error": [style.number(error) for error in spectrum.error_estimates],
+    }
+    if errors is not None:
+        columns["True error"] = [style.number(error) for error in errors]
+    return Table("Eigenvalues and their errors", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _errors(result: SpectrumResult) -> Chart:
+    count = len(result.spectrum)
+    numbers = np.arange(1, count + 1)
+    estimates = result.spectrum.error_estimates / result.sizes
+    layers: list[Layer] = [Dots(numbers, estimates, "estimated", style.RED, marker="ring", size=9)]
+    if result.errors is not None and not result.exact_in_doubt:
+        layers.append(Dots(numbers, result.errors / result.sizes, "against the nearest exact value"))
+    options = {"ylabel": "relative error", "whole_x": True, "xlim": (0.5, count + 0.5)}
+    return error_chart("Error of each eigenvalue", "number", layers, EPS, **options)
+
+
+def _eigenfunctions(result: SpectrumResult, k: int) -> Chart:
+    """As many as there are colours, among them number k + 1, which is drawn boldly."""
+    functions, most = result.spectrum.functions, len(style.SERIES)
+    start, first = k - k % most, functions[0]
+    layers: list[Layer] = []
+    for j, color in zip(range(start, min(start + most, len(functions))), cycle(style.SERIES)):
+        x = sample_points([functions[j]], SPREAD, DENSITY)
+        curve = thinned(x, functions[j][first.unknowns[0]](x).real)
+        layers.append(Line(curve.x, curve.y, str(j + 1), color, width=3 if j == k else 1.2))
+    name = "Re " * np.iscomplexobj(result.spectrum.values) + function.symbol(first.unknowns[0])
+    return Chart("Eigenfunctions", function.symbol(first.variable), name, layers)
+
+
+def spectrum_plots(result: SpectrumResult, mode: int) -> dict[str, Plot]:
+    k = min(mode, len(result.spectrum)) - 1
+    samples, of = sampled(result.spectrum.functions[k]), f" of eigenfunction {k + 1}"
+    return {
+        "eigenfunctions": _eigenfunctions(result, k),
+        "values": _table(result),
+        "spectrum": _spectrum(result, k),
+        "solution": function.values(f"Eigenfunction {k + 1}", samples),
+        "error": _errors(result),
+        "coefficients": function.coefficients(samples, of),
+        "residual": function.residual(samples, of),
+        "derivative-1": function.derivatives(samples, of)["derivative-1"],
+    }

@@ -1,0 +1,198 @@
+"""A problem as the fields of a form, one text each, and the names in those texts that need a slider."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import Any
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.core.formulas import formula
+from explorer.core.formulas.brackets import pair
+from explorer.core.formulas.characters import Source
+from explorer.core.formulas.equations import CONDITIONS
+from explorer.core.formulas.latex import to_latex
+from explorer.core.formulas.names import Scope
+from explorer.core.formulas.reading import read_tree
+from explorer.core.formulas.statements import gather
+from explorer.core.formulas.tokens import scan
+from explorer.core.formulas.tree import Unknown, Variable, find
+from explorer.studies.problem import Problem
+
+Form = Mapping[str, Any]
+
+FORMULAS = ("equation", "conditions", "domain", "guess", "exact")
+_AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
+_BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
+
+
+def form_of(problem: Problem) -> dict[str, Any]:
+    """The fields for a problem. Where it leaves n open, so do they."""
+    equations = [text if "=" in text or len(problem.equation) == 1 else f"{text} = 0" for text in problem.equation]
+    return {
+        "equation": _in_lines(equations),
+        "conditions": _in_lines(problem.conditions),
+        "domain": ", ".join(map(_spelled, problem.domain)),
+        "guess": "; ".join(problem.guess),
+        "exact": "; ".join(problem.exact),
+        "parameters": problem.values,
+        "unknowns": ", ".join(problem.unknowns or ()),
+        "variable": problem.variable or "",
+        "near": _spelled(problem.near),
+        "fixed": problem.n is not None,
+        **({} if problem.n is None else {"n": problem.n}),
+        **{name: getattr(problem, name) for name in _AS_THEY_ARE},
+    }
+
+
+def problem_of(form: Form) -> Problem:
+    return Problem(
+        _statements(form["equation"]),
+        _statements(form["conditions"]),
+        _ends(form["domain"]),
+        guess=_cut(form["guess"], ";"),
+        exact=_cut(form["exact"], ";"),
+        parameters=form["parameters"],
+        unknowns=form["unknowns"].strip() or None,
+        variable=form["variable"].strip() or None,
+        near=form["near"],
+        n=form["n"] if form["fixed"] else None,
+        **{name: form[name] for name in _AS_THEY_ARE},
+    )
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, complex):
+        return str(value).strip("()")
+    return value if isinstance(value, str) else repr(value).removesuffix(".0")
+
+
+def _in_lines(texts: Sequence[str]) -> str:
+    """One statement a line. Where one runs over several lines, semicolons keep them apart."""
+    text = "\n".join(texts)
+    return text if _statements(text) == list(texts) else ";\n".join(texts)
+
+
+def _statements(text: str) -> list[str]:
+    """The lines, if each is a whole statement. Otherwise the parser decides where to cut."""
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    whole = all("=" in line[1:-1] and line[0] != "=" and _is_balanced(line) for line in lines)
+    return lines if whole else [text]
+
+
+def _depths(text: str) -> list[int]:
+    """How many brackets are open after each character."""
+    return list(accumulate((character in "([{") - (character in ")]}") for character in text))
+
+
+def _is_balanced(text: str) -> bool:
+    depths = [0, *_depths(text)]
+    return min(depths) == depths[-1] == 0
+
+
+def _cut(text: str, separators: str) -> list[str]:
+    """The parts between the separators that stand outside all brackets."""
+    cuts = [i for i, depth in enumerate(_depths(text)) if depth == 0 and text[i] in separators]
+    return [text[start + 1 : stop] for start, stop in pairwise([-1, *cuts, len(text)])]
+
+
+def _ends(domain: str) -> list[str]:
+    text = domain.strip()
+    ends = _cut(text[1:-1] if text.startswith(("(", "[")) and _is_balanced(text[1:-1]) else text, ",;")
+    if len(ends) != 2:
+        raise InputError("Give the two ends of the interval, such as 0, 2*pi.", argument="domain")
+    return ends
+
+
+def check_alone(name: str, text: str) -> None:
+    """Refuse a field that could not be read whatever the other fields hold."""
+    if name in ("equation", "conditions"):
+        statements = gather(name, text, CONDITIONS, (), [])
+        for source, tokens, _ in statements:
+            pair(source, tokens)
+        if name == "equation" and not statements:
+            raise InputError("The equation is empty.", argument=name)
+    elif name == "domain":
+        if not _names_in_ends(_ends(text), {}):
+            Problem("", "", _ends(text)).interval  # noqa: B018
+    elif name in FORMULAS:
+        source = Source(text, name)
+        pair(source, scan(source))
+    elif text.strip() or name == "near":
+        replace(Problem("", "", (0, 1)), **{name: text})  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=64)
+def names_in(text: str) -> frozenset[str]:
+    try:
+        return frozenset(token.text for token in scan(Source(text, "text")) if token.kind == "name")
+    except InputError:
+        return frozenset()
+
+
+def seeks_eigenvalues(form: Form) -> bool:
+    return "lambda" in names_in(form["equation"]) | names_in(form["conditions"]) and "lambda" not in form["parameters"]
+
+
+def is_integral_equation(form: Form) -> bool:
+    """Whether the equations hold no derivative, and so take no conditions."""
+    alone = {**form, "conditions": "", "guess": ""}
+    with suppress(InputError):
+        system = problem_of(alone | {"parameters": fitted_parameters(alone, {}, drop=True)}).system()
+        return not any(unknown.order for unknown in find(Unknown, *(each.residual for each in system.equations)))
+    return False
+
+
+def _names_in_ends(ends: Sequence[Any], values: Mapping[str, float]) -> list[str]:
+    free: dict[str, None] = {}
+    for end in ends:
+        if isinstance(end, str):
+            read_tree(Source(end, "domain"), Scope({}, values, free=free))
+    return [name for name in free if name not in ("x", "t", "lambda")]
+
+
+def missing_names(form: Form) -> list[str]:
+    """The names in the equations, conditions, guess and interval that have no value."""
+    problem = problem_of(form)
+    return list(dict.fromkeys([*problem.free_names(), *_names_in_ends(problem.domain, problem.values)]))
+
+
+def is_small(name: str) -> bool:
+    """Whether custom makes this the name of a small parameter."""
+    return name.startswith(("eps", "varepsilon"))
+
+
+def fitted_parameters(form: Form, known: Mapping[str, float], *, drop: bool) -> dict[str, float]:
+    """A value for each free name: its present one, one that is `known`, or else a default.
+
+    With `drop`, the names that the texts no longer use as parameters go. While the texts cannot be read, nothing does.
+    """
+    present = form["parameters"]
+    attempts = [present]
+    if drop:
+        typed = frozenset().union(*(names_in(form[name]) for name in FORMULAS)) - {"x", "t"}
+        used = {name: value for name, value in present.items() if name in typed}
+        attempts = [used, {name: value for name, value in used.items() if name in _BUILT_IN}]  # one is now an unknown
+    for kept in attempts:
+        with suppress(InputError):
+            names = missing_names({**form, "parameters": kept})[: max(limits.PAGE_SLIDERS - len(kept), 0)]
+            values = {**known, **present}
+            return kept | {name: values.get(name, 0.01 if is_small(name) else 1.0) for name in names}
+    return present
+
+
+def typeset(problem: Problem) -> list[str]:
+    """TeX for the equations, the conditions, the interval and the guess, built from their trees."""
+    system = problem.system()
+    x = to_latex(system.variable)
+    a, b = (formula(_spelled(end), (), problem.values, argument="domain").latex for end in problem.domain)
+    lines = [relation.latex for relation in (*system.equations, *system.conditions)]
+    lines.append(rf"{x} \in \left[{a}, {b}\right]")
+    if problem.guess and not system.has_eigenvalue:
+        guesses = system.read_guess(list(problem.guess) if problem.guess[1:] else problem.guess[0])
+        for name, guess in zip(system.unknowns, guesses, strict=True):
+            if guess and guess.formula:
+                lines.append(rf"\text{{guess: }} {to_latex(Variable(name))} \approx {guess.formula.latex}")
+    return lines
