@@ -62,7 +62,12 @@ def served(*command, **options):
     """Run a server that takes `--port`: by default, the dashboard."""
     command, port = command or (sys.executable, "-m", "explorer", "--no-show"), free_port()
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
-        process = subprocess.Popen([*command, "--port", str(port)], stdout=subprocess.DEVNULL, stderr=log, **options)
+        process = subprocess.Popen(
+            [str(word).replace("{port}", str(port)) for word in (*command, "--port", port)],
+            stdout=subprocess.DEVNULL,
+            stderr=log,
+            **options,
+        )
         try:
             server = Server(process, port, Path(log.name))
             until(server.listening)
@@ -132,8 +137,8 @@ class Visitor:
         self.control(name).locator("input[type=range]").first.press(key)
 
     def choose(self, name, label):
-        self.control(name).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=label).first.click()
+        self.control(name).locator("[role=combobox]").press("Enter")
+        self.page.locator("[role=option]", has_text=label).first.press("Enter")
 
     def press(self, label):
         self.page.locator("button", has_text=label).first.click()
@@ -152,7 +157,8 @@ class Visitor:
         script = f"""([plot, series]) => {{
             const renderer = ({_FIGURE})(plot)?.renderers.find(r => r.name == series)
             const plain = column => Array.from(column, v => typeof v == "number" ? v : Array.from(v))
-            return renderer && Object.fromEntries([...renderer.data_source.columns()].map(c => [c, plain(renderer.data_source.get(c))]))
+            const source = renderer?.data_source
+            return source && Object.fromEntries([...source.columns()].map(c => [c, plain(source.get(c))]))
         }}"""
         return self.page.evaluate(script, [plot, series])
 

@@ -1,23 +1,45 @@
-"""The numerical core: NumPy and SciPy only."""
+"""The numerical core: rules and matrices, the paper's algorithms, and solvers. It needs only NumPy and SciPy.
 
-from importlib import import_module
-from typing import Any
+>>> rule = gauss_rule(16, 0.5, domain=(0, 1))
+>>> integrals = rule.integration_matrix() @ formula("cos(x)")(rule.nodes)
+>>> bool(abs(integrals - formula("sin(x)")(rule.nodes)).max() < 1e-14)
+True
+"""
 
-_HOMES = {
-    "errors": "InputError SolveError AccuracyWarning",
-    "formulas": "formula Formula",
-    "quadrature.rules": "Rule gauss_rule custom_rule integration_matrix",
-    "quadrature.bounds": "error_bound",
-    "quadrature.optimal": "optimal_matrix OptimalMatrix",
-    "quadrature.feasibility": "feasibility_map",
-    "solvers.telegraph": "solve_telegraph TelegraphSolution",
-    "solvers.equations": "solve Solution",
-    "solvers.eigen": "eigenvalues Spectrum",
-}
+from explorer.core.errors import AccuracyWarning, InputError, SolveError
+from explorer.core.formulas import Formula, formula
+from explorer.core.quadrature import algorithms
+from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
+from explorer.core.quadrature.feasibility import feasibility_map, optimal_feasibility_map
+from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, optimal_matrix
+from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
+from explorer.core.solvers.eigen import Spectrum, eigenvalues
+from explorer.core.solvers.equations import Solution, solve
+from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
 
-
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"explorer.core.{home}"), name)
-    raise AttributeError(name)
+__all__ = [
+    "AccuracyWarning",
+    "Formula",
+    "InputError",
+    "OptimalMatrix",
+    "Rule",
+    "Solution",
+    "SolveError",
+    "Spectrum",
+    "TelegraphSolution",
+    "algorithms",
+    "asymptotic_bound",
+    "custom_rule",
+    "eigenvalues",
+    "error_bound",
+    "eta",
+    "eta_zeros",
+    "feasibility_map",
+    "formula",
+    "gauss_rule",
+    "integration_matrix",
+    "optimal_feasibility_map",
+    "optimal_matrix",
+    "solve",
+    "solve_telegraph",
+]

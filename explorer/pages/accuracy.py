@@ -21,9 +21,9 @@ class Accuracy(Page):
     explanation = (
         r"The matrix integrates the polynomial that matches \(f\) at the \(n + 1\) nodes:"
         r"$$\int_{-1}^{x_j} f(x)\,dx \approx \sum_{i=0}^n P_{ji}\, f(x_i), \qquad P_{ji} = \int_{-1}^{x_j} L_i(x)\,dx.$$",
-        r"So the error is as small as \(f\) is close to a polynomial. It falls geometrically with \(n\) for an analytic "
-        r"function, and only as a power of \(n\) for one with a kink. The barycentric and basis constructions give the "
-        "same matrix, and differ only in their rounding.",
+        r"So the error is as small as \(f\) is close to a polynomial. It falls geometrically with \(n\) for an "
+        r"analytic function, and only as a power of \(n\) for one with a kink. The barycentric and basis "
+        "constructions give the same matrix, and differ only in their rounding.",
         r"The paper's bound needs the size of \(f^{(n+1)}\), so it appears for the smooth examples, on Gauss nodes. "
         "The reference is an adaptive Gauss–Legendre sum that uses none of these matrices. Digits are counted against "
         "the largest value of the integral. The two sweeps use the fast construction.",
@@ -59,9 +59,8 @@ class Accuracy(Page):
             for end in result.reference.singular_ends
         ]
         if result.reference_in_doubt:
-            notes.append(
-                f"The reference integral is itself in doubt by about {number(result.reference.doubt, 1)}, so smaller errors mean nothing."
-            )
+            doubt = number(result.reference.doubt, 1)
+            notes.append(f"The reference integral is itself in doubt by about {doubt}, so smaller errors mean nothing.")
         if result.norm > 100:
             lost = counted(min(16, round(math.log10(result.norm / 2))), "digit")
             notes.append(

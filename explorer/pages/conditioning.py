@@ -20,8 +20,9 @@ class Conditioning(Page):
         r"Lobatto nodes as the unknown. <b>Integration</b> takes \(\varphi = u''\) at Gauss nodes, and gets "
         r"\(u = B\varphi + \psi\) back, where \(B\) integrates twice and \(\psi\) is the line between the end values:"
         r"$$(D^2 - cI)\,u = f \qquad\text{against}\qquad (I - cB)\,\varphi = f + c\,\psi.$$",
-        r"The norm of \(D^2\) grows like \(n^4\), while \(B\) tends to a bounded operator, so the second system is as well "
-        r"conditioned at any \(n\). The first loses fewer digits than its condition number allows, but more as \(n\) grows.",
+        r"The norm of \(D^2\) grows like \(n^4\), while \(B\) tends to a bounded operator, so the second system is "
+        r"as well conditioned at any \(n\). The first loses fewer digits than its condition number allows, but "
+        r"more as \(n\) grows.",
         r"A large α takes the nodes away from the ends, where the polynomial must then extrapolate. The norm of the "
         r"integration matrix grows, and magnifies rounding. At small \(n\), digits are also lost to truncation.",
     )
@@ -37,7 +38,7 @@ class Conditioning(Page):
         1.0, bounds=(1e-4, 1e6), softbounds=(1e-2, 1e4), label="Coefficient c", doc="The c in u'' − c u = f."
     )
     n = fields.degree(64, low=2)
-    alpha = fields.alpha(top=10)
+    alpha = fields.alpha()
 
     def typeset(self, s: State) -> list[str]:
         return [r"u'' - c\,u = f \text{ on } [-1, 1]", f"u(x) = {formula(s.u, argument='u').latex}"]
@@ -55,9 +56,7 @@ class Conditioning(Page):
     def notes(self, result: ConditioningResult, s: State) -> list[str]:
         notes = []
         if switches(formula(s.u).tree):
-            notes.append(
-                "If u has a kink or a jump, its second derivative holds a spike that f cannot, and neither way converges."
-            )
+            notes.append("If u has a kink or a jump, u'' holds a spike that f cannot, and neither way converges.")
         if max(sweep.condition.max() for sweep in result.against_n.values()) > 1e15:
             notes.append("Condition numbers above about 1e15 are themselves spoilt by rounding: read them as singular.")
         return notes

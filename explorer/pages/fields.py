@@ -87,7 +87,7 @@ def degree(default: int, low: int = 0, high: int = limits.PAGE_DEGREE, doc: str 
     return param.Integer(default, bounds=(low, high), step=1, label="Degree n", doc=doc)
 
 
-def alpha(default: float = 0.0, top: float = 3.0) -> param.Number:
+def alpha(default: float = 0.0, top: float = limits.ALPHA_MAX) -> param.Number:
     return param.Number(
         default,
         bounds=(limits.ALPHA_MIN, limits.ALPHA_MAX),

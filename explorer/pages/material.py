@@ -13,8 +13,8 @@ _BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, 
 # The marks for α = 0 and ½ are close, so their labels lean apart.
 _MARKS = {
     "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},
-    '& .MuiSlider-markLabel[data-index="0"]': {"transform": "translateX(-65%)"},
-    '& .MuiSlider-markLabel[data-index="1"]': {"transform": "translateX(-12%)"},
+    '& .MuiSlider-markLabel[data-index="0"]': {"transform": "translateX(-68%)"},
+    '& .MuiSlider-markLabel[data-index="1"]': {"transform": "translateX(-20%)"},
     "& .MuiSlider-mark": {"height": "8px"},
     "& .MuiSlider-marked": {"marginBottom": 0},
     "& .MuiFormLabel-root": {"display": "none"},  # the box beside the slider shows the label

@@ -70,7 +70,10 @@ class Matrix(Page):
 
     def answer(self, result: MatrixResult, s: State) -> str:
         norm, error = number(np.linalg.norm(result.matrix, np.inf), 3), number(result.polynomial_error)
-        return f"It is {s.n + 1} × {s.n + 1} with norm {norm}, and its worst error on the Chebyshev polynomials up to degree {s.n} is {error}."
+        return (
+            f"It is {s.n + 1} × {s.n + 1} with norm {norm}, "
+            f"and its worst error on the Chebyshev polynomials up to degree {s.n} is {error}."
+        )
 
     def plots(self, result: MatrixResult, s: State) -> dict[str, Plot]:
         return {

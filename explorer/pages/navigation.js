@@ -6,7 +6,13 @@ function load(src) {
   })
 }
 
-export function render({model}) {
+// Material menus open only on a click, so pass them the keys that open a native one.
+document.addEventListener("keydown", (event) => {
+  const [target] = event.composedPath()
+  if (target.role == "combobox" && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)) target.click()
+})
+
+export function render({model, view}) {
   async function open(query) {
     const page = new URLSearchParams(query).get("page")
     if (model.with_surfaces.includes(page) && !window.Plotly) await load(model.plotly)
@@ -27,6 +33,9 @@ export function render({model}) {
     nav.append(link)
   }
 
+  const lost = Object.assign(document.createElement("a"), {href: "", className: "lost", role: "alert"})
+  lost.textContent = "The connection to the server is lost, so the plots no longer follow. Reload the page."
+
   let timer
   function follow() {
     // Browsers refuse a flood of address changes, which a dragged slider would make.
@@ -45,7 +54,8 @@ export function render({model}) {
 
   model.on("query", follow)
   follow()
+  model.on("after_render", () => view.model.document.on_event("connection_lost", () => nav.after(lost)))
   window.addEventListener("popstate", () => open(location.search))
-  if (window.innerWidth < 900) model.send_msg({narrow: true})
+  if (window.innerWidth < 900) view.root.model.data.sidebar_open = false
   return nav
 }

@@ -13,29 +13,36 @@ from explorer.pages.fields import Span, spelled
 from explorer.pages.widgets import Classic
 
 _ALPHA_MARKS = {0.0: "Chebyshev", 0.5: "Legendre"}
-_LONGEST_EVEN_SLIDER = 120  # whole numbers; on a longer slider the small ones could not be picked
+_LONGEST_EVEN_SLIDER = 120  # whole numbers
+# On an even slider the values that matter most could not be picked, so these get uneven steps.
+_DEGREES = np.r_[0:40, 40:100:4, 100:500:20, 500:10_000:100]
+_ALPHAS = np.r_[-45:100:5, 100:200:10, 200:500:50, 500, 600:2000:200] / 100
 
 
 class Scale:
     """From a value to the slider's position, and back."""
 
-    def __init__(self, span: Span, step: float | None, whole: bool) -> None:
+    def __init__(self, span: Span, p: param.Number) -> None:
         self._span, self._ladder = span, None
-        self.step = 0.1 if span.log else step or 1
-        if whole and span.high - span.low > _LONGEST_EVEN_SLIDER:
-            rungs = np.r_[0:40, 40:100:4, 100:500:20, 500 : span.high : 100, span.high]
-            self._ladder = np.unique(np.clip(rungs, span.low, span.high))
+        self.step = 0.1 if span.log else p.step
+        self.marks: dict[float, str] = {}
+        long = isinstance(p, param.Integer) and span.high - span.low > _LONGEST_EVEN_SLIDER
+        if long or p.name == "alpha":
+            self._ladder = np.unique(np.clip(np.r_[_DEGREES if long else _ALPHAS, span.high], span.low, span.high))
+            self.step = 1
+        if p.name == "alpha":
+            self.marks = {self.position(alpha): label for alpha, label in _ALPHA_MARKS.items()}
 
     def position(self, value: float) -> float:
         inside = min(max(value, self._span.low), self._span.high)
         if self._ladder is not None:
-            return self._span.low + int(np.abs(self._ladder - inside).argmin())
+            return round(self._span.low) + int(np.abs(self._ladder - inside).argmin())
         return math.log10(inside) if self._span.log else inside
 
     def value(self, position: float) -> float:
         low, high = self._span.low, self._span.high
         if self._ladder is not None:
-            return float(self._ladder[round(position - low)])
+            return float(self._ladder[round(position) - round(low)])
         # Round off what the slider's arithmetic left over; adding 0 turns −0.0 into 0.0.
         tidy = (
             float(f"{10**position:.2g}") if self._span.log else round(position, 12 - math.ceil(math.log10(high - low)))
@@ -57,9 +64,10 @@ class NumberControl:
         self._box.param.watch(lambda event: self._typed(event.new), "value")
         self._slider, row = None, self._box
         if span:
-            scale = self._scale = Scale(span, p.step, self._whole)
-            marks = _ALPHA_MARKS if p.name == "alpha" and span.high <= 5 else {}
-            self._slider = kit.slider(*map(scale.position, (value, span.low, span.high)), scale.step, marks, p.label)
+            scale = self._scale = Scale(span, p)
+            self._slider = kit.slider(
+                *map(scale.position, (value, span.low, span.high)), scale.step, scale.marks, p.label
+            )
             self._slider.param.watch(lambda event: self._slid(event.new), "value")
             row = kit.number(self._box, self._slider)
         self.layout, self._explain = Classic.explained(kit, row)  # beneath the row, since the box is narrow

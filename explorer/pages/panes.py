@@ -9,7 +9,7 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from explorer.plots.charts import Area, Chart, Dots, Guides, Plot, Series, Surface, Table
+from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table
 from explorer.plots.interactive import LiveFigure, plotly_figure, structure
 
 STYLESHEET = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
@@ -58,6 +58,8 @@ def _caption(plot: Plot) -> str:
     """The title and the legend. Being HTML, they wrap on a narrow screen and never cover the data."""
     entries = plot.legend.items() if isinstance(plot, Chart) else ()
     legend = "".join(f"<span>{_swatch(layer)}{escape(label)}</span>" for label, layer in entries)
+    maps = [layer for layer in getattr(plot, "layers", ()) if isinstance(layer, Heatmap) and not layer.categories]
+    legend += "".join(tag("span", f"colour: {layer.label}") for layer in maps if layer.label)
     return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'
 
 

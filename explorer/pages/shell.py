@@ -1,14 +1,17 @@
 """One visitor's dashboard: the frame, the visible page, and the address."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 import param
-from bokeh.core.validation import silence, warnings
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from panel.custom import JSComponent
-from panel.io.resources import bundled_files
+from panel.io.resources import bundled_files, get_dist_path
+from panel_material_ui.base import BASE_TEMPLATE
 
 from explorer.pages import PAGES, WITH_SURFACES, links, page_class
 from explorer.pages.material import Material
@@ -19,11 +22,16 @@ from explorer.pages.widgets import FILL
 
 TITLE = "Gegenbauer Explorer"
 
-silence(warnings.EMPTY_LAYOUT)  # the grid of plots is empty until the first outcome
+silence(EMPTY_LAYOUT)  # the grid of plots is empty until the first outcome
+warnings.filterwarnings("ignore", "reference already known")  # the browser echoes a new model as the theme styles it
 
+_TEMPLATE = BASE_TEMPLATE.environment.from_string(
+    Path(__file__).with_name("frame.html").read_text(encoding="utf-8"), globals={"frame": BASE_TEMPLATE}
+)
 _NAVIGATION_STYLE = """
 nav { display: flex; overflow-x: auto; scrollbar-width: thin; }
-a { color: white; font-size: 14px; padding: 12px 10px 9px; text-decoration: none; border-bottom: 3px solid transparent; }
+a { color: white; font-size: 14px; padding: 12px 10px 9px; text-decoration: none; border-bottom: 3px solid #0000; }
+.lost { background: #a33f00; inset: auto 0 0; position: fixed; text-align: center; }
 a:hover { background: rgba(255, 255, 255, 0.12); }
 a:focus-visible { outline: 2px solid white; outline-offset: -2px; }
 a[aria-current] { border-color: white; }
@@ -69,6 +77,7 @@ class Shell:
             busy_indicator=None,
             dark_theme=query.get("theme") == "dark",
             sx=_FRAME_STYLE,
+            template=_TEMPLATE,
         )
         self.frame.param.watch(self._write_address, "dark_theme")
         self.open(links.read(query))
@@ -100,10 +109,7 @@ class Shell:
 
     def _heard(self, message: dict[str, Any]) -> None:
         with pn.io.hold():
-            if message.get("narrow"):
-                self.frame.sidebar_open = False
-            else:
-                self.open(links.read(links.parse(str(message.get("query")))))
+            self.open(links.read(links.parse(str(message.get("query")))))
 
     def _changed(self, *events: param.parameterized.Event) -> None:
         self._carried |= {event.name: event.new for event in events if event.name in event.obj.carries}
@@ -116,6 +122,8 @@ class Shell:
 
 def visit() -> None:
     """Fill the current session's document."""
+    # Panel sets this only when it writes the HTML, and plots made before then would fetch their styles from its CDN.
+    pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
     arguments = pn.state.session_args.items()
     shell = Shell({name: values[-1].decode(errors="replace") for name, values in arguments})
     pn.state.on_session_destroyed(shell.close)

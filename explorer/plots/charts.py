@@ -170,8 +170,9 @@ class Chart:
             return np.r_[x[0], x, x[-1]], np.r_[0, y, 0]
         y = np.where(np.isfinite(y), y, np.nan)
         if self.logy:
-            # A series that need not fit runs off the edge; the others stop on it, to stay in sight.
-            y = np.maximum(y, min(ylim) if series.fit else min(ylim) / 1e3)
+            # A series that need not fit runs off the edge; the others stop just above it, to stay in sight.
+            low, high = sorted(ylim)
+            y = np.where(y < low, low**0.98 * high**0.02 if series.fit else np.maximum(y, low / 1e3), y)
         return x, y
 
     @property
@@ -221,7 +222,7 @@ Plot = Chart | Surface | Table
 
 
 def error_chart(title: str, xlabel: str, layers: Sequence[Layer], rounding: float, **options: Any) -> Chart:
-    """Errors on a logarithmic axis, with the rounding level marked. The axis moves in whole steps, so it seldom jumps."""
+    """Errors on a logarithmic axis, with the rounding level marked. The axis moves in steps, so it seldom jumps."""
     level = Guides(rounding, "rounding level", axis="y", dash="dotted")
     chart = Chart(title, xlabel, options.pop("ylabel", "absolute error"), [level, *layers], logy=True, **options)
     decades = np.log10(_drawable(chart._values("y"), log=True).max(initial=rounding) / rounding)

@@ -17,11 +17,15 @@ def _against_n(result: ConditioningResult, quantity: str) -> list[Layer]:
 
 def condition_numbers(result: ConditioningResult) -> Chart:
     layers = _against_n(result, "condition")
-    return Chart("Condition number against n", "degree n", "condition number", layers, logx=True, logy=True)
+    return Chart(
+        "Condition number against n", "degree n", "condition number", layers, logx=True, whole_x=True, logy=True
+    )
 
 
 def errors(result: ConditioningResult) -> Chart:
-    return error_chart("Worst error against n", "degree n", _against_n(result, "error"), result.rounding, logx=True)
+    return error_chart(
+        "Worst error against n", "degree n", _against_n(result, "error"), result.rounding, logx=True, whole_x=True
+    )
 
 
 def solutions(result: ConditioningResult) -> Chart:
@@ -40,9 +44,7 @@ def digits_lost(result: ConditioningResult) -> Chart:
     seen = np.log10(np.maximum(sweep.error / result.rounding, 1))
     layers = [
         Guides(result.alpha, "your α"),
-        Line(
-            sweep.at, np.minimum(result.digits_lost, 16), "at risk, by the matrix's norm", style.PURPLE, dash="dashed"
-        ),
+        Line(sweep.at, np.minimum(result.digits_lost, 16), "by the matrix's norm alone", style.PURPLE, dash="dashed"),
         Line(
             sweep.at, np.minimum(seen, 16), "wrong in u, by integration", style.METHOD["integration"], marker="circle"
         ),

@@ -13,6 +13,11 @@ from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Lim
 
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
+_ROUND_NUMBERS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
+_TICK_FORMAT = """
+const size = Math.abs(tick), short = Number(tick.toPrecision(6))
+return (size && (size < 1e-3 || size >= 1e5) ? short.toExponential() : String(short)).replace("e+", "e")
+"""
 _HOVER_FORMAT = "return String(format == 'whole' ? Math.round(value) : Number(Number(value).toPrecision(format)))"
 
 
@@ -83,7 +88,7 @@ def overlay(chart: Chart, **options: Any) -> hv.Overlay:
         logy=chart.logy,
         xlim=xlim,
         ylim=tuple(sorted(ylim)),
-        invert_yaxis=ylim[0] > ylim[1],
+        invert_yaxis=bool(ylim[0] > ylim[1]),
         responsive=True,
         height=chart.height,
         shared_axes=False,
@@ -114,12 +119,12 @@ class LiveFigure:
         # No drag tool is active at first, so that a finger can scroll past the plot.
         figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
         for axis, whole in (figure.xaxis[0], chart.whole_x), (figure.yaxis[0], chart.whole_y):
-            if whole and not isinstance(axis, models.LogAxis):
+            if whole and isinstance(axis, models.LogAxis):
+                axis.update(ticker=_ROUND_NUMBERS, formatter=models.BasicTickFormatter(use_scientific=False))
+            elif whole:
                 axis.ticker.min_interval = 1
         for bar in figure.select(models.ColorBar):
-            bar.ticker = (
-                models.LogTicker if isinstance(bar.color_mapper, models.LogColorMapper) else models.BasicTicker
-            )()
+            bar.update(title=None, formatter=models.CustomJSTickFormatter(code=_TICK_FORMAT))
         self._hovers = self._add_hover_tools(_pieces(chart))
         self._limits: tuple[Limits, Limits] | None = None
         self.show(chart)

@@ -23,7 +23,7 @@ def _as_printed(title: str, values: Array, label: str, *marks: Layer) -> Chart:
 
 def entries(result: MatrixResult) -> Chart:
     chosen = Dots(
-        [result.entry.column], [result.entry.row], "chosen entry: click another", style.GREEN, marker="ring", size=13
+        [result.entry.column], [result.entry.row], "chosen entry: click another", style.ORANGE, marker="ring", size=13
     )
     return _as_printed(f"The matrix of order {result.choice.order}", result.matrix, "entry", chosen)
 

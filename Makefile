@@ -1,0 +1,28 @@
+# Each target makes the virtual environment that it needs. On Windows, follow the pip route in the README.
+PYTHON ?= python3
+
+.PHONY: run notebooks test lint bench
+
+run: .venv/installed
+	.venv/bin/gegenbauer-explorer $(ARGS)
+
+notebooks: .venv-dev/installed
+	.venv-dev/bin/gegenbauer-explorer notebooks $(ARGS)
+
+test: .venv-dev/installed
+	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+bench: .venv-dev/installed
+	.venv-dev/bin/python -m benchmarks $(ARGS)
+
+.venv-dev/installed: EXTRAS = [dev]
+.venv/installed .venv-dev/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: set PYTHON.")'
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --disable-pip-version-check --no-compile --editable '.$(EXTRAS)'
+	touch $@

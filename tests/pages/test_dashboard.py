@@ -1,0 +1,86 @@
+"""The shell and the first three pages, in Chromium."""
+
+import io
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+
+from explorer.core import gauss_rule, integration_matrix
+from tests.browsing import until
+
+MARKUP = "<img src=x onerror='window.ran=1'>"
+
+
+def plots_nodes(visitor, n, alpha):
+    nodes = gauss_rule(n, alpha).nodes
+    return until(
+        lambda: visitor.plotted("nodes", "barycentric"), lambda seen: seen and seen["x"] == pytest.approx(nodes)
+    )
+
+
+def test_a_student_explores_accuracy(visit):
+    student = visit()
+    plots_nodes(student, 12, 0)
+    student.slide("n")
+    student.slide("alpha")
+    assert max(plots_nodes(student, 13, 0.05)["value"]) < 1e-8
+
+    student.type("f", "1/(2+x")
+    student.see("out of date")
+    assert "never closed" in student.control("f").inner_text() + student.control("f").locator("p").inner_text()
+    plots_nodes(student, 13, 0.05)
+    student.type("f", "1/x")
+    student.see("x = 0")
+    student.type("n", 501)
+    student.see("from 0 to 500")
+
+    student.type("n", 30)
+    student.type("f", "|x|+1")
+    assert max(plots_nodes(student, 30, 0.05)["value"]) > 1e-5
+    answer = until(student.answer, lambda text: "31 nodes" in text)
+    until(student.address, lambda fields: fields["f"] == "|x|+1")
+    student.page.reload()
+    plots_nodes(student.settled(), 30, 0.05)
+    assert student.answer() == answer
+
+    student.choose("example", "Oscillating")
+    until(student.address, lambda fields: fields["f"] == "sin(20x)")
+    student.press("Explain")
+    student.see("adaptive Gauss–Legendre sum")
+    student.press("Python")
+    student.see("gauss_rule(30, 0.05")
+    student.press("Download")
+    assert student.download("Figure PDF")[1].startswith(b"%PDF")
+
+    student.go("conditioning")
+    student.see("At n = 30 the condition number is 1.4")
+    student.page.go_back()
+    plots_nodes(student, 30, 0.05)
+
+
+def test_a_reader_clicks_an_entry_and_downloads_the_matrix(visit):
+    reader = visit("page=matrix&n=6&alpha=0.5&order=2")
+    matrix = integration_matrix(6, 0.5, order=2)
+    assert until(lambda: reader.plotted("matrix", "entry"))["image"][0] == pytest.approx(matrix.ravel())
+    reader.click("matrix", 1, 4)
+    reader.see(f"Entry (4, 1) is this area: {matrix[4, 1]:.6g}")
+    reader.point("matrix", 2, 5)
+    reader.see(f"{matrix[5, 2]:.7g}")
+    reader.press("Download")
+    name, content = reader.download("NPZ")
+    assert name == "integration-matrix-n6-alpha0.5-order2.npz"
+    assert np.load(io.BytesIO(content))["matrix"] == pytest.approx(matrix, abs=1e-15)
+
+
+def test_markup_stays_text_on_a_phone(visit):
+    visitor = visit(urlencode({"n": "²", "alpha": 1, "f": MARKUP, MARKUP: 1}), width=390, height=844)
+    plots_nodes(visitor, 12, 1)
+    visitor.see(f"f={MARKUP}")
+    box = visitor.page.locator(".plot-nodes canvas").first.bounding_box()
+    assert 0 <= box["x"] < box["x"] + 300 < box["x"] + box["width"] <= 390
+    visitor.page.get_by_label("Open drawer").click()
+    visitor.type("f", MARKUP)
+    visitor.see("out of date")
+    assert visitor.page.locator("img[src=x]").count() == 0
+    assert visitor.page.evaluate("window.ran") is None

@@ -1,0 +1,62 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import explorer
+
+PACKAGE = Path(explorer.__file__).parent
+LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "cli", "__main__"]
+PLOTTING = {"panel", "bokeh", "holoviews", "matplotlib", "plotly", "param", "pandas"}
+
+
+def imports(file):
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{file} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def sources(layer):
+    files = [*(PACKAGE / layer).rglob("*.py"), *PACKAGE.glob(f"{layer}.py")]
+    assert files
+    return files
+
+
+def test_every_module_is_in_a_layer():
+    assert {file for layer in LAYERS for file in sources(layer)} == set(PACKAGE.rglob("*.py")) - {
+        PACKAGE / "__init__.py"
+    }
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_from_those_above_it(layer):
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    wrong = [
+        (file, name)
+        for file in sources(layer)
+        for name in imports(file)
+        if name[0] == "explorer" and name[1] not in allowed
+    ]
+    assert wrong == []
+
+
+def test_the_core_needs_only_numpy_and_scipy():
+    used = {name[0] for file in sources("core") for name in imports(file)}
+    assert used - sys.stdlib_module_names == {"explorer", "numpy", "scipy"}
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from explorer.core import *",
+        "from explorer.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass",
+    ],
+)
+def test_the_core_and_the_help_load_no_plotting_library(program):
+    output = subprocess.check_output([sys.executable, "-c", f"{program}\nimport sys; print(*sys.modules)"], text=True)
+    assert PLOTTING.isdisjoint(output.splitlines()[-1].split())
