@@ -24,6 +24,7 @@ _VALUE_ENDS = r"(?=[^\S\n]*+(?:[,\]}#\n]|\Z))"
 _PIECE = re.compile(
     rf"""
       (?P<comment>\#[^\n]*)
+    | (?P<fence>```[a-z]*)
     | (?P<long>"{{3}}(?:[^\\]|\\.)*?"{{3,5}}|'{{3}}.*?'{{3,5}})
     | (?P<basic>"(?:[^"\\\n]|\\[^\n])*+"(?=[^\S\n]*+(?:[,\]}}\#\n=.]|\Z)))
     | (?P<quoted_key>'[\w ]+'(?=[^\S\n]*+=[^'\n]*(?:'[^'\n]*'[^'\n]*)?(?:\n|\Z)))
@@ -91,6 +92,8 @@ def _straightened(text: str) -> tuple[str, list[tuple[str, int]]]:
             piece = _string(piece, keys[-1][0].lower() if keys else "")
         elif kind == "loose":
             piece = json.dumps(piece[1:-1], ensure_ascii=False)
+        elif kind == "fence":  # copied along from a web page
+            piece = ""
         elif kind == "key":
             piece = f'"{piece}"'  # Greek letters need quotes
         elif kind == "other" and not piece.isascii():

@@ -200,20 +200,21 @@ def _degree(name: str, value: Any) -> int | None:
 
 
 def _near(name: str, value: Any) -> float | complex | str:
+    wanted = 'a number, such as 4, 2.5 or "1+2j", or "lowest"'
     if isinstance(value, str) and value.strip().lower() == "lowest":
         return "lowest"
     if isinstance(value, str) and re.search(r"\d\s*[ij]\s*$", value):
         try:
             value = complex(re.sub(r"\s", "", value).replace("−", "-").replace("i", "j"))
         except ValueError:
-            raise checks.refusal(name, value, 'a number, such as 4 or "1+2j", or "lowest"') from None
+            raise checks.refusal(name, value, wanted) from None
     if isinstance(value, complex):
         real, imaginary = checks.real(name, value.real), checks.real(name, value.imag)
         return complex(real, imaginary) if imaginary else real
     try:
         return checks.real(name, _number(name, value))
-    except InputError as error:
-        raise InputError(f'{error} near is a number or "lowest".', argument=name) from None
+    except InputError:
+        raise checks.refusal(name, value, wanted) from None
 
 
 _CLEANERS: dict[str, Any] = {

@@ -60,6 +60,7 @@ def test_the_first_format_still_opens_and_solves():
         CLEAN.replace("[parameters]\neps = 1e-2", "parameters = {eps = 0.01}"),
         CLEAN.replace("eps*", r"\epsilon \cdot "),
         CLEAN + "\x1a",
+        f"```toml\n{CLEAN}```",
     ],
     ids=lambda content: "",
 )

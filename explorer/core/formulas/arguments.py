@@ -42,6 +42,8 @@ def parameter_values(parameters: Any) -> dict[str, float]:
         return {}
     if not isinstance(parameters, Mapping) or len(parameters) > PARAMETERS:
         raise checks.refusal("parameters", parameters, f"a dictionary of at most {PARAMETERS} names and numbers")
+    if sum(len(value) for value in parameters.values() if isinstance(value, str)) > limits.FORMULA_LENGTH:
+        raise checks.refusal("parameters", parameters, f"at most {limits.FORMULA_LENGTH} characters in all")
     values: dict[str, float] = {}
     for name, value in parameters.items():
         plain = declared_name("parameters", name)

@@ -16,6 +16,7 @@ from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, 
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative")
+_NESTED_INTEGRALS = 4
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Setting:
     variable: Variable
     names: set[str]  # every name typed
     work: int = 0  # nodes differentiated so far
+    has_eigenvalue: bool = False
 
 
 def argument_spans(tokens: list[Token], partners: dict[int, int], opening: int) -> list[range]:
@@ -44,6 +46,7 @@ class EquationParser(Parser):
         super().__init__(source, tokens, setting.scope)
         self.setting, self.is_condition = setting, is_condition
         self.bound: Variable | None = None  # of the innermost integral
+        self.integrals = 0  # how many are open
         self.bare_is_bound = False  # whether u alone can only mean u(s) there
 
     def rule(self) -> Callable[[], Node]:
@@ -162,6 +165,9 @@ class EquationParser(Parser):
         name = self.tokens[spans[1][0]].text
         if name in (*self.scope.unknowns, *self.scope.parameters, "pi"):
             raise self.error(f"{name} has a meaning already, so the integral needs another variable.", head)
+        if self.integrals == _NESTED_INTEGRALS:
+            raise self.error(f"integrals may be at most {_NESTED_INTEGRALS} deep.", head)
+        self.integrals += 1
         outer = self.scope, self.bound, self.bare_is_bound
         # An integral over x gets a variable of its own, so that x means one thing in the whole tree.
         shadows = name in self.scope.variables
@@ -177,14 +183,9 @@ class EquationParser(Parser):
                 raise self.unexpected()
             self.scope, self.bound, self.bare_is_bound = outer
         self.take()
+        self.integrals -= 1
         return Integral(parts[0], s, *parts[1:])
 
     def _fresh_name(self) -> str:
         taken = {*self.setting.names, *self.scope.parameters, *(v.name for v in self.scope.variables.values())}
         return next(name for name in chain("srq", (f"s_{k}" for k in count(1))) if name not in taken)
-
-    def read(self) -> Node:
-        tree = super().read()
-        if any(unknown.order > limits.EQUATION_ORDER for unknown in find(Unknown, tree)):
-            raise self.error(f"a derivative's order must be at most {limits.EQUATION_ORDER}.", self.tokens[0])
-        return tree

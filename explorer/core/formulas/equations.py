@@ -76,7 +76,7 @@ class System:
                 advice = f"It may use {self.variable.name} and the parameters."
                 scope = Scope(dict.fromkeys(self.variable_names, self.variable), self.parameters, (), free, advice)
                 tree = read_tree(Source(value, argument), scope)
-                require_defined(argument, tree)
+                require_defined(argument, [tree])
                 value = Formula(tree, (self.variable.name,))
             functions.append(None if value is None else as_function(argument, value, (self.variable.name,)))
         return functions
@@ -124,11 +124,14 @@ def _relations(statement: Statement, setting: Setting) -> list[Relation]:
         if stop == start + 1:
             raise source.error(tokens[max(start, 0)].start, "a side of this equals sign is empty.")
         sides.append(EquationParser(source, tokens[start + 1 : stop], setting, is_condition).read())
-    require_defined(source.argument, *sides)
     nodes = walk(*sides)
+    require_defined(source.argument, sides, nodes)
+    setting.has_eigenvalue |= EIGENVALUE in nodes
     unknowns = [node for node in nodes if isinstance(node, Unknown)]
     if not unknowns:
         raise source.error(tokens[0].start, f"this holds none of the unknowns ({', '.join(setting.scope.unknowns)}).")
+    if max(unknown.order for unknown in unknowns) > limits.EQUATION_ORDER:
+        raise source.error(tokens[0].start, f"a derivative's order must be at most {limits.EQUATION_ORDER}.")
     if is_condition and (setting.variable in nodes or any(unknown.at is None for unknown in unknowns)):
         x, u = setting.variable.name, unknowns[0].name
         raise source.error(tokens[0].start, f"a condition cannot depend on {x}. Name the point, as in {u}(0) = 1.")
@@ -166,7 +169,8 @@ def _read(
         raise InputError(problem, argument="parameters" if clash[0] in values else "variable")
     possible = given or [name for name in "xt" if name not in (*names, *values)]
     for statement in statements:
-        bound = [name for name, use in uses(statement) if use == "bound"]
+        has_integral = any(token.text in INTEGRAL_NAMES for token in statement.tokens)
+        bound = [name for name, use in uses(statement) if use == "bound"] if has_integral else []
         separate(statement.tokens, {*possible, *bound}, names, values)
     variables = given or find_variable(statements, named, {*names, *values})
     x = Variable(variables[0])
@@ -180,8 +184,7 @@ def _read(
     read: dict[bool, list[Relation]] = {False: [], True: []}
     for statement in statements:
         read[statement.is_condition] += _relations(statement, setting)
-    nodes = walk(*(side for relation in read[False] + read[True] for side in (relation.left, relation.right)))
-    return System(tuple(read[False]), tuple(read[True]), x, names, values, EIGENVALUE in nodes, variables)
+    return System(tuple(read[False]), tuple(read[True]), x, names, values, setting.has_eigenvalue, variables)
 
 
 def read_system(

@@ -21,7 +21,6 @@ from explorer.core.formulas.tree import (
     Product,
     Reciprocal,
     Sum,
-    walk,
 )
 
 Operation = Callable[..., Any]
@@ -144,11 +143,11 @@ def evaluate(tree: Node, values: Mapping[Node, Any] | None = None) -> Any:
     return Program([tree], list(values))(*values.values())[0]
 
 
-def undefined_constant(*trees: Node) -> Node | None:
+def undefined_constant(trees: Sequence[Node], nodes: Sequence[Node]) -> Node | None:
     """A constant part with no finite real value, if there is one. Overflow within, as in 1/cosh(1000), is allowed."""
     constants: set[Node] = set()
     largest = list(trees)
-    for node in walk(*trees):
+    for node in nodes:
         children = node.children
         if isinstance(node, Number | Parameter):
             if node.value is not None:

@@ -11,7 +11,7 @@ from explorer.core.formulas.names import PI_NAMES, Scope, separate
 from explorer.core.formulas.parser import Parser
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.tokens import Token, scan
-from explorer.core.formulas.tree import E, Node, Variable
+from explorer.core.formulas.tree import E, Node, Variable, walk
 
 
 def _heading(tokens: list[Token], taken: Sequence[str]) -> tuple[list[str], int]:
@@ -56,8 +56,9 @@ def read_tree(source: Source, scope: Scope) -> Node:
     return Parser(source, tokens, scope).read()
 
 
-def require_defined(argument: str, *trees: Node) -> None:
-    if part := undefined_constant(*trees):
+def require_defined(argument: str, trees: Sequence[Node], nodes: Sequence[Node] = ()) -> None:
+    """Refuse 9^9^9^9 and x/0. `nodes` is `walk(*trees)`, if the caller has it already."""
+    if part := undefined_constant(trees, nodes or walk(*trees)):
         raise InputError(f"In {argument}, {brief(part)} is not a finite real number.", argument=argument)
 
 
@@ -67,5 +68,5 @@ def read_formula(source: Source, names: Sequence[str], values: Mapping[str, floa
     lenient: dict[str, Node] = {name.upper(): Variable(name) for name in names} | {"E": E}
     scope = Scope({name: Variable(name) for name in names}, values, advice=advice, constants=lenient)
     tree = read_tree(source, scope)
-    require_defined(source.argument, tree)
+    require_defined(source.argument, [tree])
     return tree

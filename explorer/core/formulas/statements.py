@@ -124,13 +124,14 @@ def find_unknowns(statements: list[Statement], taken: Collection[str]) -> tuple[
     in_equations = {name for name, _, is_condition in found if not is_condition}
     in_conditions = {name for name, _, is_condition in found if is_condition}
     names = list(dict.fromkeys(used("differentiated", "integrated")))
-    evaluated = [name for name in dict.fromkeys(used("evaluated")) if name not in (*names, "lambda")]
+    evaluated = list(dict.fromkeys(used("evaluated")))
+    if len(names) + len(evaluated) > 8 * limits.EQUATIONS:  # the rest takes time with the square of their number
+        raise InputError(f"There may be at most {limits.EQUATIONS} unknowns.", argument="equation")
+    evaluated = [name for name in evaluated if name not in (*names, "lambda")]
     # Each equation has one unknown, so where there are enough, k(1 + a) in a condition is a product.
     if len(names) < equations or not in_conditions.issuperset(names):
         names += [name for name in evaluated if any(name in word for word in in_equations)]
     names = names or [name for name in used("perhaps integrated") if name not in ("x", "t", "lambda")][:1]
-    if len(names) > limits.EQUATIONS * 4:
-        raise InputError(f"There may be at most {limits.EQUATIONS} unknowns.", argument="equation")
     for name in list(names) if len(names) > equations else []:  # xu'' is x*u''
         if name not in in_conditions and unglued(name, "'", ("x", "t"), [other for other in names if other != name]):
             names.remove(name)

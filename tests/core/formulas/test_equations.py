@@ -127,6 +127,7 @@ def test_free_names():
         ("u" + "'" * 9 + " = 1", [], "order must be"),
         ("u' = u = 1", [], "too many equals"),
         ("u' =", [], "empty"),
+        ("u' = " + "int(" * 5 + "u(s)" + ", s, 0, x)" * 5, [], "at most 4 deep"),
         ("", [], "empty"),
         ("x^2 = 2", [], "No unknown"),
         ("u_xx + u' = 0", [], "with primes"),

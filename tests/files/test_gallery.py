@@ -1,0 +1,136 @@
+"""Every example is solved, and compared with its exact solution or with an independent one."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pytest
+import scipy.special as sp
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+from explorer.core.errors import InputError
+from explorer.files.gallery import example, gallery
+from explorer.files.problems import parse_problem, problem_bytes
+from explorer.studies.problem import KINDS
+
+# First-order forms, for SciPy to march from the solution's own state at the left end.
+SLOPES = {
+    "blasius": lambda x, u, v, w: [v, w, -u * w / 2],
+    "troesch": lambda x, u, v: [v, 5 * np.sinh(5 * u)],
+    "elastica": lambda x, u, v: [v, -15 * np.sin(u)],
+    "radiating-end": lambda x, u, v: [v, u],
+    "pendulum": lambda t, u, v: [v, -np.sin(u)],
+    "van-der-pol": lambda t, u, v: [v, 5 * (1 - u**2) * v - u],
+    "lorenz": lambda t, x, y, z: [10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z],
+    "predator-prey": lambda t, u, v: [u * (1 - v), v * (u - 1)],
+    "epidemic": lambda t, s, i, r: [-0.3 * s * i, 0.3 * s * i - 0.1 * i, 0.1 * i],
+    "kepler": lambda t, x, p, y, q: [p, -x / np.hypot(x, y) ** 3, q, -y / np.hypot(x, y) ** 3],
+    "population": lambda t, u, waste: [2 * u * (1 - u - waste), u],
+}
+
+
+def bratu_peak(low, high):
+    return 2 * np.log(np.cosh(brentq(lambda c: np.sqrt(8) * c - np.cosh(c), low, high, xtol=1e-15)))
+
+
+def nystrom_love(x):
+    s, w = np.polynomial.legendre.leggauss(60)
+    u = np.linalg.solve(np.eye(60) - w / (1 + (s[:, None] - s) ** 2) / np.pi, np.ones(60))
+    return 1 + np.sum(w * u / (1 + (x - s) ** 2)) / np.pi
+
+
+# (unknown, derivative, point, value): the conditions that marching cannot check, and values known otherwise.
+VALUES = {
+    "bratu-lower": [("u", 0, 0.5, bratu_peak(0, 1))],
+    "bratu-upper": [("u", 0, 0.5, bratu_peak(1, 5))],
+    "blasius": [("u", 0, 0, 0), ("u", 1, 0, 0), ("u", 1, 10, 1), ("u", 2, 0, 0.33205733720370245)],
+    "falkner-skan": [("u", 2, 0, 1.232587656820)],
+    "troesch": [("u", 0, 0, 0), ("u", 0, 1, 1)],
+    "elastica": [
+        ("u", 1, 1, 0),
+        ("u", 0, 0, 2 * np.arcsin(np.sqrt(brentq(lambda m: 4 * sp.ellipk(m) ** 2 - 15, 0, 0.9)))),
+    ],
+    "radiating-end": [("u", 0, 1, brentq(lambda b: (b * np.cosh(1) - 1) / np.sinh(1) + 5 * b**4, 0, 1))],
+    "pendulum": [("theta", 0, 4 * sp.ellipk(np.sin(1.5) ** 2), 3)],
+    "van-der-pol": [("u", 0, 0, 2), ("u", 1, 0, 0)],
+    "lorenz": [("x", 0, 0, -14), ("y", 0, 0, -15), ("z", 0, 0, 20)],
+    "predator-prey": [("u", 0, 0, 3), ("v", 0, 0, 1)],
+    "epidemic": [("S", 0, 0, 0.999), ("I", 0, 0, 0.001), ("R", 0, 0, 0)],
+    "kepler": [("x", 0, 2 * np.pi, 0.4), ("y", 0, 2 * np.pi, 0), ("x", 0, np.pi, -1.6)],
+    "love": [("u", 0, x, nystrom_love(x)) for x in (0, 0.5, 1)],
+    "population": [("u", 0, 0, 0.1)],
+}
+
+
+def double_well_levels():
+    """By 80 sines, which meet the conditions at ±3."""
+    t, w = np.polynomial.legendre.leggauss(200)
+    k = np.arange(1, 81) * np.pi / 6
+    sines = np.sin(np.outer(k, 3 * t + 3))
+    return np.linalg.eigvalsh(np.diag(k**2) + (sines * w * 60 * (9 * t**2 - 1) ** 2) @ sines.T)[:4]
+
+
+SPECTRA = {
+    "string": np.arange(1, 7) ** 2,
+    "harmonic-oscillator": np.arange(1, 12, 2),
+    "quantum-well": [-25, -16, -9, -4, -1],
+    "double-well": double_well_levels(),
+    "beam-modes": [brentq(lambda k: np.cos(k) - 1 / np.cosh(k), j * np.pi, (j + 1) * np.pi) ** 4 for j in range(1, 6)],
+    "mathieu": [*sp.mathieu_a([0, 1, 2, 3], 2), *sp.mathieu_b([1, 2, 3], 2)],
+    "ring-flow": [1, 2 - 2j, 2 + 2j, 5 - 4j, 5 + 4j],
+}
+
+
+@cache
+def solved(name):
+    return example(name).solve()
+
+
+def test_the_gallery_covers_every_kind_in_order():
+    kinds = [KINDS.index(problem.kind) for problem in gallery().values()]
+    assert len(kinds) >= 40
+    assert kinds == sorted(kinds)
+    assert set(kinds) == set(range(len(KINDS)))
+
+
+def test_each_example_has_a_title_two_sentences_and_a_round_trip():
+    problems = gallery().values()
+    assert len({problem.title for problem in problems} - {""}) == len(problems)
+    for problem in problems:
+        assert len(re.findall(r"\.(?: [A-Z]|$)", problem.note)) == 2, problem.title
+        assert parse_problem(problem_bytes(problem)) == problem
+
+
+def test_an_unknown_example_is_refused():
+    with pytest.raises(InputError):
+        example("../problems")
+
+
+@pytest.mark.parametrize("name", [name for name in gallery() if name not in SPECTRA])
+def test_solution(name):
+    problem, solution = example(name), solved(name)
+    x, exact = np.linspace(*problem.interval, 201), problem.exact_solution()
+    assert exact or name in VALUES
+    for unknown, function in exact.items():
+        assert np.abs(solution[unknown](x) - function(x)).max() <= 1e-10 * np.abs(function(x)).max()
+    for unknown, derivative, point, value in VALUES.get(name, []):
+        assert solution[unknown](point, derivative=derivative) == pytest.approx(value, rel=1e-10, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", SLOPES)
+def test_solution_against_marching(name):
+    solution, interval = solved(name), example(name).interval
+    x, orders = np.linspace(*interval, 21), zip(solution.unknowns, solution.orders, strict=True)
+    states = np.array([solution[unknown](x, derivative=k) for unknown, order in orders for k in range(order)])
+    start = [*states[:, 0], *[0] * (name == "population")]
+    marched = solve_ivp(lambda t, y: SLOPES[name](t, *y), interval, start, "DOP853", x, rtol=1e-13, atol=1e-15).y
+    assert np.abs(states - marched[: len(states)]).max() <= 1e-9 * np.abs(states).max()
+
+
+@pytest.mark.parametrize("name", SPECTRA)
+def test_spectrum(name):
+    values = solved(name).values
+    np.testing.assert_allclose(np.sort_complex(values.round(11)), np.sort_complex(SPECTRA[name]), rtol=1e-10)
+    if example(name).exact:
+        np.testing.assert_allclose(example(name).exact_eigenvalues(values), SPECTRA[name], rtol=1e-15)
