@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import panel as pn
 import param
 
+from explorer.core.errors import InputError
 from explorer.pages import fields
 from explorer.pages.fields import Download, Span
 from explorer.pages.numbers import NumberControl
@@ -71,6 +72,8 @@ class Controls:
             return self._text(name)
         if isinstance(p, param.Number):
             return self._number(name)
+        if isinstance(p, fields.Presets) and p.groups:
+            return self._link(name, kit.select(value, {}, groups=p.groups, **named))
         if isinstance(p, param.Selector):
             return self._link(name, kit.select(value, p.get_range(), **named))
         if isinstance(p, param.Event):
@@ -82,8 +85,10 @@ class Controls:
         elif isinstance(p, fields.Save):
             widget = download_button(kit, p.label, partial(value, page), p.doc)
         else:
-            widget = kit.upload(**named)
+            widget = kit.upload(margin=(4, 14), **named)
+            layout, self._explainers[name] = Classic.explained(kit, widget)
             widget.param.watch(partial(self._uploaded, name), "value")
+            return layout
         widget.margin = (4, 14)
         return widget
 
@@ -94,7 +99,11 @@ class Controls:
 
     def _uploaded(self, name: str, event: param.parameterized.Event) -> None:
         if event.new is not None:
-            setattr(self._page, name, event.new)
+            try:
+                setattr(self._page, name, event.new)
+                self._explainers[name]("")
+            except InputError as error:
+                self._explainers[name](f"{event.obj.filename} was not opened. {error}")
             # Forget the file, so that opening the same one again counts as a change.
             setattr(self._page, name, None)
             event.obj.value = None

@@ -4,7 +4,7 @@ Every parameter needs a `label`, and a `doc`, which is its tooltip. Numbers need
 slider over its `softbounds` beside its box.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,13 +36,28 @@ class Text(param.String):
 
 
 class Presets(param.Selector):
-    """A menu whose entries set other parameters. It shows "Your own" whenever they match none."""
+    """A menu whose entries set other parameters. It shows "Your own" whenever they match none.
 
-    __slots__ = ("settings",)
+    Given an `identity`, only those parameters have to match. `groups` holds the entries by label, under headings.
+    """
 
-    def __init__(self, settings: Mapping[str, Mapping[str, Any]], **rest: Any) -> None:
+    __slots__ = ("groups", "identity", "settings")
+
+    def __init__(
+        self,
+        settings: Mapping[str, Mapping[str, Any]],
+        *,
+        identity: Sequence[str] = (),
+        groups: Mapping[str, Mapping[str, str]] | None = None,
+        **rest: Any,
+    ) -> None:
         super().__init__(objects=[*settings, OWN], default=OWN, **rest)
-        self.settings = settings
+        self.settings, self.identity = settings, identity
+        self.groups = groups and {**groups, "Other": {OWN: OWN}}
+
+    def matches(self, entry: str, page: object) -> bool:
+        settings = self.settings.get(entry)
+        return settings is not None and all(getattr(page, key) == settings[key] for key in self.identity or settings)
 
 
 @dataclass(frozen=True)

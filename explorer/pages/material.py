@@ -67,4 +67,4 @@ class Material(Classic):
         return pmui.FileDownload(**_BUTTON | options)
 
     def upload(self, **named: Any) -> Widget:
-        return pmui.FileInput(max_file_size="2MB", **_BUTTON | named)
+        return pmui.FileInput(max_file_size="2MB", uploaded_label=named["label"], **_BUTTON | named)

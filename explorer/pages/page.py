@@ -39,6 +39,7 @@ class Page(pn.viewable.Viewer):
         except (ValueError, TypeError) as error:
             raise InputError(str(error)) from None
         self.runner = Runner(self)
+        self._recognising = False
         for name in presets:
             self._match_preset(name)
             self.param.watch(self._apply_preset, name)
@@ -67,6 +68,10 @@ class Page(pn.viewable.Viewer):
     def typeset(self, s: State) -> Sequence[str]:
         """TeX formulas that show how the input was read. Build them from parsed trees, never from typed text."""
         return ()
+
+    def remark(self, s: State) -> str:
+        """A few sentences of plain text on what to notice in this case."""
+        return ""
 
     def notes(self, result: Any, s: State) -> Sequence[str]:
         """Cautions in plain text. The accuracy warnings of `compute` are shown with them."""
@@ -128,13 +133,15 @@ class Page(pn.viewable.Viewer):
     def state(self) -> State:
         return State(**{name: getattr(self, name) for name, p in self.declared().items() if fields.is_state(p)})
 
-    def _matches(self, settings: Mapping[str, Any]) -> bool:
-        return all(getattr(self, name) == value for name, value in settings.items())
-
     def _apply_preset(self, event: param.parameterized.Event) -> None:
-        self.param.update(self.param[event.name].settings.get(event.new, {}))
+        if not self._recognising:
+            self.param.update(self.param[event.name].settings.get(event.new, {}))
 
     def _match_preset(self, name: str, *_: object) -> None:
-        menu = self.param[name].settings
-        if getattr(self, name) not in menu or not self._matches(menu[getattr(self, name)]):
-            setattr(self, name, next((label for label in menu if self._matches(menu[label])), fields.OWN))
+        menu = self.param[name]
+        if not menu.matches(getattr(self, name), self):
+            self._recognising = True  # an entry that is only recognised must not reset what lies outside its identity
+            try:
+                setattr(self, name, next((entry for entry in menu.settings if menu.matches(entry, self)), fields.OWN))
+            finally:
+                self._recognising = False

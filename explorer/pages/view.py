@@ -87,6 +87,8 @@ class PageView:
             self._status.object = notices("problem", [self._describe(problem)])
         else:
             answer = tag("p", outcome.answer if outcome else "Computing…", 'class="answer" role="status"')
+            if outcome and (remark := self._page.remark(outcome.state)) and self._only is None:
+                answer += tag("p", remark, 'class="remark"')
             self._status.object = answer + notices("caution", outcome.notes if outcome else ())
         formulas = (
             rf'<span style="display: inline-block; margin: 2px 2em 2px 0">\(\displaystyle {tex}\)</span>'
