@@ -1,0 +1,263 @@
+"""The solve page's parameters, words and files."""
+
+import re
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+
+from explorer.core import limits
+from explorer.core.errors import InputError, collect_warnings
+from explorer.files import solutions
+from explorer.files.problems import problem_bytes
+from explorer.pages import fields
+from explorer.pages.page import Download, Page, State
+from explorer.pages.solve import editing
+from explorer.pages.solve.editing import FIRST
+from explorer.pages.solve.snippet import snippet
+from explorer.plots.charts import Plot
+from explorer.plots.solve import all_plots
+from explorer.plots.solve.spectrum import places, trusted
+from explorer.plots.style import counted, number
+from explorer.studies.problem import Problem
+from explorer.studies.solve import SolveResult, SpectrumResult, form, study
+
+Result = SolveResult | SpectrumResult
+
+_JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
+_MORE = ("tol", "unknowns", "variable", "title", "note")
+
+
+def _text(name: str, label: str, doc: str, lines: int = 1) -> fields.Text:
+    return fields.Text(FIRST[name], read=partial(form.check_alone, name), lines=lines, label=label, doc=doc)
+
+
+def _stem(title: str) -> str:
+    return re.sub(r"[\W_]+", "-", title.casefold().replace("'", ""))[:60].strip("-") or "problem"
+
+
+def _problem_file(page: "Solve") -> Download:
+    return Download(f"{_stem(page.title)}.toml", lambda: problem_bytes(page.problem))
+
+
+class Solve(Page):
+    """Any equation that `solve` or `eigenvalues` takes: `Solve(example="blasius")`, or `Solve(equation=…, …)`."""
+
+    slug = "solve"
+    question = "What is the solution of your equation?"
+    explanation = (
+        r"The unknown is the highest derivative \(u^{(m)}\) at the Gegenbauer nodes. The lower ones follow from the "
+        r"integration matrices \(P^{(q)}\), so nothing is differentiated and the system stays well conditioned:"
+        r"$$u^{(m-q)}(x_j) = \sum_{k=0}^{q-1} u^{(m-q+k)}(a)\,\frac{(x_j - a)^k}{k!}"
+        r" + \sum_{i=0}^n P^{(q)}_{ji}\, u^{(m)}(x_i).$$",
+        "The interval is cut into pieces until the Chebyshev coefficients on each have decayed, so the pieces crowd "
+        "into layers. A nonlinear problem is solved by Newton's method from the guess. The paper uses one polynomial "
+        r"of degree \(n\) instead, whose error is estimated here against the answer on pieces.",
+        "A small residual alone proves little, since the problem may amplify it. Digits are counted against the "
+        "largest value of each unknown.",
+        "Write derivatives as <code>u'</code> or <code>du/dx</code>, an integral as <code>int(x*s*u(s), s, 0, 1)</code>"
+        ", and a system with one equation a line. <code>lambda</code> asks for eigenvalues, and any other new name "
+        "gets a slider.",
+    )
+    carries = ("alpha",)  # a given n would ask for one polynomial
+    display_only = ("mode", "more", "title", "note", "edited")
+
+    example = fields.Presets(
+        editing.EXAMPLES,
+        identity=("title", *editing.STATEMENT),
+        groups=editing.menu(),
+        label="Example",
+        doc="A gallery of problems of every kind, each with a note on what to notice.",
+    )
+    equation = _text("equation", "Equations", "One a line, such as u'' + k*sin(u) = 0. A new name gets a slider.", 2)
+    conditions = _text(
+        "conditions", "Conditions", "One a line, such as u(0) = 1, u'(0) = u'(1) or int(u(s), s, 0, 1) = 0.", 2
+    )
+    domain = _text("domain", "Interval", "The two ends, such as 0, 2*pi.")
+    parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
+    count = param.Integer(
+        FIRST["count"],
+        bounds=(1, limits.EIGENVALUES),
+        softbounds=(1, 30),
+        step=1,
+        label="How many",
+        doc="The number of eigenvalues to find.",
+    )
+    mode = param.Integer(
+        1,
+        bounds=(1, limits.EIGENVALUES),
+        softbounds=(1, 30),
+        step=1,
+        label="Look at no.",
+        doc="The eigenfunction to look at closely. A click on its eigenvalue picks it too.",
+    )
+    near = _text("near", "Eigenvalues near", "A number, such as 40 or 2+3i, or the word lowest.")
+    guess = _text("guess", "Guess (optional)", "Where Newton's method starts. For a system: u = x; v = 1.")
+    exact = _text(
+        "exact",
+        "Exact solution (optional)",
+        "A formula to measure the error by. For a system: u = sin(x); v = cos(x). For eigenvalues, one in k = 1, 2, …",
+    )
+    fixed = param.Boolean(
+        False, label="One polynomial, as in the paper", doc="Fix the degree n, instead of adapting pieces."
+    )
+    n = param.Integer(
+        16,
+        bounds=(0, limits.SOLVE_DEGREE),
+        softbounds=(0, limits.PAGE_DEGREE),
+        step=1,
+        label="Degree n",
+        doc="The degree of the highest derivative. It has n + 1 nodes.",
+    )
+    alpha = fields.alpha(0.5)
+    more = param.Boolean(False, label="More settings", doc="The tolerance, the names, and a title and note to save.")
+    tol = fields.Logarithmic(
+        FIRST["tol"],
+        bounds=(0, 1),
+        softbounds=(1e-15, 1e-2),
+        label="Tolerance",
+        doc="The error wanted, relative to the size of each unknown.",
+    )
+    unknowns = _text("unknowns", "Unknowns", "Such as u, v. Needed only where the equations leave them open.")
+    variable = _text("variable", "Variable", "Needed only where it is neither x nor t, or appears nowhere.")
+    title = _text("title", "Title", "Saved with the problem.")
+    note = _text("note", "Note", "Saved with the problem.", 2)
+    edited = param.Boolean(False, precedence=-1, label="Edited", doc="Whether the problem changed after its note.")
+    upload = fields.Upload(label="Open a problem file", doc="A TOML file, as this page saves and the command reads.")
+    save = fields.Save(_problem_file, label="Save the problem", doc="A TOML file for this page or the solve command.")
+
+    def __init__(self, **values: Any) -> None:
+        for name, joiner in _JOINERS.items():
+            if isinstance(values.get(name), list | tuple):
+                values[name] = joiner.join(map(str, values[name]))
+        if "n" in values:
+            values.setdefault("fixed", True)
+        super().__init__(**values)
+        # What was not given comes from an example, and stays only if it fits what was given.
+        self._origin = editing.EXAMPLES.get(values.get("example", ""), FIRST)
+        self._known = dict(self._origin["parameters"])  # values to give back when a name is typed again
+        self._adjusting = False
+        if "equation" in values and "conditions" not in values and form.is_integral_equation(self._form):
+            self.conditions = ""
+        self._adjust(values)
+        if {"title", "note"} & set(values):
+            self._origin = self._form
+        self.param.watch(self._edited, [*form.FORMULAS, "unknowns", "variable", "title", "note"])
+        self.param.watch(self._open, "upload")
+
+    @property
+    def problem(self) -> Problem:
+        """The problem as it stands, as a problem file holds it."""
+        return form.problem_of(self._form)
+
+    # Editing
+
+    @property
+    def _form(self) -> dict[str, Any]:
+        return vars(self.state)
+
+    def _set(self, values: dict[str, Any]) -> None:
+        self._adjusting = True
+        try:
+            self.param.update(values)
+        finally:
+            self._adjusting = False
+
+    def _adjust(self, chosen: Collection[str]) -> None:
+        self._known = dict([*(self._known | self.parameters).items()][-4 * limits.PAGE_SLIDERS :])
+        self._set(editing.consequences(self._origin, self._form, chosen, self._known))
+
+    def _edited(self, *events: param.parameterized.Event) -> None:
+        if self._adjusting:
+            return
+        chosen = {event.name for event in events}
+        if chosen & {"title", "note"}:  # an example was picked, or the visitor wrote about the problem as it is now
+            self._set({"edited": False})
+            self._origin = self._form
+        if chosen - {"title", "note"}:
+            self._adjust(chosen)
+
+    def _open(self, event: param.parameterized.Event) -> None:
+        if event.new is not None:
+            values = self._form | editing.opened(event.new)
+            self._set(values | {"parameters": form.fitted_parameters(values, {}, drop=False)})
+            self._origin = self._form
+
+    def controls(self) -> list[str]:
+        hidden = set() if self.more else set(_MORE) - ({"unknowns"} if self.unknowns else set())
+        if not form.seeks_eigenvalues(self._form):
+            hidden |= {"count", "mode", "near"}
+        elif not self.guess:
+            hidden.add("guess")
+        if not self.fixed:
+            hidden.add("n")
+        try:
+            self.problem  # noqa: B018
+        except InputError:
+            hidden.add("save")
+        return [name for name in super().controls() if name not in hidden]
+
+    def span(self, name: str, value: float) -> fields.Span:
+        return editing.span(name, value)
+
+    def clicked(self, plot: str, x: float, y: float) -> None:
+        result = self.runner.outcome and self.runner.outcome.result
+        if plot == "spectrum" and isinstance(result, SpectrumResult):
+            xs, ys = places(result)
+            self.mode = 1 + int(np.hypot((xs - x) / (np.ptp(xs) or 1), (ys - y) / (np.ptp(ys) or 1)).argmin())
+
+    # Showing
+
+    def typeset(self, s: State) -> list[str]:
+        return form.typeset(form.problem_of(vars(s)))
+
+    def remark(self, s: State) -> str:
+        if s.edited:
+            return "The title and note were written before the problem was edited. They are under More settings."
+        return f"{s.title.strip().rstrip('.')}. {s.note}" if s.title and s.note else s.title or s.note
+
+    def compute(self, s: State) -> Result:
+        problem = form.problem_of(vars(s))
+        if not s.fixed:
+            return study(problem)
+        with collect_warnings():  # a chosen degree is not meant to meet the tolerance, and the answer gives its error
+            return study(problem)
+
+    def answer(self, result: Result, s: State) -> str:
+        digits = counted(result.digits, "correct digit")
+        if isinstance(result, SpectrumResult):
+            spectrum = result.spectrum
+            first = trusted(spectrum.values[0], spectrum.error_estimates[0])
+            found = counted(len(spectrum), "eigenvalue")
+            return f"{found} from λ = {first}, the worst with {'about ' * bool(result.digits)}{digits}."
+        estimate = number(result.solution.error_estimate)
+        if result.exact_in_doubt or len(result.exact) < len(result.solution.unknowns):
+            digits, error = "about " * bool(result.digits) + digits, f"the estimated error is {estimate}"
+        else:
+            error = f"the error is {number(max(result.errors.values()))}, and was estimated as {estimate}"
+        return f"{digits.capitalize()} {result.discretisation}: {error}."
+
+    def notes(self, result: Result, s: State) -> list[str]:
+        notes = [result.doubt] if result.exact_in_doubt else []
+        if isinstance(result, SpectrumResult) and s.fixed and len(result.spectrum) < s.count:
+            notes.append(f"Only {len(result.spectrum)} of the {s.count} eigenvalues could be found with this n.")
+        return notes
+
+    def plots(self, result: Result, s: State) -> dict[str, Plot]:
+        return all_plots(result, s.mode)
+
+    def snippet(self, result: Result, s: State) -> str:
+        return snippet(result)
+
+    def downloads(self, result: Result, s: State) -> dict[str, Download]:
+        if isinstance(result, SpectrumResult):
+            files = {
+                "Eigenvalues": partial(solutions.eigenvalues_csv, result.spectrum),
+                "Eigenfunctions": partial(solutions.eigenfunctions_csv, result.spectrum),
+            }
+        else:
+            files = {"Solution": partial(solutions.solution_csv, result.solution)}
+        numbers = {f"{label} CSV": Download(f"{label.lower()}.csv", content) for label, content in files.items()}
+        return numbers | super().downloads(result, s)
