@@ -17,10 +17,10 @@ def margin_map(result: FeasibilityResult) -> Chart:
         Dots(*result.failures, "", "#ffffff", marker="diamond", size=19),
         Dots(*result.failures, "divides by zero", style.RED, marker="diamond", size=14),
         Dots([n], [chosen], "", "#ffffff", marker="ring", size=23),
-        Dots([n], [chosen], "your pair", style.PURPLE, marker="ring", size=20),
+        Dots([n], [chosen], "your pair: click another", style.PURPLE, marker="ring", size=20),
     ]
     by_m = result.kind == "fixed"
-    title = "The margin: how near a Legendre point comes to a node (click a pair)"
+    title = "The margin: how near a Legendre point comes to a node"
     room = 0.5 + 0.008 * result.ns[-1]  # for a marker on the edge
     xlim, ylabel = (1 - room, result.ns[-1] + room), "degree m" if by_m else "α"
     return Chart(title, "degree n", ylabel, layers, xlim=xlim, whole_x=True, whole_y=by_m, wide=True, height=290)
@@ -32,7 +32,7 @@ def closest_approach(result: FeasibilityResult) -> Chart:
     x, values = detail.curve
     seen = (low <= x) & (x <= high)
     layers: list[Layer] = [
-        Guides([found.limit], "upper limit"),
+        Guides([found.limit] if found.limit <= high else [], "upper limit"),
         Line(x, np.where(seen, values, np.nan), "", style.GREY, width=1.5),
         Dots(detail.nodes, 0 * detail.nodes, "nodes", style.GREY, marker="square"),
         Dots(*detail.more_points, "with one more", style.ORANGE, marker="triangle", size=9, fit=False),
@@ -40,6 +40,8 @@ def closest_approach(result: FeasibilityResult) -> Chart:
         Line([found.node] * 2, [0, 1], "collision" if found.collides else "closest node", style.RED, dash="dotted"),
     ]
     title = f"Row {found.j}: Legendre point {found.k} {'lands on' if found.collides else 'misses'} node {found.i}"
+    if not found.collides:
+        title += f" by {style.number(abs(found.point - found.node))}"
     room = 0.03 * (high - low)
     return Chart(title, "x", f"L(x) of node {found.i}", layers, xlim=(low - room, high + room), height=210)
 

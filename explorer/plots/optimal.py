@@ -31,11 +31,11 @@ def across_interval(result: OptimalResult) -> Chart:
     reasons = [
         (c.zero, "η = 0", _OPTIMAL),
         (np.logical_not(np.logical_or(c.zero, c.fallback)), "least |η|", style.ORANGE),
-        (c.fallback, "falls back to Chebyshev", style.METHOD["chebyshev"]),
+        (c.fallback, "falls back to 0", style.METHOD["chebyshev"]),
     ]
     layers: list[Layer] = [Dots(c.x[taken], c.alphas[taken], label, color, size=4) for taken, label, color in reasons]
-    layers.append(_chosen(result.x, result.alpha, "your point"))
-    return Chart("α* across the interval (click to choose x)", "upper limit x", "α*", layers)
+    layers.append(_chosen(result.x, result.alpha, "your x: click another"))
+    return Chart("α* across the interval", "upper limit x", "α*", layers)
 
 
 def adjoint_nodes(result: OptimalResult) -> Chart:
@@ -43,7 +43,7 @@ def adjoint_nodes(result: OptimalResult) -> Chart:
     layers: list[Layer] = [
         Line([-1, 1], [-1, 1], "end of the integral", style.GREY, dash="dashed", width=1),
         Dots(matrix.nodes.ravel(), np.repeat(matrix.points, result.m + 1), "nodes of each row", _OPTIMAL, size=4),
-        Dots(row.nodes[0], np.full(result.m + 1, result.x), "your point", style.RED, marker="ring", size=8),
+        Dots(row.nodes[0], np.full(result.m + 1, result.x), "your x", style.RED, marker="ring", size=8),
     ]
     return Chart("Adjoint nodes: where each row samples f", "node", "upper limit x", layers)
 

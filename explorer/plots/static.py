@@ -1,10 +1,12 @@
-"""Charts as SVG, PNG and PDF figures. Matplotlib draws them without pyplot, so no browser or global state is used."""
+"""Charts as SVG, PNG and PDF figures. Matplotlib draws them without pyplot, so no browser or window is involved."""
 
 import io
 import math
 import textwrap
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,31 +18,41 @@ if TYPE_CHECKING:
 
 FORMATS = ("svg", "png", "pdf")
 
+Legend = Mapping[str, Series | Guides]
+
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "x", "ring": "o", None: ""}
-_PANEL_INCHES = 5.4, 4.0
+_PANEL_INCHES = 4.8, 3.5  # small for the type, which then stays legible at the width of a page
+_LEAST_WIDTH = 6.4
+_TEXT, _SMALL = 11, 10  # points
+_LETTERS_AN_INCH = 10.5  # of titles; a legend's smaller type fits a fifth more
+_SURFACE_CELLS = 100
+_BELOW_AXIS = "Values below a logarithmic axis, such as 0, are drawn on its lower edge."
+# Fonts that publishers accept, and the same bytes for the same figure.
+_SETTINGS = {"pdf.fonttype": 42, "svg.hashsalt": "explorer", "text.usetex": False, "savefig.bbox": None}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_drawing = threading.Lock()  # Matplotlib's parser for tick labels is not thread-safe
+_drawing = threading.Lock()  # Matplotlib's settings and its parser for tick labels are not thread-safe
 
 
 def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _wrapped(text: str, inches: float) -> str:
+    return _plain(textwrap.fill(text, int(inches * _LETTERS_AN_INCH)))
+
+
 def _look(layer: Series | Guides) -> dict[str, Any]:
     """A layer's style as the keywords of a Matplotlib line."""
     marker = getattr(layer, "marker", None)
-    look = {"color": layer.color, "marker": _MARKERS[marker], "markeredgewidth": 1.3 if marker in ("ring", "x") else 0}
+    look = {"color": layer.color, "marker": _MARKERS[marker], "markeredgewidth": 1.2 if marker in ("ring", "x") else 0}
     if marker == "ring":
         look["markerfacecolor"] = "none"
     if isinstance(layer, Area):
         return look | {"linewidth": 7, "alpha": 0.35}
     if isinstance(layer, Dots):
         return look | {"linestyle": "none", "markersize": 0.85 * layer.size}
-    return look | {
-        "linestyle": getattr(layer, "dash", "solid"),
-        "linewidth": 0.75 * getattr(layer, "width", 1.3),
-        "markersize": 4.5,
-    }
+    width = 0.75 * getattr(layer, "width", 1.5)
+    return look | {"linestyle": getattr(layer, "dash", "solid"), "linewidth": width, "markersize": 5.5}
 
 
 def _colors(heatmap: Heatmap) -> dict[str, Any]:
@@ -50,21 +62,34 @@ def _colors(heatmap: Heatmap) -> dict[str, Any]:
     return {"cmap": colors.ListedColormap(list(heatmap.palette)), "norm": norm(*heatmap.color_limits)}
 
 
-def _draw_chart(axes: Any, chart: Chart) -> None:
-    from matplotlib.lines import Line2D
-    from matplotlib.ticker import MaxNLocator
+def _set_ticks(axis: Any, log: bool, whole: bool) -> None:
+    from matplotlib import ticker
 
+    if not log:
+        axis.set_major_locator(ticker.MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(formatter := ticker.ScalarFormatter(useMathText=True))
+        formatter.set_powerlimits((-4, 6))
+        return
+    axis.set_minor_locator(ticker.NullLocator())  # they would be most of the time spent drawing
+    low, high = np.log10(sorted(axis.get_view_interval()))
+    if high - low < 2.5 and low > -3 and high < 4:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+
+
+def _draw_chart(axes: Any, chart: Chart) -> None:
     xlim, ylim = chart.limits
     axes.set(xscale="log" if chart.logx else "linear", yscale="log" if chart.logy else "linear", xlim=xlim, ylim=ylim)
+    _set_ticks(axes.xaxis, chart.logx, chart.whole_x)
+    _set_ticks(axes.yaxis, chart.logy, chart.whole_y)
     axes.grid(alpha=0.25, linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     for layer in chart.layers:
         if isinstance(layer, Heatmap):
             z = np.maximum(floats(layer.z), layer.color_limits[0]) if layer.scale == "log" else floats(layer.z)
             x, y = layer.edges
-            image = axes.imshow(
-                z, extent=(*x, *y), origin="lower", aspect="auto", interpolation="nearest", **_colors(layer)
-            )
+            placing = {"extent": (*x, *y), "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+            image = axes.imshow(z, **placing, **_colors(layer))
             axes.grid(False)
             if not layer.categories:
                 axes.figure.colorbar(image, ax=axes, label=_plain(layer.label), pad=0.02)
@@ -75,40 +100,33 @@ def _draw_chart(axes: Any, chart: Chart) -> None:
             axes.fill(*chart.drawn(layer, ylim), color=layer.color, alpha=0.35, linewidth=0)
         else:
             axes.plot(*chart.drawn(layer, ylim), **_look(layer))
-    for axis, whole in (axes.xaxis, chart.whole_x and not chart.logx), (axes.yaxis, chart.whole_y and not chart.logy):
-        if whole:
-            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if legend := chart.legend:
-        axes.legend(
-            [Line2D([], [], **_look(layer)) for layer in legend.values()],
-            map(_plain, legend),
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.19),
-            ncols=max(1, min(5, 70 // (max(map(len, legend)) + 6))),
-            frameon=False,
-            fontsize=9,
-            columnspacing=1.1,
-            handletextpad=0.5,
-        )
+
+
+def _falls_below(chart: Chart) -> bool:
+    fitted = [floats(layer.y) for layer in chart.layers if isinstance(layer, Series) and layer.fit]
+    return chart.logy and any((y < min(chart.limits[1])).any() for y in fitted)
 
 
 def _draw_surface(axes: Any, surface: Surface) -> None:
+    z = floats(surface.z)
+    top = np.abs(z[np.isfinite(z)]).max(initial=0)
+    label = _plain(surface.zlabel)
+    if top > 1e-300 and not 1e-2 <= top < 1e4:  # Matplotlib would set the factor on its side, apart from the label
+        power = math.floor(math.log10(top))
+        surface, label = replace(surface, z=z / 10.0**power), rf"{label} / $10^{{{power}}}$"
     x, y = np.meshgrid(floats(surface.x), floats(surface.y))
-    axes.plot_surface(
-        x,
-        y,
-        floats(surface.z),
-        rcount=100,
-        ccount=100,
-        linewidth=0,
-        antialiased=False,
-        rasterized=True,
-        **_colors(surface.colors),
-    )
-    axes.set_zlabel(_plain(surface.zlabel), labelpad=6)
-    axes.view_init(elev=25, azim=40)
-    axes.set_box_aspect((1.2, 1.2, 0.8), zoom=0.95)
-    axes.locator_params(nbins=5)
+    cells = {"rcount": _SURFACE_CELLS, "ccount": _SURFACE_CELLS, "linewidth": 0, "antialiased": False}
+    axes.plot_surface(x, y, floats(surface.z), rasterized=True, **cells, **_colors(surface.colors))
+    axes.zaxis.set_rotate_label(False)
+    axes.set_zlabel(label, fontsize=_TEXT, labelpad=2, rotation=90)
+    axes.view_init(elev=24, azim=38)
+    axes.set_box_aspect((1.25, 1.25, 0.8), zoom=1.12)
+    axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
+    axes.tick_params(pad=0)
+    for axis in axes.xaxis, axes.yaxis, axes.zaxis:
+        axis.set_pane_color((0.98, 0.98, 0.98))
+    for part in axes.collections:
+        part.set(clip_on=False, in_layout=False)
 
 
 def _draw_table(axes: Any, table: Table) -> None:
@@ -119,35 +137,90 @@ def _draw_table(axes: Any, table: Table) -> None:
     drawn.scale(1, 1.4)
 
 
+def _draw_legend(owner: Any, legend: Legend, inches: float, **placing: Any) -> None:
+    """In as few rows as the width allows."""
+    from matplotlib.lines import Line2D
+
+    def letters(columns: int) -> int:
+        return sum(6 + max(column) for column in np.array_split(list(map(len, legend)), columns))
+
+    choices = (math.ceil(len(legend) / rows) for rows in count(1))
+    columns = next(k for k in choices if k == 1 or letters(k) <= 1.2 * _LETTERS_AN_INCH * inches)
+    handles = [Line2D([], [], **_look(layer)) for layer in legend.values()]
+    spacing = {"columnspacing": 1.0, "handletextpad": 0.4, "handlelength": 1.8, "labelspacing": 0.3}
+    owner.legend(
+        handles, list(map(_plain, legend)), ncols=columns, frameon=False, fontsize=_SMALL, **spacing, **placing
+    )
+
+
+def _shared_legend(legends: Sequence[Legend]) -> Legend:
+    """One legend for all panels, if they have a series in common and a label means one look, and a look one label."""
+    merged = {label: layer for legend in legends for label, layer in legend.items()}
+    common = [label for label in merged if all(isinstance(legend.get(label), Series) for legend in legends)]
+    pairs = {(label, repr(_look(layer))) for legend in legends for label, layer in legend.items()}
+    unambiguous = len(pairs) == len(merged) == len({look for _, look in pairs})
+    return merged if len(legends) > 1 and common and unambiguous else {}
+
+
 def figure(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> "Figure":
-    """The plots as the panels of one Matplotlib figure. Tables are left out, unless there is nothing else."""
+    """The plots as the lettered panels of one Matplotlib figure. Tables are left out, unless there is nothing else."""
     from matplotlib.figure import Figure
+    from matplotlib.transforms import offset_copy
 
     panels = [plot for plot in plots if not isinstance(plot, Table)] or plots
+    charts = [plot for plot in panels if isinstance(plot, Chart)]
+    shared = _shared_legend([chart.legend for chart in charts])
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
-    width, height = _PANEL_INCHES
-    drawing = Figure(figsize=(max(width * columns, 6.6), height * rows + 0.4), layout="constrained")
-    for place, plot in enumerate(panels, 1):
-        axes = drawing.add_subplot(rows, columns, place, projection="3d" if isinstance(plot, Surface) else None)
-        axes.set_title(textwrap.fill(_plain(plot.title), 58), fontsize=11, loc="left")
+    width = max(_PANEL_INCHES[0] * columns, _LEAST_WIDTH)
+    height = rows * (_PANEL_INCHES[1] + (0 if shared else 0.4)) + 0.5
+    drawing = Figure(figsize=(width, height))
+    drawing.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08, wspace=0.03)
+
+    for place, plot in enumerate(panels):
+        axes = drawing.add_subplot(rows, columns, place + 1, projection="3d" if isinstance(plot, Surface) else None)
+        letter = f"({chr(ord('a') + place)}) " if 1 < len(panels) <= 26 else ""
+        axes.set_title(_wrapped(letter + plot.title, width / columns - 0.2), fontsize=_TEXT, loc="left", pad=8)
         if isinstance(plot, Table):
             _draw_table(axes, plot)
             continue
-        axes.set(xlabel=_plain(plot.xlabel), ylabel=_plain(plot.ylabel))
+        axes.set_xlabel(_plain(plot.xlabel), fontsize=_TEXT)
+        axes.set_ylabel(_plain(plot.ylabel), fontsize=_TEXT)
+        axes.tick_params(labelsize=_SMALL)
         if isinstance(plot, Surface):
             _draw_surface(axes, plot)
-        else:
-            _draw_chart(axes, plot)
+            continue
+        _draw_chart(axes, plot)
+        if plot.legend and not shared:
+            beneath = {"bbox_to_anchor": (0.5, 0), "bbox_transform": offset_copy(axes.transAxes, drawing, y=-0.45)}
+            _draw_legend(axes, plot.legend, width / columns - 0.3, loc="upper center", **beneath)
+
+    remark = _BELOW_AXIS if any(map(_falls_below, charts)) else ""
+    if shared:
+        _draw_legend(drawing, shared, width, loc="outside lower center", title=remark, title_fontsize=_SMALL - 1)
+    elif remark:
+        drawing.supxlabel(remark, fontsize=_SMALL - 1)
     if title:
-        drawing.suptitle(textwrap.fill(_plain(title), 64 * columns), fontsize=12)
+        drawing.suptitle(_wrapped(title, width), fontsize=_TEXT + 1, x=0.1 / width, ha="left")
     return drawing
+
+
+def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", columns: int = 2) -> dict[str, bytes]:
+    """The figure as the content of a file in each of some `FORMATS`. It is laid out once for all."""
+    from matplotlib import rc_context
+
+    files = {}
+    with _drawing, rc_context(_SETTINGS), np.errstate(all="ignore"):
+        drawing = figure(plots, title=title, columns=columns)
+        drawing.get_layout_engine().execute(drawing)
+        drawing.set_layout_engine(None)
+        for suffix in suffixes:
+            content = io.BytesIO()
+            drawing.savefig(content, format=suffix, dpi=220, metadata=_UNDATED.get(suffix))
+            files[suffix] = content.getvalue()
+    return files
 
 
 def image_bytes(plots: Sequence[Plot], suffix: str, *, title: str = "", columns: int = 2) -> bytes:
     """The figure as the content of a file in one of `FORMATS`."""
-    content = io.BytesIO()
-    with _drawing, np.errstate(all="ignore"):
-        drawing = figure(plots, title=title, columns=columns)
-        drawing.savefig(content, format=suffix, dpi=200, metadata=_UNDATED.get(suffix))
-    return content.getvalue()
+    return images(plots, [suffix], title=title, columns=columns)[suffix]

@@ -45,7 +45,7 @@ def snapshot(result: TelegraphResult, share: float) -> Chart:
         Line(solution.x, solution.u[row], "computed", style.BLUE, width=3),
         Line(x, exact, "exact" if result.exact_fits else "given", style.ORANGE, dash="dashed"),
     ]
-    low, high = solution.u.min(), solution.u.max()  # of the whole run, so that the axis keeps still during play
+    low, high = float(solution.u.min()), float(solution.u.max())  # of the whole run, so the axis keeps still in play
     margin = 0.07 * max(high - low, 1e-6 * max(high, -low)) or 1
     return Chart(f"At t = {solution.t[row]:.4g}", "x", "u", layers, ylim=(low - margin, high + margin))
 

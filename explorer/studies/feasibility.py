@@ -169,7 +169,7 @@ def feasibility(
 
     ns, rows = np.arange(1.0, top + 1), list[Array]()
     for degree in range(1, top + 1):
-        done = ((degree - 1) / top) ** (3 if kind == "square" else 2)  # a row costs about n², or n
+        done = ((degree - 1) / top) ** 2  # the time for a row grows about as n
         checkpoint(done, FeasibilityResult(kind, ns, across, tuple(rows), (n, chosen), detail))
         rows.append(row_for(degree))
     return FeasibilityResult(kind, ns, across, tuple(rows), (n, chosen), detail)

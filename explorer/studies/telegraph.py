@@ -10,6 +10,7 @@ from explorer.core.errors import SolveError, collect_warnings
 from explorer.core.formulas import as_function
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph import solve_telegraph
+from explorer.core.solvers.telegraph.field import quietly
 from explorer.core.solvers.telegraph.polynomial import Polynomial
 from explorer.core.solvers.telegraph.problem import Problem
 from explorer.studies.cache import remembered
@@ -170,7 +171,7 @@ def _convergence(case: Case, alpha: float, least: int) -> Convergence:
 
 
 def _error(problem: Problem, n: int, alpha: float, repeated: str, x: Array, t: Array, truth: Array) -> float:
-    with collect_warnings(), np.errstate(all="ignore"):  # the curve itself shows what poor nodes cost
+    with quietly():
         try:
             u = Polynomial(problem, n, alpha, repeated).grid(x / problem.length, t)
         except SolveError:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from explorer.pages import Feasibility
@@ -39,19 +40,18 @@ def test_the_snippet_gives_the_pages_margins(kind):
 
 
 def test_in_the_browser(visit):
-    visitor = visit("page=feasibility&top=30")
-
-    def failures():
-        return (visitor.plotted("map", "divides by zero") or {}).get("x")
-
-    until(lambda: failures() == [4, 16, 28])
+    visitor = visit("page=feasibility")
+    until(lambda: (visitor.plotted("map", "divides by zero") or {}).get("x") == list(range(4, 101, 12)))
     visitor.click("map", 16, 1.02)
     visitor.see("Row 8: Legendre point 4 lands on node 5")
     assert (visitor.address()["n"], visitor.address()["alpha"]) == ("16", "1")
 
-    visitor.choose("example", "The paper's full grid")
-    visitor.see("pairs so far")
-    until(lambda: failures()[:1] == [4])
+    def filled():
+        return np.isfinite(visitor.plotted("map", "margin")["image"]).sum()
+
+    visitor.choose("kind", "Optimal, m ≤ 20")  # the slowest map
+    first = until(filled, lambda count: 0 < count < 12_100)
+    until(filled, lambda count: count > first)
     visitor.press("Cancel")
     visitor.see("The plots are unfinished")
-    assert 100 not in failures()
+    assert first < filled() < 12_100

@@ -31,5 +31,5 @@ def test_in_the_browser(visit):
     assert float(visitor.address()["x"]) == pytest.approx(0, abs=0.01)
 
     visitor.type("m", 3)
-    until(lambda: len(visitor.plotted("nodes", "your point")["x"]) == 4)
+    until(lambda: len(visitor.plotted("nodes", "your x")["x"]) == 4)
     assert "function values against 4" in visitor.answer()

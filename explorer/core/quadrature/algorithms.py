@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
+from explorer.core.formulas import as_function
 from explorer.core.quadrature.base import Rule
 from explorer.core.quadrature.collisions import (
     INFEASIBLE,
@@ -73,8 +74,6 @@ def algorithm_1(rule: Rule, *, extra_points: int = 0, test: bool = True) -> Arra
 
 def algorithm_2(rule: Rule, f: Any, *, extra_points: int = 0) -> Array:
     """The integrals of f, a text in x or a callable, up to each node: Algorithm 1's matrix times the values of f."""
-    from explorer.core.formulas import as_function
-
     function = as_function("f", f)
     return algorithm_1(rule, extra_points=extra_points) @ function(rule.nodes)
 

@@ -31,7 +31,8 @@ def feasibility_map(ns: ArrayLike, alphas: ArrayLike, *, extra_points: int = 0) 
     n_values, alpha_values = _degrees("ns", ns), _alphas(alphas)
     extra_points = checks.integer("extra_points", extra_points, 0, EXTRA_POINTS)
     _check_size(len(n_values) * len(alpha_values))
-    _check_work(len(alpha_values) * ((n_values + 1) ** 2 + _node_work(n_values)).sum())
+    overhead = 1000 * (n_values + 10).sum()  # of each row, however short
+    _check_work(len(alpha_values) * ((n_values + 1) ** 2 + _node_work(n_values)).sum() + overhead)
 
     margins = np.empty((len(n_values), len(alpha_values)))
     for row, n in zip(margins, n_values.astype(int).tolist(), strict=True):
@@ -66,10 +67,10 @@ def optimal_feasibility_map(
     _check_size(len(n_values) * len(m_values) * len(alpha_values))
     searched = m_values[m_values <= search.m_max]
     search.check_degree("ms", int(searched.max(initial=0)))
+    # The cost of one row for every m: the comparisons, and below m_max the search for α* and its nodes.
     row_work = 2 * (m_values + 1).sum() + ((searched + 5) * 50 * (search.r + 1) + _node_work(searched)).sum()
-    rule_work = _node_work(n_values).sum() + 10**4 * len(n_values) * len(m_values) / COLUMNS
-    _check_work(len(alpha_values) * (row_work * (n_values + 1).sum() + rule_work))
-    _check_work(len(n_values) * (_node_work(m_values) + 2 * 10**4).sum())
+    overhead = len(n_values) * ((_node_work(m_values) + 2 * 10**4).sum() + 3 * 10**4 * (searched + 10).sum())
+    _check_work(len(alpha_values) * (row_work * (n_values + 1) + _node_work(n_values)).sum() + overhead)
 
     margins = np.empty((len(n_values), len(m_values), len(alpha_values)))
     for plane, n in zip(margins, n_values.astype(int).tolist(), strict=True):

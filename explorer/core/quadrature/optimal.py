@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.formulas import as_function
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.base import WARNING_DIGITS
 from explorer.core.quadrature.bounds import log_asymptotic_factor, log_bound_factor
@@ -48,8 +49,6 @@ class OptimalMatrix:
 
     def integrate(self, f: Any) -> Array:
         """The `order`-fold integral of f, a text in x or a callable, from the left end to each point."""
-        from explorer.core.formulas import as_function
-
         distinct, where = np.unique(self.nodes.ravel(), return_inverse=True)
         values = as_function("f", f)(distinct)[where].reshape(self.nodes.shape)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -78,6 +78,7 @@ def test_empty_grids():
         (lambda: feasibility_map(np.ones(10**4), np.zeros(10**4)), "pairs"),
         (lambda: feasibility_map(range(10**8), [0]), "ns"),
         (lambda: feasibility_map(range(1000, 2000), np.zeros(100)), "comparisons"),
+        (lambda: feasibility_map(np.full(10**6, 90), [0]), "comparisons"),
         (lambda: feasibility_map([2001], [0]), "ns"),
         (lambda: feasibility_map([1.5], [0]), "ns"),
         (lambda: feasibility_map([[1, 2]], [0]), "ns"),

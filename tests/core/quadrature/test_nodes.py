@@ -69,8 +69,8 @@ def test_one_float_either_side_of_a_special_alpha(n, special):
         beside = gauss_rule(n, np.nextafter(special, direction))
         assert_allclose(beside.nodes, at.nodes, rtol=0, atol=4e-16)
         assert_allclose(beside.weights, at.weights, rtol=3e-14)
-        plain = at.integration_weights
-        assert_allclose(beside.integration_weights, plain, rtol=0, atol=2e-15 * np.abs(plain).sum())
+        plain = at.integration_weights  # past α = 2 the first barycentric form takes over from the second
+        assert_allclose(beside.integration_weights, plain, rtol=0, atol=2e-14 * np.abs(plain).sum())
 
 
 @pytest.mark.parametrize("ends", [None, "both"])

@@ -1,15 +1,25 @@
 """The form that both schemes give to u: the line between the end values, plus a polynomial that is zero at the ends."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.errors import collect_warnings
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.rules import Rule
 from explorer.core.solvers.telegraph.modes import straight_line
 
 _BLOCK = 2**20  # nodes times points, in one step
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Overflow is checked for, and what a poor matrix costs is in the error estimate, so neither need warn."""
+    with np.errstate(all="ignore"), collect_warnings():
+        yield
 
 
 class Field(ABC):

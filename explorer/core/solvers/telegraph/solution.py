@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
-from explorer.core.solvers.telegraph.field import Field
+from explorer.core.solvers.telegraph.field import Field, quietly
 
 _WORK = 2 * 10**8  # nodes times distinct points, in one call
 
@@ -38,7 +38,7 @@ class TelegraphSolution:
         if len(xs) * len(ts) <= 2 * math.prod(shape):  # a mesh, or a line along x or t
             return self._grid(xs, ts)[i.reshape(x.shape), j.reshape(t.shape)]
         _limit(math.prod(shape), _WORK // (self.n + 1), "scattered points")
-        with np.errstate(all="ignore"):
+        with quietly():
             return self._field.pairs(*(values.ravel() for values in np.broadcast_arrays(x, t))).reshape(shape)
 
     def grid(self, x: ArrayLike, t: ArrayLike) -> Array:
@@ -61,7 +61,7 @@ class TelegraphSolution:
 
     def _grid(self, x: Array, t: Array) -> Array:
         _limit(max(len(x), len(t)), _WORK // (self.n + 1), "values of x, or of t,")
-        with np.errstate(all="ignore"):
+        with quietly():
             return self._field.grid(x, t)
 
 

@@ -10,6 +10,7 @@ from explorer.core import checks, limits
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas import Formula
 from explorer.core.solvers.telegraph.adaptive import attempts
+from explorer.core.solvers.telegraph.field import quietly
 from explorer.core.solvers.telegraph.polynomial import Polynomial
 from explorer.core.solvers.telegraph.problem import Problem
 from explorer.core.solvers.telegraph.solution import TelegraphSolution
@@ -56,39 +57,40 @@ def solve_telegraph(
     optimal = checks.choice("optimal", bool(optimal) if isinstance(optimal, np.bool_) else optimal, [False, True])
     if n is None and optimal:
         raise InputError("optimal=True belongs to the paper's scheme, so it needs a degree n.", argument="optimal")
-    with np.errstate(all="ignore"):
-        if n is None:
-            return _adaptive(problem, tol)
+    if n is not None:
         n = checks.integer("n", n, 0, limits.OPTIMAL_DEGREE if optimal else limits.TELEGRAPH_DEGREE)
-        return _judged(Polynomial(problem, n, alpha, repeated, optimal), problem, alpha, tol)
+    with quietly():
+        if n is None:
+            solution, size, reason = _adaptive(problem, tol)
+        else:
+            solution, size, reason = _judged(Polynomial(problem, n, alpha, repeated, optimal), problem, alpha, tol)
+    if (error := solution.error_estimate) > tol * size:
+        warn_accuracy(f"The error may reach {error:.1e} where |u| reaches {size:.3g}, short of tol = {tol:g}. {reason}")
+    return solution
 
 
-def _adaptive(problem: Problem, tol: float) -> TelegraphSolution:
+def _adaptive(problem: Problem, tol: float) -> tuple[TelegraphSolution, float, str]:
+    """The solution, its size, and what limits its accuracy."""
     for attempt in attempts(problem, tol):
         best = attempt
-    if not best.typical_error < 0.3:
-        raise SolveError(f"Not one digit of the answer could be trusted. {best.obstacle}")
     reason = best.obstacle
+    if not best.typical_error < 0.3:
+        raise SolveError(f"Not one digit of the answer could be trusted. {reason}")
     if best.error > max(0.1, 3 * best.typical_error) * best.size:
         reason += f" The large error is local: in the mean square it is about {100 * best.typical_error:.2g} % of u."
-    _warn_if_short(best.error, best.size, tol, reason)
-    return TelegraphSolution(best.field, problem.length, problem.time, 0.5, len(best.field.motion.y), best.error)
+    slabs = len(best.field.motion.edges) - 1
+    return TelegraphSolution(best.field, problem.length, problem.time, 0.5, slabs, best.error), best.size, reason
 
 
-def _judged(field: Polynomial, problem: Problem, alpha: float, tol: float) -> TelegraphSolution:
-    """Measure the polynomial's error against an adaptive answer, which sees what its few nodes cannot."""
+def _judged(field: Polynomial, problem: Problem, alpha: float, tol: float) -> tuple[TelegraphSolution, float, str]:
+    """The same for one polynomial. It is measured against an adaptive answer, which sees what its few nodes cannot."""
     for reference in attempts(problem, min(tol, 1e-11)):
         gap = float(np.abs(field.grid(reference.x, reference.t) - reference.u).max())
         if not reference.error > gap / 4:
             break
-    if not math.isfinite(gap):
+    error = 1.5 * gap + reference.error  # the largest gap may lie between the points compared
+    if not math.isfinite(error):
         raise SolveError(f"The solution for n = {field.rule.n} overflows. Try another n or alpha, or leave n out.")
     advice = f"That is with one polynomial of degree {field.rule.n}; with n=None the resolution is chosen for you."
-    error = 1.5 * gap + reference.error  # the largest gap may lie between the points compared
-    _warn_if_short(error, reference.size, tol, advice if gap > reference.error else reference.obstacle)
-    return TelegraphSolution(field, problem.length, problem.time, alpha, 1, error)
-
-
-def _warn_if_short(error: float, size: float, tol: float, reason: str) -> None:
-    if error > tol * size:
-        warn_accuracy(f"The error may reach {error:.1e} where |u| reaches {size:.3g}, short of tol = {tol:g}. {reason}")
+    solution = TelegraphSolution(field, problem.length, problem.time, alpha, 1, error)
+    return solution, reference.size, advice if gap > reference.error else reference.obstacle
