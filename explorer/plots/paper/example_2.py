@@ -1,0 +1,96 @@
+"""Figures 8 and 9: the errors and the correct digits of Example 2."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.plots import style
+from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Marker, Plot
+from explorer.plots.paper.errors import KINDS, error_axis
+from explorer.plots.paper.exhibit import MACHINE, NOT_PRINTED, QUOTED, Claim, Exhibit, spread, verdict
+from explorer.studies.paper import printed
+from explorer.studies.paper.example_2 import Example2
+
+_MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle", "diamond")
+_ITERATIVE = f"iterative scheme ({printed.ITERATIVE_SOURCE}, quoted)"
+
+
+def _by_degree(result: Example2, values: Array) -> list[Layer]:
+    rows = enumerate(zip(result.degrees, values, style.ramp(len(values)), strict=True))
+    return [Line(result.alphas, row, f"n = {n}", color, marker=_MARKERS[i % 4]) for i, (n, row, color) in rows]
+
+
+def _digits(result: Example2, repeated: str) -> str:
+    """At the largest degree."""
+    return spread(result.digits(repeated)[-1], "{:.1f}".format)
+
+
+class _Example2(Exhibit):
+    formulas = (
+        r"\frac{8(\sqrt2 - 1)}{3}\, u'' = u^5 \int_0^1 u(t)\,dt",
+        "u(0) = 1",
+        r"u(1) = \sqrt2 / 2",
+        r"u_\text{exact} = 1 / \sqrt{1 + x}",
+    )
+
+    def answer(self, result: Example2) -> str:
+        return (
+            f"With {result.degrees[-1] + 1} nodes the paper's matrices give {_digits(result, 'hadamard')} correct digits, "
+            f"and exact ones {_digits(result, 'exact')}."
+        )
+
+    def claims(self, result: Example2) -> list[Claim]:
+        n = result.degrees[-1]
+        said = f"over {printed.EXAMPLE_2_DIGITS} at n = {printed.EXAMPLE_2_DEGREE}"
+        holds = result.digits("hadamard")[-1].min() > printed.EXAMPLE_2_DIGITS
+        seconds = f"{printed.EXAMPLE_2_SECONDS} s", f"{style.number(result.seconds)} s"
+        iterative = f"Points for {printed.ITERATIVE_DIGITS} digits, {printed.ITERATIVE_SOURCE}"
+        return [
+            Claim(
+                "Correct digits, the paper's matrices",
+                said,
+                f"{_digits(result, 'hadamard')} at n = {n}",
+                verdict(holds),
+            ),
+            Claim("Correct digits, exact matrices", NOT_PRINTED, f"{_digits(result, 'exact')} at n = {n}"),
+            Claim("Time for one solution", *seconds, MACHINE),
+            Claim(iterative, str(printed.ITERATIVE_POINTS), NOT_PRINTED, QUOTED),
+        ]
+
+
+class Figure8(_Example2):
+    def caption(self, result: Example2) -> str:
+        return "Example 2, a nonlocal boundary-value problem: the largest error at the nodes."
+
+    def charts(self, result: Example2) -> dict[str, Plot]:
+        charts = {
+            kind: Chart(f"With {words}", "α", "absolute error", _by_degree(result, result.errors[kind]))
+            for kind, words in KINDS.items()
+        }
+        charts = {kind: error_axis(chart, result.rounding) for kind, chart in charts.items()}
+        ends = np.ravel([chart.limits[1] for chart in charts.values()])
+        return {kind: replace(chart, ylim=(ends.min(), ends.max())) for kind, chart in charts.items()}
+
+
+class Figure9(_Example2):
+    def caption(self, result: Example2) -> str:
+        return "Example 2, a nonlocal boundary-value problem: correct digits, and their cost in points."
+
+    def charts(self, result: Example2) -> dict[str, Plot]:
+        level = Guides(
+            printed.ITERATIVE_DIGITS, f"iterative scheme, {printed.ITERATIVE_POINTS} points (quoted)", axis="y"
+        )
+        by_alpha: list[Layer] = [*_by_degree(result, result.digits("hadamard")), level]
+        points = np.add(result.degrees, 1)
+        by_cost: list[Layer] = [
+            Line(points, result.digits(kind).min(axis=1), words, style.METHOD[kind], marker=marker)
+            for (kind, words), marker in zip(KINDS.items(), ("square", "circle"), strict=True)
+        ]
+        by_cost.append(
+            Dots(printed.ITERATIVE_POINTS, printed.ITERATIVE_DIGITS, _ITERATIVE, style.GREY, marker="diamond", size=10)
+        )
+        return {
+            "digits": Chart("Digits with the paper's matrices", "α", "correct digits", by_alpha),
+            "cost": Chart("Digits at the worst α", "number of points", "correct digits", by_cost, logx=True),
+        }
