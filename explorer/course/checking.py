@@ -1,0 +1,71 @@
+"""`check`, which judges an attempt at an exercise and never stops the notebook."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Literal
+
+import numpy as np
+
+from explorer.core import checks
+from explorer.core.errors import collect_warnings
+from explorer.course.exercises import EXERCISES
+from explorer.course.feedback import Mistake
+from explorer.plots import style
+
+_LOOKS = {
+    "right": ("Right.", style.GREEN),
+    "wrong": ("Not yet.", style.RED),
+    "unattempted": ("Not attempted.", style.GREY),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `check` found. It is true if the attempt is right, so a marking script can count them."""
+
+    exercise: str
+    status: Literal["right", "wrong", "unattempted"]
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "right"
+
+    def __repr__(self) -> str:
+        return f"Exercise {self.exercise}: {_LOOKS[self.status][0]} {self.message}"
+
+    def _repr_html_(self) -> str:
+        word, color = _LOOKS[self.status]
+        look = f"border-left: 4px solid {color}; background: {color}20; padding: 6px 10px"
+        return f'<div role="status" style="{look}"><b>Exercise {self.exercise}: {word}</b> {escape(self.message)}</div>'
+
+
+def _crash(error: Exception, attempt: Callable[..., Any]) -> str:
+    """The error, with the last line of the student's cell that it passed through."""
+    home = getattr(getattr(attempt, "__code__", None), "co_filename", None)
+    lines = [frame.line for frame in traceback.extract_tb(error.__traceback__) if frame.filename == home and frame.line]
+    place = f" at the line “{lines[-1]}”" if lines else ""
+    return f"Your function raised {type(error).__name__}{place}: {error}"
+
+
+def check(exercise: str, attempt: Callable[..., Any]) -> Verdict:
+    """Try a function on the cases of an exercise, and say what is wrong with it, if anything.
+
+    A function that still raises `NotImplementedError` counts as not attempted.
+
+    >>> check("1.2", lambda x, t: 1.0).status
+    'wrong'
+    """
+    judge = EXERCISES[checks.choice("exercise", exercise, list(EXERCISES))]
+    if not callable(attempt):
+        return Verdict(exercise, "wrong", "Give check the function itself, without brackets after its name.")
+    try:
+        with np.errstate(all="ignore"), collect_warnings():
+            return Verdict(exercise, "right", judge(attempt))
+    except NotImplementedError:
+        return Verdict(exercise, "unattempted", "Replace the raise line with your code, and run the cell again.")
+    except Mistake as mistake:
+        return Verdict(exercise, "wrong", str(mistake))
+    except Exception as error:
+        return Verdict(exercise, "wrong", _crash(error, attempt))

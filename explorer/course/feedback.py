@@ -1,0 +1,90 @@
+"""Comparing a student's numbers with the truth, and saying what the difference points to."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.core.checks import Array
+from explorer.plots.style import number
+
+Attempt = Callable[..., Any]
+Judge = Callable[[Attempt], str]
+
+
+class Mistake(Exception):
+    """An attempt is wrong. The message is for the student."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise Mistake(message)
+
+
+def _shape(shape: tuple[int, ...]) -> str:
+    return f"an array of shape {shape}" if shape else "one number"
+
+
+def numbers(value: Any, case: str, shape: tuple[int, ...], not_finite: str = "") -> Array:
+    """The value as an array of this shape with finite entries. `case` opens the message, as in "For n = 4"."""
+    require(value is not None, f"{case}, the result is None. Is a return missing?")
+    try:
+        array = np.real_if_close(np.asarray(value)).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise Mistake(f"{case}, the result is a {type(value).__name__}, not {_shape(shape)} with real values.") from None
+    require(array.shape == shape, f"{case}, the result is {_shape(array.shape)}, but should be {_shape(shape)}.")
+    require(np.isfinite(array).all(), f"{case}, the result holds nan or inf. {not_finite or 'Is something divided by 0?'}")
+    return array
+
+
+def pair(value: Any, names: str) -> tuple[Any, Any]:
+    require(isinstance(value, tuple | list) and len(value) == 2, f"Return two things: {names}.")
+    return value[0], value[1]
+
+
+def _close(got: Array, want: ArrayLike, tol: float) -> bool:
+    want = np.asarray(want)
+    return got.shape == want.shape and bool(np.abs(got - want).max() <= tol * (np.abs(want).max() or 1))
+
+
+def _pattern(got: Array, want: Array, tol: float) -> str:
+    """A slip that could happen in any exercise, if one explains the numbers."""
+    if _close(-got, want, tol):
+        return "The sign is wrong."
+    if got.size < 3:
+        return ""
+    if _close(got.T, want, tol):
+        return "It is the transpose of the right matrix."
+    if _close(np.flip(got), want, tol):
+        return "The numbers are right, but in reverse order."
+    factor = np.vdot(got, want) / (np.vdot(want, want) or 1)
+    if factor and _close(got, factor * want, tol):
+        return f"Every entry is {number(factor, 4)} times what it should be."
+    if np.ptp(got - want) <= tol * np.abs(want).max():
+        return f"Every entry is off by the same amount, {number((got - want).mean(), 4)}."
+    return ""
+
+
+def expect(
+    value: Any,
+    truth: ArrayLike,
+    case: str,
+    hint: str,
+    mistakes: Mapping[str, ArrayLike] | None = None,
+    *,
+    tol: float = 1e-10,
+    not_finite: str = "",
+) -> None:
+    """Raise `Mistake` unless the value is within `tol` of the truth, relative to its largest entry.
+
+    `mistakes` maps an explanation to the result that this mistake gives. `hint` is for any other wrong result.
+    """
+    want = np.asarray(truth, dtype=float)
+    got = numbers(value, case, want.shape, not_finite)
+    if _close(got, want, tol):
+        return
+    known = (text for text, wrong in (mistakes or {}).items() if _close(got, wrong, tol))
+    reason = next(known, "") or f"{_pattern(got, want, tol)} {hint}".strip()
+    size = f"is off by up to {number(np.abs(got - want).max())}" if got.ndim else f"is {number(float(got), 6)}, which is wrong"
+    raise Mistake(f"{case}, the result {size}. {reason}")

@@ -1,0 +1,98 @@
+"""Copying the course into a student's folder, and opening it in JupyterLab."""
+
+import json
+import signal
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from explorer.core.errors import InputError
+from explorer.files.output import write_whole
+
+SOLUTION_TAG = "solution"
+_PATIENCE = 15  # seconds for JupyterLab to stop its kernels
+_OPTIONS = (
+    "--ServerApp.answer_yes=True",  # one Ctrl-C is enough
+    # With these three it asks the internet for nothing.
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+)
+
+
+def course_files() -> list[Path]:
+    """The lessons and their index: inside the package in a wheel, and beside it in a checkout."""
+    here = Path(__file__).resolve().parent
+    home = here / "notebooks" if (here / "notebooks").is_dir() else here.parents[1] / "notebooks"
+    return [*sorted(home.glob("[0-9]*.ipynb")), home / "README.md"]
+
+
+def without_solutions(notebook: bytes) -> bytes:
+    content = json.loads(notebook)
+    content["cells"] = [cell for cell in content["cells"] if SOLUTION_TAG not in cell["metadata"].get("tags", ())]
+    return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _holds_solutions(path: Path) -> bool:
+    try:
+        return any(SOLUTION_TAG in cell["metadata"].get("tags", ()) for cell in json.loads(path.read_bytes())["cells"])
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return False  # not a notebook any more
+
+
+def copy_course(folder: Path, *, solutions: bool) -> None:
+    """Write the files that the folder lacks, and say what was done. A file that is there is never touched."""
+    sources = course_files()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        present = {path.name.casefold() for path in folder.iterdir()}  # some file systems ignore case
+    except OSError as error:
+        reason = "It is a file" if folder.is_file() else error.strerror
+        raise InputError(f"Cannot use {folder} as the course's folder: {reason}.", argument="folder") from None
+    kept = [source for source in sources if source.name.casefold() in present]
+    for source in sources:
+        if source not in kept:
+            content = source.read_bytes()
+            write_whole(folder / source.name, content if solutions or source.suffix != ".ipynb" else without_solutions(content))
+    if len(kept) < len(sources):
+        print(f"Copied {len(sources) - len(kept)} of the course's files to {folder}{'' if solutions else ', without the worked solutions'}.")
+    if kept:
+        print(f"Kept {len(kept)} already in {folder}. For a fresh copy of a lesson, rename yours and run this again.")
+    if not solutions and (spoilt := [source.name for source in kept if _holds_solutions(folder / source.name)]):
+        print(f"Warning: worked solutions remain in {', '.join(spoilt)}. Use a new folder for homework.", file=sys.stderr)
+
+
+def _run_jupyterlab(folder: Path) -> None:
+    start = f"--LabApp.default_url=/lab/tree/{course_files()[0].name}"
+    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", start, *_OPTIONS]
+    print("Starting JupyterLab (Ctrl-C stops it)", flush=True)
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # In a session of its own it misses the terminal's Ctrl-C, so it is told to stop just once, below.
+    lab = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
+    try:
+        if lab.wait():
+            raise InputError(f"JupyterLab stopped with status {lab.returncode}. The course is in {folder}.")
+    except KeyboardInterrupt:
+        lab.terminate()
+        try:
+            lab.wait(_PATIENCE)
+        except (subprocess.TimeoutExpired, KeyboardInterrupt):
+            lab.kill()
+            lab.wait()
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
+def open_course(folder: Path, *, solutions: bool, show: bool) -> None:
+    """Copy the course to `folder`. With `show`, then run JupyterLab there until Ctrl-C."""
+    folder = folder.expanduser()
+    copy_course(folder, solutions=solutions)
+    if not show:
+        return
+    if find_spec("jupyterlab") is None:
+        raise InputError(
+            'Opening the course needs JupyterLab, from the extra "notebooks". Install gegenbauer-explorer[notebooks] '
+            f'as you installed the package, or run: "{sys.executable}" -m pip install jupyterlab'
+        )
+    _run_jupyterlab(folder)

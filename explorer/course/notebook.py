@@ -1,0 +1,26 @@
+"""Making a notebook ready for widgets, mathematics and surfaces, with no internet."""
+
+import numpy as np
+import panel as pn
+from IPython.display import publish_display_data
+from IPython.utils.capture import capture_output
+
+_SCRIPT = "application/javascript"
+_BUNDLE = 10**6  # characters; only a script that holds the libraries is this long
+# JupyterLab has a MathJax of its own, which lacks a function that Panel's copy calls as it loads.
+_MEND_MATHJAX = "if (window.MathJax?.loader) window.MathJax.loader.preLoad ??= () => {}"
+
+
+def setup() -> None:
+    """Send the browser the scripts that the plots and widgets need. Call it once, at the top of a notebook."""
+    np.set_printoptions(precision=4, linewidth=110)
+    with capture_output(stdout=False, stderr=False) as captured:
+        pn.extension("mathjax", "plotly", inline=True, browser_info=False)
+    publish_display_data({_SCRIPT: _MEND_MATHJAX})
+    # Panel sends the libraries twice, and in two formats. One copy makes the saved notebook a third of the size.
+    sent = False
+    for output in captured.outputs:
+        script = output.data.get(_SCRIPT, "")
+        if len(script) < _BUNDLE or not sent:
+            publish_display_data({_SCRIPT: script} if script else output.data, output.metadata)
+        sent |= len(script) >= _BUNDLE
