@@ -26,10 +26,25 @@ _SHAPES = {
 }
 
 
+class _SendsOnlyText:
+    """With each new text Panel would send the style sheets again, and in a notebook as links to the internet."""
+
+    def _update(self: Any, ref: str, model: Any) -> None:
+        model.text = self._process_param_change({"object": self.object})["text"]
+
+
+class Markup(_SendsOnlyText, pn.pane.HTML):
+    pass
+
+
+class Mathematics(_SendsOnlyText, pn.pane.LaTeX):
+    pass
+
+
 def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
     """A pane for markup that the functions here have built."""
     options = {"sizing_mode": "stretch_width", "margin": 0} | options
-    return pn.pane.HTML(html, disable_math=True, stylesheets=[STYLESHEET], **options)
+    return Markup(html, disable_math=True, stylesheets=[STYLESHEET], **options)
 
 
 def tag(name: str, text: str, attributes: str = "") -> str:

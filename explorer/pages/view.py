@@ -11,7 +11,7 @@ from explorer.core.errors import InputError, SolveError
 from explorer.core.progress import Cancelled
 from explorer.pages.controls import Controls, download_button
 from explorer.pages.fields import Download
-from explorer.pages.panes import Cell, html_pane, notices, tag
+from explorer.pages.panes import Cell, Mathematics, html_pane, notices, tag
 from explorer.pages.widgets import FILL, Classic, Widget
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _EXTRAS = {
 
 
 def _mathematics(html: str = "", **styles: str) -> pn.pane.LaTeX:
-    return pn.pane.LaTeX(
+    return Mathematics(
         html, renderer="mathjax", styles={"overflow": "auto hidden", "font-size": "14px", **styles}, margin=0, **FILL
     )
 
