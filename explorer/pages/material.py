@@ -15,6 +15,7 @@ _MARKS = {
     "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},
     '& .MuiSlider-markLabel[data-index="0"]': {"transform": "translateX(-68%)"},
     '& .MuiSlider-markLabel[data-index="1"]': {"transform": "translateX(-20%)"},
+    "& .MuiSlider-thumb, & .MuiSlider-track": {"transition": "none"},  # its frames would delay the plots
     "& .MuiSlider-mark": {"height": "8px"},
     "& .MuiSlider-marked": {"marginBottom": 0},
     "& .MuiFormLabel-root": {"display": "none"},  # the box beside the slider shows the label
@@ -41,6 +42,7 @@ class Material(Classic):
 
     def number(self, box: Widget, slider: Widget) -> Widget:
         slider._debounce = 0  # the page drops stale values itself, so Panel's wait of 50 ms would only add lag
+        slider._busy__ignore = ["value", "value_throttled"]  # nothing shows Panel's busy flag, which is slow to set
         box.param.update(sizing_mode=None, width=112, margin=(9, 0, 9, 14))
         slider.param.update(align="center", margin=(0, 14, 0, 8))
         return pn.Row(box, slider, **FILL)

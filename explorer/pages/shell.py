@@ -11,6 +11,7 @@ from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from panel.custom import JSComponent
 from panel.io.resources import bundled_files, get_dist_path
+from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
 from explorer.pages import PAGES, WITH_SURFACES, links, page_class
@@ -79,6 +80,9 @@ class Shell:
             sx=_FRAME_STYLE,
             template=_TEMPLATE,
         )
+        # The frame would follow a busy flag that all visitors share, and walk its whole document at each change.
+        with edit_readonly(self.frame):
+            self.frame.busy = False
         self.frame.param.watch(self._write_address, "dark_theme")
         self.open(links.read(query))
 

@@ -113,6 +113,7 @@ class LiveFigure:
         tools = ["box_zoom", "pan", "wheel_zoom", "reset"]
         drawing = overlay(chart, title="", show_legend=False, default_tools=tools, active_tools=[])
         self.figure = figure = hv.render(drawing, backend="bokeh")
+        figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
         # Fixed borders keep the plot still when the tick labels change length.
         figure.update(title=None, min_border_left=64, min_border_top=6, min_border_right=12, margin=0)
         figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
