@@ -125,6 +125,18 @@ class ChartPane(pn.pane.Pane):
         super()._cleanup(root)
 
 
+class SurfacePane(pn.pane.Plotly):
+    """The Material theme gives every Plotly plot margins of 64 pixels, which is half a surface's height. Undo that."""
+
+    priority = 0
+
+    def _get_model(self, *arguments: Any, **options: Any) -> Any:
+        model = super()._get_model(*arguments, **options)
+        code = "if (cb_obj.layout.margin?.l) cb_obj.layout = {...cb_obj.layout, margin: {l: 0, r: 0, t: 0, b: 0}}"
+        model.js_on_change("layout", models.CustomJS(code=code))
+        return model
+
+
 class Cell:
     """One place in the grid of plots, for one kind of plot."""
 
@@ -136,7 +148,7 @@ class Cell:
             self._pane = ChartPane(plot, clicked)
         elif isinstance(plot, Surface):
             config = {"displaylogo": False, "responsive": True, "scrollZoom": False}
-            self._pane = pn.pane.Plotly(
+            self._pane = SurfacePane(
                 plotly_figure(plot), config=config, height=plot.height, sizing_mode="stretch_width", margin=0
             )
         parts = [self._text] if self._pane is None else [self._text, self._pane]

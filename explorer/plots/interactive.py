@@ -194,14 +194,15 @@ def plotly_figure(surface: Surface) -> dict[str, Any]:
         "hovertemplate": "<br>".join(f"{label} = %{{{axis}:.6g}}" for axis, label in labels.items())
         + "<extra></extra>",
     }
-    look = {"color": style.GREY, "gridcolor": "rgba(133,133,133,0.4)", "exponentformat": "e", "nticks": 5}
+    look = {"color": style.GREY, "gridcolor": "#a8a8a8", "exponentformat": "e", "nticks": 5, "tickangle": 0}
     scene = {f"{axis}axis": {"title": {"text": label}, **look} for axis, label in labels.items()}
     view = {
         "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.7},
-        "camera": {"eye": {"x": 1.35, "y": 1.35, "z": 0.7}, "center": {"z": -0.2}},
+        "camera": {"eye": {"x": 1.45, "y": 1.45, "z": 0.6}, "center": {"z": -0.25}},
     }
     layout = {
         "uirevision": "camera",
+        "template": "none",
         "scene": scene | view,
         "margin": dict.fromkeys("lrtb", 0),
         "paper_bgcolor": "rgba(0,0,0,0)",

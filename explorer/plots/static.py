@@ -120,7 +120,7 @@ def _draw_surface(axes: Any, surface: Surface) -> None:
     axes.zaxis.set_rotate_label(False)
     axes.set_zlabel(label, fontsize=_TEXT, labelpad=2, rotation=90)
     axes.view_init(elev=24, azim=38)
-    axes.set_box_aspect((1.25, 1.25, 0.8), zoom=1.12)
+    axes.set_box_aspect((1.25, 1.25, 0.8), zoom=0.97)
     axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
     axes.tick_params(pad=0)
     for axis in axes.xaxis, axes.yaxis, axes.zaxis:
