@@ -24,7 +24,7 @@ Curve = list[tuple[float, float]]  # (seconds, largest error)
 OURS = "solve_telegraph"
 
 _LONG = Case("1", "0", "-sin(x) sin(t)", "sin(x)", right="sin(1) cos(t)", time="100", exact="sin(x) cos(t)")
-# For each problem: the source and the right end as the peer gets them, its (degree, rtol), and the errors to compare at.
+# For each problem: the source and the right end as the peer gets them, its (degree, rtol), and errors to compare at.
 PROBLEMS: dict[str, tuple[Case, Callable, Callable, list[tuple[int, float]], list[float]]] = {
     "Example 3": (
         EXAMPLE_3,

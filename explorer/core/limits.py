@@ -12,13 +12,28 @@ POINTS = 10**7  # in one array of evaluation points
 
 OPTIMAL_DEGREE = 200  # the largest m at which α is optimised
 OPTIMAL_POINTS = 10**4
+OPTIMAL_ENTRIES = 2 * 10**7  # points times nodes, in one optimal matrix
+ETA_WORK = 10**9  # values of η times m, in one call
 MAP_PAIRS = 10**6
 MAP_DEGREE = 2000
+MAP_WORK = 10**10  # comparisons of a node with a point, in one map: the paper's whole grid takes a twelfth of it
+EXTRA_POINTS = 16  # Legendre points beyond the paper's number
+ALGORITHM_TERMS = (CUBIC_DEGREE + 1) ** 3  # rows times (n + 1)², in the paper's algorithms
 
 FORMULA_LENGTH = 10_000
 FORMULA_DEPTH = 100
 
-TELEGRAPH_DEGREE = 512
+TELEGRAPH_DEGREE = 512  # of a single polynomial
+TELEGRAPH_SHORTEST = 1e-50  # length or time
+TELEGRAPH_LONGEST = 1e50
+TELEGRAPH_COEFFICIENT = 1e100  # the largest |b1| or |b2|
+TELEGRAPH_NODES = 1536  # in x, with automatic resolution
+TELEGRAPH_INITIAL_PANELS = 512  # polynomial pieces for u0, and for v0
+TELEGRAPH_SOURCE_PANELS = 128  # polynomial pieces in x for the source
+TELEGRAPH_CELLS = 8192  # the source's pieces times the slabs in t
+TELEGRAPH_WORK = 200_000  # nodes times slabs, where there is a source or a moving end
+TELEGRAPH_SOURCE_WORK = 4 * 10**9  # nodes times samples of the source
+TELEGRAPH_EVALUATION = 2 * 10**8  # nodes times distinct points, in one call of a solution
 
 EQUATIONS = 32
 EQUATION_ORDER = 8
@@ -32,4 +47,16 @@ LATEX_DEGREE = 12
 
 PAGE_DEGREE = 500
 PAGE_SLIDERS = 32  # named parameters of a typed equation
+OPTIMAL_PAGE_DEGREE = 40  # m and m_max
+OPTIMAL_PAGE_POINTS = 100  # upper limits
+FEASIBILITY_PAGE_DEGREE = 100  # n and m, as on the paper's grid
+TELEGRAPH_PAGE_DEGREE = 200
+STABILITY_PAGE_DEGREE = 32  # its verdicts take exact arithmetic
+PAPER_DEGREE = 200  # n and m on the paper page
+PAPER_ALPHA = 4.0
+PAPER_DEGREES = 12  # values of n in one figure
+PAPER_PANEL_DEGREES = 4  # the same in Figures 2 to 4, where each n has its own panels
+PAPER_ALPHAS = 31  # values of α in one figure
+PAPER_RUNS = 100  # timings in one mean
+PAPER_TIMING_WORK = 10**10  # runs × values of α × Σ (n + 40)³: about four times that of Figure 5
 CACHE_BYTES = 128 * 2**20

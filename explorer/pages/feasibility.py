@@ -3,12 +3,13 @@
 import numpy as np
 import param
 
+from explorer.core.limits import FEASIBILITY_PAGE_DEGREE
 from explorer.pages import fields
 from explorer.pages.page import Page, State
 from explorer.plots import feasibility as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import number
-from explorer.studies.feasibility import M_MAX, MOST_DEGREE, OPTIMAL_STEP, STEPS, FeasibilityResult, feasibility
+from explorer.studies.feasibility import M_MAX, OPTIMAL_STEP, STEPS, FeasibilityResult, feasibility
 
 _SQUARE = {"kind": "square", "n": 4, "alpha": 1.0, "top": 100, "step": 0.02, "extra": False}
 _EXAMPLES = {
@@ -64,12 +65,16 @@ class Feasibility(Page):
         doc=f"Which matrix to test. The optimal one has a condition for each side of m_max = {M_MAX}.",
     )
     n = fields.degree(
-        4, 1, MOST_DEGREE, "The integrals run up to the n + 1 Gauss nodes. A click on the map sets it too."
+        4, 1, FEASIBILITY_PAGE_DEGREE, "The integrals run up to the n + 1 Gauss nodes. A click on the map sets it too."
     )
     alpha = fields.alpha(1.0, top=2.0)
     m = param.Integer(14, bounds=(1, M_MAX), step=1, label="Degree m", doc="Each row samples at its own m + 1 nodes.")
     large_m = param.Integer(
-        28, bounds=(M_MAX + 1, MOST_DEGREE), step=1, label="Degree m", doc="All rows sample at the same m + 1 nodes."
+        28,
+        bounds=(M_MAX + 1, FEASIBILITY_PAGE_DEGREE),
+        step=1,
+        label="Degree m",
+        doc="All rows sample at the same m + 1 nodes.",
     )
     alpha_a = fields.alpha(0.0, top=2.0)
     alpha_a.label, alpha_a.doc = "Samples' αₐ", "The α of the nodes at which all rows sample. The paper takes 0 or ½."
@@ -81,7 +86,11 @@ class Feasibility(Page):
     )
     extra = param.Boolean(False, label="One more Legendre point", doc="Draw the map with the paper's second cure.")
     top = param.Integer(
-        MOST_DEGREE, bounds=(2, MOST_DEGREE), step=1, label="Largest n", doc="The map runs from n = 1 to here."
+        FEASIBILITY_PAGE_DEGREE,
+        bounds=(2, FEASIBILITY_PAGE_DEGREE),
+        step=1,
+        label="Largest n",
+        doc="The map runs from n = 1 to here.",
     )
 
     def controls(self) -> list[str]:
@@ -136,7 +145,7 @@ class Feasibility(Page):
             "optimal": ("optimal_feasibility_map", f"[{s.m}], {alphas}", f"optimal_approach({nodes}.nodes, {s.m})"),
             "fixed": (
                 "optimal_feasibility_map",
-                f"np.arange({M_MAX + 1}, {MOST_DEGREE + 1}), [{s.alpha!r}], alpha_a={s.alpha_a!r}",
+                f"np.arange({M_MAX + 1}, {FEASIBILITY_PAGE_DEGREE + 1}), [{s.alpha!r}], alpha_a={s.alpha_a!r}",
                 f"optimal_approach({nodes}.nodes, {s.large_m}, alpha_a={s.alpha_a!r})",
             ),
         }[s.kind]

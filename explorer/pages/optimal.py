@@ -10,7 +10,7 @@ from explorer.plots import optimal as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number
 from explorer.studies.accuracy import FUNCTIONS
-from explorer.studies.optimal import MOST_DEGREE, MOST_POINTS, OptimalResult, optimal
+from explorer.studies.optimal import OptimalResult, optimal
 
 
 def _against_chebyshev(ours: float, theirs: float, floor: float) -> str:
@@ -50,18 +50,24 @@ class Optimal(Page):
     )
     f = fields.function("exp(x)")
     x = param.Number(-0.8, bounds=(-1, 1), step=0.01, label="Point x", doc="The integral runs from −1 to here.")
-    m = param.Integer(8, bounds=(1, MOST_DEGREE), step=1, label="Degree m", doc="Each row samples f at m + 1 nodes.")
+    m = param.Integer(
+        8, bounds=(1, limits.OPTIMAL_PAGE_DEGREE), step=1, label="Degree m", doc="Each row samples f at m + 1 nodes."
+    )
     alpha = fields.alpha(1.0)
     alpha.label, alpha.doc = "Fixed α", "One more fixed α to compare with, besides Chebyshev's 0 and Legendre's ½."
     count = param.Integer(
         20,
-        bounds=(1, MOST_POINTS),
+        bounds=(1, limits.OPTIMAL_PAGE_POINTS),
         step=1,
         label="Points",
         doc="How many equally spaced upper limits the worst error and the cost cover.",
     )
     m_max = param.Integer(
-        20, bounds=(0, MOST_DEGREE), step=1, label="m_max", doc="Above this degree every row takes Chebyshev's nodes."
+        20,
+        bounds=(0, limits.OPTIMAL_PAGE_DEGREE),
+        step=1,
+        label="m_max",
+        doc="Above this degree every row takes Chebyshev's nodes.",
     )
     r = param.Number(
         2.0,

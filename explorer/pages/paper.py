@@ -13,20 +13,19 @@ from explorer.pages.paper_programs import program
 from explorer.plots import static
 from explorer.plots.charts import Plot, Table
 from explorer.plots.paper.catalogue import EXHIBITS
-from explorer.studies.paper.grids import MOST_ALPHAS, MOST_DEGREES, TOP_ALPHA, TOP_DEGREE, alpha_list, degree_list
-from explorer.studies.paper.timings import MOST_RUNS
+from explorer.studies.paper.grids import alpha_list, degree_list
 
 _FIRST = "table-1"
 _MOVED = "These are no longer the paper's settings, so the printed numbers need not match."
 
 
 def _degree(default: int, label: str, doc: str) -> param.Integer:
-    return param.Integer(default, bounds=(1, TOP_DEGREE), softbounds=(1, 40), step=1, label=label, doc=doc)
+    return param.Integer(default, bounds=(1, limits.PAPER_DEGREE), softbounds=(1, 40), step=1, label=label, doc=doc)
 
 
 def _alpha(label: str, doc: str = "") -> param.Number:
     alpha = fields.alpha(top=2.0)
-    alpha.bounds, alpha.label, alpha.doc = (limits.ALPHA_MIN, TOP_ALPHA), label, doc or alpha.doc
+    alpha.bounds, alpha.label, alpha.doc = (limits.ALPHA_MIN, limits.PAPER_ALPHA), label, doc or alpha.doc
     return alpha
 
 
@@ -39,12 +38,10 @@ class Paper(Page):
         "The paper is K. T. Elgindy, <i>High-Order, Stable, and Efficient Pseudospectral Method Using Barycentric "
         "Gegenbauer Quadratures</i>, arXiv:1603.00945. Each figure is rebuilt from its caption, so its layout is ours. "
         "“Printed” is only what the text or the table says. Other authors' results are quoted from the paper.",
-        r"<b>Figures 1, 5 and 6</b> are timed here and now, with the nodes given. Both constructions cost \(O(n^3)\). "
-        "The paper, in MATLAB, found the barycentric one faster. Here the basis form is a single matrix product, which "
-        "is hard to beat with as many divisions.",
-        "<b>Figures 2 to 4</b> show that the two are one matrix, up to rounding. A click on a right-hand plot singles "
-        "out that α. In <b>Figure 7</b> rounding is a large part of each error, so the last digits and the best α "
-        "differ between machines. The condition numbers do not.",
+        r"<b>Figures 1 to 6</b> compare two constructions of one matrix, \(P_{ji} = \int_{-1}^{x_j} L_i\). The "
+        r"<i>basis</i> form expands \(L_i\) in Gegenbauer polynomials and integrates term by term. The paper's "
+        r"<i>barycentric</i> form applies Gauss–Legendre quadrature to the barycentric formula. Both cost "
+        r"\(O(n^3)\). The <i>fast</i> method, this package's default, costs \(O(n^2)\).",
         r"<b>Examples 2 and 3</b> integrate twice. The paper's matrices for that, \(P^{(2)}_{ji} = (x_j - x_i)\, "
         r"P^{(1)}_{ji}\), are exact up to degree \(n - 1\). The exact matrices reach degree \(n\) at the same cost, and "
         "gain up to two digits.",
@@ -61,7 +58,7 @@ class Paper(Page):
         EXHIBITS[_FIRST].settings["degrees"],
         read=degree_list,
         label="Degrees n",
-        doc=f"Up to {MOST_DEGREES} degrees from 1 to {TOP_DEGREE}: a list such as 20, 80, or a run such as 20(20)160.",
+        doc=f"Degrees up to {limits.PAPER_DEGREE}: a list such as 20, 80, or a run such as 20(20)160.",
     )
     n = _degree(10, "Degree n", "The degree of the solution. It has n + 1 nodes.")
     m = _degree(14, "Degree m", "The degree of the optimal matrix, which integrates the right side.")
@@ -69,12 +66,17 @@ class Paper(Page):
         "-0.4(0.1)1",
         read=alpha_list,
         label="Values of α",
-        doc=f"Up to {MOST_ALPHAS} values from {limits.ALPHA_MIN} to {TOP_ALPHA:g}: a list, or a run first(step)last.",
+        doc=f"Values from {limits.ALPHA_MIN} to {limits.PAPER_ALPHA:g}: a list, or a run first(step)last.",
     )
     alpha = _alpha("Parameter α")
     highlight = _alpha("Single out α", "The nearest of the values of α is drawn in colour, and the others in grey.")
     runs = param.Integer(
-        10, bounds=(1, MOST_RUNS), softbounds=(1, 30), step=1, label="Runs", doc="How many timings go into each mean."
+        10,
+        bounds=(1, limits.PAPER_RUNS),
+        softbounds=(1, 30),
+        step=1,
+        label="Runs",
+        doc="How many timings go into each mean.",
     )
     repeated = param.Selector(
         objects={"The paper's (Hadamard)": "hadamard", "Exact": "exact"},
@@ -94,7 +96,7 @@ class Paper(Page):
         super().__init__(**EXHIBITS[figure].settings | values)
         self.param.watch(self._open, list(vars(self.state)))
         self.param.watch(lambda _: self.runner.again(), "again")
-        self.param.watch(self._reset, "reset")
+        self.param.watch(lambda _: self.param.update(self._settings()), "reset")
 
     def _settings(self) -> dict[str, Any]:
         """The paper's for this figure. The other parameters take their defaults, so the link holds the whole state."""
@@ -105,12 +107,6 @@ class Paper(Page):
         changed = {event.name for event in events}
         if "figure" in changed:
             self.param.update({name: value for name, value in self._settings().items() if name not in changed})
-
-    def _reset(self, _: object) -> None:
-        if self._matches(self._settings()):
-            self.runner.again()
-        else:
-            self.param.update(self._settings())
 
     def linked(self) -> list[str]:
         return [name for name in vars(self.state) if name == "figure" or name in EXHIBITS[self.figure].settings]
@@ -129,6 +125,9 @@ class Paper(Page):
 
     def answer(self, result: Any, s: State) -> str:
         return f"{EXHIBITS[s.figure].label}. {EXHIBITS[s.figure].answer(result)}"
+
+    def remark(self, s: State) -> str:
+        return EXHIBITS[s.figure].remark
 
     def notes(self, result: Any, s: State) -> list[str]:
         exhibit = EXHIBITS[s.figure]
@@ -150,7 +149,7 @@ class Paper(Page):
         exhibit = EXHIBITS[s.figure]
 
         def image(suffix: str) -> bytes:
-            return exhibit.images(result, [suffix], as_printed=exhibit.is_as_printed(vars(s)))[suffix]
+            return exhibit.images(result, [suffix])[suffix]
 
         figures = {f"Figure {x.upper()}": Download(f"{s.figure}.{x}", partial(image, x)) for x in static.FORMATS}
         return {"Numbers CSV": Download(f"{s.figure}.csv", partial(exhibit.csv, result)), **figures}

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.pages import fields
 from explorer.pages.page import Page, State
 from explorer.plots import stability as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number
-from explorer.studies.stability import DECIMALS, MAP_ALPHAS, MOST_DEGREE, StabilityResult, Verdict, stability_study
+from explorer.studies.stability import DECIMALS, MAP_ALPHAS, StabilityResult, Verdict, stability_study
 
 _EXAMPLES = {
     "Chebyshev nodes": {"n": 8, "alpha": 0.0, "ends": "none"},
@@ -44,7 +45,9 @@ class Stability(Page):
     carries = ("n", "alpha")
 
     example = fields.Presets(_EXAMPLES, label="Example", doc="Classical methods, and ways to go wrong.")
-    n = fields.degree(8, high=MOST_DEGREE, doc="The method has n + 1 stages. A click on the map sets it too.")
+    n = fields.degree(
+        8, high=limits.STABILITY_PAGE_DEGREE, doc="The method has n + 1 stages. A click on the map sets it too."
+    )
     alpha = fields.alpha(top=float(MAP_ALPHAS[-1]))
     ends = fields.ends()
 
@@ -82,7 +85,7 @@ class Stability(Page):
 
     def clicked(self, plot: str, x: float, y: float) -> None:
         if plot == "map":
-            n = min(max(round(x), int(self.ends == "both")), MOST_DEGREE)
+            n = min(max(round(x), int(self.ends == "both")), limits.STABILITY_PAGE_DEGREE)
             self.param.update(n=n, alpha=float(MAP_ALPHAS[np.abs(MAP_ALPHAS - y).argmin()]))
 
     def snippet(self, result: StabilityResult, s: State) -> str:

@@ -1,12 +1,11 @@
 """The page "How does a signal travel along a line?"."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
-from typing import Any
 
 import param
 
+from explorer.core import limits
 from explorer.core.formulas import Formula, formula
 from explorer.files.tables import csv_bytes
 from explorer.pages import fields
@@ -63,6 +62,7 @@ class Telegraph(Page):
 
     example = fields.Presets(
         {label: asdict(case) | {"automatic": case is not EXAMPLE_3} for label, case in CASES.items()},
+        identity=list(_VARIABLES),  # an example suggests a scheme, but stays the same example under the other
         label="Example",
         doc="Problems that each teach something. Every field below can be edited.",
     )
@@ -80,7 +80,7 @@ class Telegraph(Page):
     )
     n = param.Integer(
         8,
-        bounds=(0, 200),
+        bounds=(0, limits.TELEGRAPH_PAGE_DEGREE),
         softbounds=(0, 64),
         step=1,
         label="Degree n",
@@ -195,7 +195,3 @@ values = u.grid(x, t)
 print(u)
 {error}
 """
-
-    def _matches(self, settings: Mapping[str, Any]) -> bool:
-        """An example suggests a scheme, but stays the same example under the other."""
-        return super()._matches({name: value for name, value in settings.items() if name != "automatic"})

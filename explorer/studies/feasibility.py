@@ -9,6 +9,7 @@ from numpy.polynomial import chebyshev
 
 from explorer.core import checks
 from explorer.core.checks import Array
+from explorer.core.limits import FEASIBILITY_PAGE_DEGREE
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature import algorithms
 from explorer.core.quadrature.collisions import INFEASIBLE, Approach, gauss_points
@@ -23,7 +24,6 @@ KINDS = ("square", "optimal", "fixed")
 STEPS = (0.1, 0.02, 0.005, 0.001)  # of α; the last is the paper's
 OPTIMAL_STEP = 0.02  # the finest for the "optimal" map, whose every point needs a search
 M_MAX = 20
-MOST_DEGREE = 100
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,9 @@ def _optimal_row(n: int, *, step: float, m: int) -> Array:
 
 @remembered
 def _fixed_row(n: int, *, alpha: float, alpha_a: float) -> Array:
-    return optimal_feasibility_map(n, range(M_MAX + 1, MOST_DEGREE + 1), alpha, m_max=M_MAX, alpha_a=alpha_a).ravel()
+    return optimal_feasibility_map(
+        n, range(M_MAX + 1, FEASIBILITY_PAGE_DEGREE + 1), alpha, m_max=M_MAX, alpha_a=alpha_a
+    ).ravel()
 
 
 def _error(matrix: Array, rule: Rule, points: Array) -> float:
@@ -144,7 +146,7 @@ def feasibility(
     n: int = 4,
     alpha: float = 1.0,
     *,
-    top: int = MOST_DEGREE,
+    top: int = FEASIBILITY_PAGE_DEGREE,
     step: float = 0.02,
     extra_points: int = 0,
     m: int | None = None,
@@ -152,7 +154,7 @@ def feasibility(
 ) -> FeasibilityResult:
     """A map of one of the `KINDS` for n = 1 … `top`, filled one n at a time, and the detail of (n, α) or (n, m, α)."""
     kind, step = checks.choice("kind", kind, KINDS), checks.choice("step", step, STEPS)
-    n, top = checks.integer("n", n, 1, MOST_DEGREE), checks.integer("top", top, 1, MOST_DEGREE)
+    n, top = checks.integer("n", n, 1, FEASIBILITY_PAGE_DEGREE), checks.integer("top", top, 1, FEASIBILITY_PAGE_DEGREE)
     alpha = checks.alpha(alpha)
     row_for: Callable[[int], Array]
     if kind == "square":
@@ -163,8 +165,12 @@ def feasibility(
         across, chosen, detail = alpha_grid(step), alpha, _optimal_detail(n, alpha, m, 0.0)
         row_for = partial(_optimal_row, step=step, m=m)
     else:
-        m = checks.integer("m", m, M_MAX + 1, MOST_DEGREE)
-        across, chosen, detail = np.arange(M_MAX + 1.0, MOST_DEGREE + 1), m, _optimal_detail(n, alpha, m, alpha_a)
+        m = checks.integer("m", m, M_MAX + 1, FEASIBILITY_PAGE_DEGREE)
+        across, chosen, detail = (
+            np.arange(M_MAX + 1.0, FEASIBILITY_PAGE_DEGREE + 1),
+            m,
+            _optimal_detail(n, alpha, m, alpha_a),
+        )
         row_for = partial(_fixed_row, alpha=alpha, alpha_a=alpha_a)
 
     ns, rows = np.arange(1.0, top + 1), list[Array]()

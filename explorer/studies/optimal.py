@@ -12,9 +12,6 @@ from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, opti
 from explorer.studies.cache import remembered
 from explorer.studies.reference import Reference, reference
 
-MOST_DEGREE = 40
-MOST_POINTS = 100
-
 
 @dataclass(frozen=True)
 class Sweep:
@@ -112,10 +109,10 @@ def optimal(
 ) -> OptimalResult:
     """The optimal quadrature of the formula `f` up to x and up to `count` spread points, against fixed values of α."""
     exact = reference(f)
-    x, m, alpha = checks.real("x", x, -1, 1), checks.integer("m", m, 1, MOST_DEGREE), checks.alpha(alpha)
-    points = tuple(spread_points(checks.integer("count", count, 1, MOST_POINTS)).tolist())
-    m_max, r = checks.integer("m_max", m_max, 0, MOST_DEGREE), checks.real("r", r, 0.5, limits.ALPHA_MAX)
-    top = 24 if max(m, m_max) <= 24 else MOST_DEGREE
+    x, m, alpha = checks.real("x", x, -1, 1), checks.integer("m", m, 1, limits.OPTIMAL_PAGE_DEGREE), checks.alpha(alpha)
+    points = tuple(spread_points(checks.integer("count", count, 1, limits.OPTIMAL_PAGE_POINTS)).tolist())
+    m_max, r = checks.integer("m_max", m_max, 0, limits.OPTIMAL_PAGE_DEGREE), checks.real("r", r, 0.5, limits.ALPHA_MAX)
+    top = 24 if max(m, m_max) <= 24 else limits.OPTIMAL_PAGE_DEGREE
 
     # With m_max = 0 there is no search, and every row takes α_a.
     ways = {"optimal": (m_max, r, 0.0), "chebyshev": (0, 2, 0.0), "legendre": (0, 2, 0.5), "fixed": (0, 2, alpha)}

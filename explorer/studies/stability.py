@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core import checks, gauss_rule
+from explorer.core import checks, gauss_rule, limits
 from explorer.core.checks import Array
 from explorer.core.errors import collect_warnings
 from explorer.core.progress import checkpoint
@@ -20,7 +20,6 @@ from explorer.studies import exact_polynomials as exact
 from explorer.studies.cache import remembered
 from explorer.studies.exact_polynomials import Complex, Polynomial
 
-MOST_DEGREE = 32
 DECIMALS = 12  # α is read as a decimal fraction with this many places
 MAP_ALPHAS = np.arange(-9, 61) / 20
 
@@ -78,7 +77,7 @@ class StabilityResult:
 
 def stability_study(n: int, alpha: float, ends: str | None = None) -> StabilityResult:
     """The stability of one step on [0, 1] for one rule, and a map over n and α for its choice of ends."""
-    rule = gauss_rule(checks.integer("n", n, 0, MOST_DEGREE), alpha, domain=(0, 1), ends=ends)
+    rule = gauss_rule(checks.integer("n", n, 0, limits.STABILITY_PAGE_DEGREE), alpha, domain=(0, 1), ends=ends)
     n, alpha, ends = rule.n, checks.alpha(alpha), rule.ends
     P, w, R = rule.integration_matrix(), rule.integration_weights, amplification(n, alpha, ends)
     eigenvalues = np.append(1 / R.poles, np.zeros(n + 1 - len(R.poles)))  # a node at the start gives a zero row
@@ -150,9 +149,9 @@ def amplification(n: int, alpha: float, ends: str | None) -> Amplification:
 @remembered
 def stability_map(ends: str | None) -> tuple[Array, Array]:
     """The degrees n, and the verdict for each of `MAP_ALPHAS` (rows) and each n (columns)."""
-    ns = range(ends == "both", MOST_DEGREE + 1)
+    ns = range(ends == "both", limits.STABILITY_PAGE_DEGREE + 1)
     columns = []
     for n in ns:
-        checkpoint((n / MOST_DEGREE) ** 3)
+        checkpoint((n / limits.STABILITY_PAGE_DEGREE) ** 3)
         columns.append([verdict(n, alpha, ends) for alpha in MAP_ALPHAS])
     return np.array(ns, dtype=float), np.array(columns, dtype=float).T

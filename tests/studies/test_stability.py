@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from explorer.core import InputError, gauss_rule
+from explorer.core import InputError, gauss_rule, limits
 from explorer.core.quadrature.rules import ENDS
 from explorer.studies.stability import (
-    MOST_DEGREE,
     Verdict,
     amplification,
     parts_defect,
@@ -43,7 +42,7 @@ def test_r_is_that_of_the_matrix(n, alpha, ends):
     assert_allclose(amplification(n, alpha, ends).modulus(z), by_matrix(n, alpha, ends, z), rtol=1e-8)
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 8, MOST_DEGREE])
+@pytest.mark.parametrize("n", [1, 2, 3, 8, limits.STABILITY_PAGE_DEGREE])
 def test_the_classical_methods(n):
     found = [verdict(n, 0.5, ends) for ends in (None, "right", "both", "left")]
     assert found == [Verdict.A_STABLE] * 3 + [Verdict.GROWS_ON_AXIS]
@@ -59,9 +58,9 @@ def test_radau_methods_can_fail_on_the_axis_alone():
 
 
 def test_ill_conditioned_poles_match_mpmath():
-    _, Q = stability_polynomials(MOST_DEGREE, 20, None)
+    _, Q = stability_polynomials(limits.STABILITY_PAGE_DEGREE, 20, None)
     with mp.workdps(60):
-        for pole in amplification(MOST_DEGREE, 20, None).poles:
+        for pole in amplification(limits.STABILITY_PAGE_DEGREE, 20, None).poles:
             value = mp.fsum(c * mp.mpc(pole) ** k for k, c in enumerate(Q))
             scaled_slope = mp.fsum(k * c * mp.mpc(pole) ** k for k, c in enumerate(Q))
             assert abs(value / scaled_slope) < 1e-15
@@ -92,7 +91,7 @@ def test_large_alpha_gives_negative_weights():
     assert stability_study(10, 5).negative_weights.any()
 
 
-@pytest.mark.parametrize("arguments", [(MOST_DEGREE + 1, 0), (0, 0, "both"), (3, 21), (3, 0, "none")])
+@pytest.mark.parametrize("arguments", [(limits.STABILITY_PAGE_DEGREE + 1, 0), (0, 0, "both"), (3, 21), (3, 0, "none")])
 def test_refusals(arguments):
     with pytest.raises(InputError):
         stability_study(*arguments)

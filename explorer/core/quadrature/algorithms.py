@@ -23,7 +23,6 @@ from explorer.core.quadrature.collisions import (
     optimal_legendre_count,
     row_margins,
 )
-from explorer.core.quadrature.feasibility import EXTRA_POINTS
 from explorer.core.quadrature.lagrange import alternating
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.optimal import OptimalMatrix, Search, checked_rows, to_reference
@@ -48,7 +47,6 @@ __all__ = [
     "optimal_approach",
 ]
 
-TERMS = (limits.CUBIC_DEGREE + 1) ** 3  # rows times (n + 1)²
 REFERENCE = (-1.0, 1.0)
 
 
@@ -203,10 +201,12 @@ def extra_points_needed(rule: Rule, points: ArrayLike | None = None) -> int:
     >>> [extra_points_needed(gauss_rule(n, 1.0)) for n in (4, 10)]
     [1, 0]
     """
-    for extra in range(EXTRA_POINTS + 1):
+    for extra in range(limits.EXTRA_POINTS + 1):
         if algorithm_5(rule, points, extra_points=extra):
             return extra
-    raise SolveError(f"Every count up to {EXTRA_POINTS} extra Legendre points collides. Use integration_matrix.")
+    raise SolveError(
+        f"Up to {limits.EXTRA_POINTS} extra Legendre points, every count collides. Use integration_matrix."
+    )
 
 
 def _nodes(rule: Rule) -> Array:
@@ -219,7 +219,7 @@ def _nodes(rule: Rule) -> Array:
 def _limits(rule: Rule, points: ArrayLike | None) -> Array:
     if points is None:
         return _nodes(rule)
-    most = min(TERMS // (rule.n + 1) ** 2, limits.POINTS // (rule.n + 1))
+    most = min(limits.ALGORITHM_TERMS // (rule.n + 1) ** 2, limits.POINTS // (rule.n + 1))
     return to_reference(checks.points("points", points, rule.domain, most).ravel(), rule.domain)
 
 
@@ -230,7 +230,7 @@ def _some(y: Array) -> Array:
 
 
 def _count(rule: Rule, extra_points: int) -> int:
-    return legendre_count(rule.n) + checks.integer("extra_points", extra_points, 0, EXTRA_POINTS)
+    return legendre_count(rule.n) + checks.integer("extra_points", extra_points, 0, limits.EXTRA_POINTS)
 
 
 def _sine_weights(x: Array, weights: Array) -> Array:
@@ -245,7 +245,7 @@ def _end_row(rule: Rule, xi: Array) -> Array:
 def _optimal_rules(points: ArrayLike, m: int, search: Search) -> tuple[Array, Array, Array, Array, int]:
     """The points, with α*, nodes and barycentric weights for each, and the number of Legendre points."""
     m = checks.integer("m", m, 0, limits.CUBIC_DEGREE)
-    y, m = checked_rows(checks.reals("points", points, TERMS // (m + 1) ** 2), m, REFERENCE, search)
+    y, m = checked_rows(checks.reals("points", points, limits.ALGORITHM_TERMS // (m + 1) ** 2), m, REFERENCE, search)
     alphas, (z, _, weights) = search.adjoint_nodes(y, m)
     count = legendre_count(m) if m > search.m_max else optimal_legendre_count(m, y)
     return y, alphas, z, _sine_weights(z, weights), count

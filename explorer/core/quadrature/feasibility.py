@@ -13,8 +13,6 @@ from explorer.core.quadrature.optimal import Search
 
 __all__ = ["feasibility_map", "optimal_feasibility_map"]
 
-MAP_WORK = 10**10  # in comparisons of a node with a point: the paper's whole grid takes a twelfth of it
-EXTRA_POINTS = 16
 COLUMNS = 256  # values of α at a time, to stay in the cache
 
 
@@ -29,7 +27,7 @@ def feasibility_map(ns: ArrayLike, alphas: ArrayLike, *, extra_points: int = 0) 
            [False,  True]])
     """
     n_values, alpha_values = _degrees("ns", ns), _alphas(alphas)
-    extra_points = checks.integer("extra_points", extra_points, 0, EXTRA_POINTS)
+    extra_points = checks.integer("extra_points", extra_points, 0, limits.EXTRA_POINTS)
     _check_size(len(n_values) * len(alpha_values))
     overhead = 1000 * (n_values + 10).sum()  # of each row, however short
     _check_work(len(alpha_values) * ((n_values + 1) ** 2 + _node_work(n_values)).sum() + overhead)
@@ -128,8 +126,8 @@ def _check_size(pairs: int) -> None:
 
 
 def _check_work(work: float) -> None:
-    if work > MAP_WORK:
+    if work > limits.MAP_WORK:
         raise InputError(
-            f"This map takes about {work:.1e} comparisons, and the limit is {MAP_WORK:.0e}. "
+            f"This map takes about {work:.1e} comparisons, and the limit is {limits.MAP_WORK:.0e}. "
             "Take smaller degrees or a coarser grid, or compute it in parts."
         )

@@ -21,9 +21,6 @@ from explorer.core.quadrature.rules import gauss_rule
 
 __all__ = ["OptimalMatrix", "eta", "eta_zeros", "optimal_matrix"]
 
-OPTIMAL_ENTRIES = 2 * 10**7
-ETA_WORK = 10**9  # values of η times m
-
 
 @dataclass(frozen=True, eq=False)
 class OptimalMatrix:
@@ -176,7 +173,7 @@ def eta(x: ArrayLike, m: int, alpha: ArrayLike) -> Array:
         size = np.broadcast(y, alphas).size
     except ValueError:
         raise InputError(f"x and alpha must broadcast, not have shapes {y.shape} and {alphas.shape}.") from None
-    if size > (most := min(limits.POINTS, ETA_WORK // (m + 1))):
+    if size > (most := min(limits.POINTS, limits.ETA_WORK // (m + 1))):
         raise InputError(f"x and alpha must make at most {most} pairs at m = {m}, not {size}.")
     return eta_values(y, m, alphas)
 
@@ -200,7 +197,7 @@ def checked_rows(points: ArrayLike, m: object, domain: Domain, search: Search) -
     """The points as a vector, and m, if their matrix is within the limits."""
     m = checks.integer("m", m, 0, limits.MATRIX_DEGREE)
     search.check_degree("m", m)
-    most = min(limits.OPTIMAL_POINTS, OPTIMAL_ENTRIES // (m + 1))
+    most = min(limits.OPTIMAL_POINTS, limits.OPTIMAL_ENTRIES // (m + 1))
     return checks.points("points", points, domain, most).ravel(), m
 
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Plot
-from explorer.plots.paper.errors import error_axis
 from explorer.plots.paper.exhibit import MACHINE, Claim, Exhibit, error_verdict, scientific, signed, spread, verdict
-from explorer.plots.paper.quadratures import both_forms
+from explorer.plots.paper.layers import both_forms, error_axis
 from explorer.studies.paper import printed
 from explorer.studies.paper.example_1 import Example1
 
@@ -18,9 +17,10 @@ def _error_claim(quantity: str, said: tuple[float, float], error: float, alpha: 
 
 class Figure7(Exhibit):
     formulas = (r"y' - y - \int_0^1 e^{sx}\, y(s)\,ds = \frac{1 - e^{x+1}}{x + 1}", "y(0) = 1", r"y_\text{exact} = e^x")
+    remark = "Rounding is a large part of each error, so its digits and the best α differ between machines."
 
     def caption(self, result: Example1) -> str:
-        return f"Example 1, an integro-differential equation, with n = {result.n} and m = {result.m}."
+        return f"Example 1, an integro-differential equation, n = {result.n}, m = {result.m}"
 
     def answer(self, result: Example1) -> str:
         conditions = spread(result.conditions, lambda value: style.number(value, 4))

@@ -4,21 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.core.checks import Array
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Marker, Plot
-from explorer.plots.paper.errors import KINDS, error_axis
+from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Plot
 from explorer.plots.paper.exhibit import MACHINE, NOT_PRINTED, QUOTED, Claim, Exhibit, spread, verdict
+from explorer.plots.paper.layers import KINDS, by_degree, error_axis
 from explorer.studies.paper import printed
 from explorer.studies.paper.example_2 import Example2
 
-_MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle", "diamond")
 _ITERATIVE = f"iterative scheme ({printed.ITERATIVE_SOURCE}, quoted)"
-
-
-def _by_degree(result: Example2, values: Array) -> list[Layer]:
-    rows = enumerate(zip(result.degrees, values, style.ramp(len(values)), strict=True))
-    return [Line(result.alphas, row, f"n = {n}", color, marker=_MARKERS[i % 4]) for i, (n, row, color) in rows]
 
 
 def _digits(result: Example2, repeated: str) -> str:
@@ -35,10 +28,8 @@ class _Example2(Exhibit):
     )
 
     def answer(self, result: Example2) -> str:
-        return (
-            f"With {result.degrees[-1] + 1} nodes the paper's matrices give {_digits(result, 'hadamard')} correct digits, "
-            f"and exact ones {_digits(result, 'exact')}."
-        )
+        nodes, theirs, exact = result.degrees[-1] + 1, _digits(result, "hadamard"), _digits(result, "exact")
+        return f"With {nodes} nodes the paper's matrices give {theirs} correct digits, and exact ones {exact}."
 
     def claims(self, result: Example2) -> list[Claim]:
         n = result.degrees[-1]
@@ -61,11 +52,13 @@ class _Example2(Exhibit):
 
 class Figure8(_Example2):
     def caption(self, result: Example2) -> str:
-        return "Example 2, a nonlocal boundary-value problem: the largest error at the nodes."
+        return "Example 2, a nonlocal boundary-value problem: largest error"
 
     def charts(self, result: Example2) -> dict[str, Plot]:
         charts = {
-            kind: Chart(f"With {words}", "α", "absolute error", _by_degree(result, result.errors[kind]))
+            kind: Chart(
+                f"With {words}", "α", "absolute error", by_degree(result.degrees, result.alphas, result.errors[kind])
+            )
             for kind, words in KINDS.items()
         }
         charts = {kind: error_axis(chart, result.rounding) for kind, chart in charts.items()}
@@ -75,13 +68,13 @@ class Figure8(_Example2):
 
 class Figure9(_Example2):
     def caption(self, result: Example2) -> str:
-        return "Example 2, a nonlocal boundary-value problem: correct digits, and their cost in points."
+        return "Example 2, a nonlocal boundary-value problem: correct digits"
 
     def charts(self, result: Example2) -> dict[str, Plot]:
         level = Guides(
             printed.ITERATIVE_DIGITS, f"iterative scheme, {printed.ITERATIVE_POINTS} points (quoted)", axis="y"
         )
-        by_alpha: list[Layer] = [*_by_degree(result, result.digits("hadamard")), level]
+        by_alpha: list[Layer] = [*by_degree(result.degrees, result.alphas, result.digits("hadamard")), level]
         points = np.add(result.degrees, 1)
         by_cost: list[Layer] = [
             Line(points, result.digits(kind).min(axis=1), words, style.METHOD[kind], marker=marker)

@@ -66,6 +66,7 @@ class Exhibit:
     """One figure or table. `settings` are the paper's own, and are the arguments of its `study`."""
 
     formulas: ClassVar[Sequence[str]] = ()  # the problem, in TeX
+    remark: ClassVar[str] = ""  # what to notice
     has_figure: ClassVar[bool] = True
 
     def __init__(self, name: str, subject: str, study: Callable[..., Any], **settings: Any) -> None:
@@ -104,7 +105,7 @@ class Exhibit:
     def csv(self, result: Any) -> bytes:
         return csv_bytes(result.columns, result.rows())
 
-    def images(self, result: Any, suffixes: Sequence[str], *, as_printed: bool = True) -> dict[str, bytes]:
-        """The figure, under its caption, in some of `static.FORMATS`."""
-        label = self.label if as_printed else f"{self.label}, with other settings"
-        return static.images(list(self.charts(result).values()), suffixes, title=f"{label}. {self.caption(result)}")
+    def images(self, result: Any, suffixes: Sequence[str]) -> dict[str, bytes]:
+        """The figure in some of `static.FORMATS`. Its title credits the paper, and leaves numbering to the user."""
+        title = f"{self.caption(result)} (after Elgindy's {self.label})"
+        return static.images(list(self.charts(result).values()), suffixes, title=title)

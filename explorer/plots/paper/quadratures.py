@@ -1,31 +1,17 @@
 """Figures 2 to 4: the errors of the basis and the barycentric quadrature."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from explorer.core.formulas import formula
 from explorer.core.formulas.printing import brief
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Marker, Plot
-from explorer.plots.paper.errors import error_axis
+from explorer.plots.charts import Chart, Dots, Guides, Layer, Plot
 from explorer.plots.paper.exhibit import Claim, Exhibit, scientific, signed, verdict
+from explorer.plots.paper.layers import both_forms, error_axis
 from explorer.studies.paper.quadratures import FORMS, NodeErrors, node_errors
 
 _OTHERS = "#b0b0b0"
 _NOISE = 10  # rounding levels: two errors below this cannot be told apart
-
-
-def both_forms(x: ArrayLike, basis: ArrayLike, barycentric: ArrayLike, *, joined: bool) -> list[Layer]:
-    """A ring around a dot shows at a glance where the two agree."""
-    forms: dict[str, tuple[ArrayLike, Marker, int]] = {
-        "basis": (basis, "ring", 9),
-        "barycentric": (barycentric, "circle", 5),
-    }
-    lines = [Line(x, y, "", style.METHOD[form], width=1) for form, (y, _, _) in forms.items() if joined]
-    return [
-        *lines,
-        *(Dots(x, y, form, style.METHOD[form], marker=m, size=size) for form, (y, m, size) in forms.items()),
-    ]
 
 
 def _panels(result: NodeErrors, row: int, n: int) -> dict[str, Plot]:
@@ -51,6 +37,8 @@ def _gap(result: NodeErrors) -> float:
 
 
 class QuadratureFigure(Exhibit):
+    remark = "The two forms are one matrix, up to rounding. Click a plot over α to single out another value."
+
     def __init__(self, name: str, f: str, spelled: str, *, matched: bool = False) -> None:
         settings = {"f": f, "degrees": "20, 80", "alphas": "-0.25(0.25)2", "highlight": 0.0}
         super().__init__(name, f"errors for {spelled}", node_errors, **settings)
@@ -59,7 +47,7 @@ class QuadratureFigure(Exhibit):
     def caption(self, result: NodeErrors) -> str:
         text = result.reference.text
         f = self._spelled if text == self.settings["f"] else brief(formula(text).tree)
-        return f"Errors of the basis and the barycentric quadrature for f(x) = {f}."
+        return f"Errors of the two quadratures for f(x) = {f}"
 
     def answer(self, result: NodeErrors) -> str:
         worst = ", ".join(f"{style.number(result.worst(n, 'barycentric').max())} at n = {n}" for n in result.degrees)

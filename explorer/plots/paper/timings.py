@@ -7,8 +7,9 @@ import numpy as np
 from explorer.core.quadrature.algorithms import algorithm_4, approach
 from explorer.core.quadrature.rules import gauss_rule
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dash, Dots, Guides, Layer, Line, Marker, Plot
+from explorer.plots.charts import Chart, Dash, Guides, Layer, Line, Marker, Plot
 from explorer.plots.paper.exhibit import NOT_PRINTED, Claim, Exhibit, listed, signed, spread, verdict
+from explorer.plots.paper.layers import by_degree
 from explorer.studies.paper import printed
 from explorer.studies.paper.timings import Timings, timings
 
@@ -29,30 +30,28 @@ def _against_n(result: Timings) -> Chart:
     layers: list[Layer] = []
     for method, (marker, dash) in _LOOKS.items():
         milliseconds, color = 1e3 * result.seconds[method], style.METHOD[method]
-        layers += [
-            Dots(np.repeat(result.degrees, len(result.alphas)), milliseconds.ravel(), "", color, size=3),
-            Line(result.degrees, milliseconds.mean(axis=1), labels[method], color, marker=marker, dash=dash),
-        ]
-    title = "One matrix: each α, and their mean"
-    return Chart(title, "degree n", f"{result.clock} in ms", layers, logy=True, whole_x=True)
+        layers.append(Line(result.degrees, milliseconds.mean(axis=1), labels[method], color, marker=marker, dash=dash))
+    return Chart("One matrix, averaged over α", "degree n", f"{result.clock} in ms", layers, logy=True, whole_x=True)
 
 
 def _against_alpha(result: Timings) -> Chart:
-    rows = zip(result.degrees, result.ratios, style.ramp(len(result.degrees)), strict=True)
-    layers: list[Layer] = [Line(result.alphas, row, f"n = {n}", color, marker="circle") for n, row, color in rows]
+    layers = [*by_degree(result.degrees, result.alphas, result.ratios), Guides(1, "equal time", axis="y")]
     top = 1.1 * max(1, np.nanmax(result.ratios))
-    layers.append(Guides(1, "equal time", axis="y"))
-    return Chart("Above 1, the basis form is the faster", "α", "barycentric time / basis time", layers, ylim=(0, top))
+    return Chart("Above 1, the basis form is the faster", "α", "barycentric / basis time", layers, ylim=(0, top))
 
 
 class TimingFigure(Exhibit):
+    remark = (
+        "The paper timed MATLAB code. Here the basis form is one matrix product, which is hard to beat with as many "
+        "divisions."
+    )
+
     def __init__(self, name: str, algorithm: str, degrees: str, subject: str = "") -> None:
         study = partial(timings, algorithm)
         super().__init__(name, subject or f"time, {algorithm}", study, degrees=degrees, alphas="-0.25(0.25)2", runs=10)
 
     def caption(self, result: Timings) -> str:
-        runs = style.counted(result.runs, "run")
-        return f"The basis form against {result.algorithm}: means of {runs}, with the nodes given."
+        return f"Time to build a matrix from given nodes, mean of {style.counted(result.runs, 'run')}"
 
     def answer(self, result: Timings) -> str:
         ratios = result.ratios[_measured(result)].ravel()

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.core import checks
+from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.optimal import OptimalMatrix, optimal_matrix
 from explorer.core.quadrature.rules import Rule, gauss_rule
 from explorer.studies.paper.clock import clock
-from explorer.studies.paper.grids import TOP_DEGREE, Grid, alpha_list
+from explorer.studies.paper.grids import Grid, alpha_list
 from explorer.studies.paper.quadratures import FORMS
 
 _DOMAIN = (0, 1)
@@ -27,7 +27,11 @@ class Example1:
     seconds: float  # the mean for one barycentric solution, with its nodes and matrices
 
     columns = ("n", "m", "alpha", *(f"{form}_error" for form in FORMS), "condition_number")
-    rounding = EPS * np.e
+
+    @property
+    def rounding(self) -> float:
+        """That of the largest value, e, as the best-conditioned system may magnify it."""
+        return float(EPS * np.e * self.conditions.min())
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         for row in np.column_stack([self.alphas, *(self.errors[form] for form in FORMS), self.conditions]).tolist():
@@ -36,8 +40,8 @@ class Example1:
 
 def example_1(n: int, m: int, alphas: Grid) -> Example1:
     """Solve on n + 1 nodes for each α. The optimal matrix of degree m integrates r."""
-    n, m, alphas = checks.integer("n", n, 1, TOP_DEGREE), checks.integer("m", m, 1, TOP_DEGREE), alpha_list(alphas)
-    read, found = clock().read, []
+    n, m = checks.integer("n", n, 1, limits.PAPER_DEGREE), checks.integer("m", m, 1, limits.PAPER_DEGREE)
+    alphas, read, found = alpha_list(alphas), clock().read, []
     for done, alpha in enumerate(alphas):
         checkpoint(done / len(alphas))
         start = read()

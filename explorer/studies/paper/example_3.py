@@ -13,7 +13,7 @@ from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph import solve_telegraph
 from explorer.studies.cache import remembered
 from explorer.studies.paper import printed
-from explorer.studies.paper.grids import TOP_ALPHA, TOP_DEGREE, Grid, degree_list
+from explorer.studies.paper.grids import Grid, degree_list
 from explorer.studies.telegraph import EXAMPLE_3, REPEATED
 
 POINTS = 100  # in x and in t, equally spaced
@@ -65,7 +65,8 @@ class Table1:
 
 def example_3(n: int, alpha: float, repeated: str, optimal: bool) -> Example3:
     """One polynomial of degree n in x and t. With `optimal`, the optimal matrix of degree n integrates the source."""
-    n, alpha = checks.integer("n", n, 1, TOP_DEGREE), checks.real("alpha", alpha, limits.ALPHA_MIN, TOP_ALPHA)
+    n = checks.integer("n", n, 1, limits.PAPER_DEGREE)
+    alpha = checks.real("alpha", alpha, limits.ALPHA_MIN, limits.PAPER_ALPHA)
     repeated, optimal = checks.choice("repeated", repeated, REPEATED), checks.choice("optimal", optimal, [False, True])
     return _solved(n, alpha, repeated, optimal)
 

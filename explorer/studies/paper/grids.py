@@ -8,23 +8,19 @@ from explorer.core import checks, limits
 
 Grid = str | Sequence[float]
 
-TOP_DEGREE = 200
-TOP_ALPHA = 4.0
-MOST_DEGREES = 12
-MOST_ALPHAS = 31
 
 _NUMBER = r"([-+]?(?:\d{1,9}(?:\.\d{0,20})?|\.\d{1,20})(?:e[-+]?\d{1,2})?)"
 _ITEM = re.compile(rf"{_NUMBER}(?:\({_NUMBER}\){_NUMBER}|:{_NUMBER}:{_NUMBER})?", re.ASCII | re.IGNORECASE)
 
 
-def degree_list(degrees: Grid, most: int = MOST_DEGREES) -> tuple[int, ...]:
+def degree_list(degrees: Grid, most: int = limits.PAPER_DEGREES) -> tuple[int, ...]:
     """Distinct degrees, ascending.
 
     >>> degree_list("6, 20(20)60")
     (6, 20, 40, 60)
     """
     values = _values("degrees", degrees, most, "20, 80 or 20(20)160")
-    return tuple(checks.integer("degrees", int(n) if n.is_integer() else n, 1, TOP_DEGREE) for n in values)
+    return tuple(checks.integer("degrees", int(n) if n.is_integer() else n, 1, limits.PAPER_DEGREE) for n in values)
 
 
 def alpha_list(alphas: Grid) -> tuple[float, ...]:
@@ -33,8 +29,8 @@ def alpha_list(alphas: Grid) -> tuple[float, ...]:
     >>> alpha_list("-0.2(0.1)0.1; 1")
     (-0.2, -0.1, 0.0, 0.1, 1.0)
     """
-    values = _values("alphas", alphas, MOST_ALPHAS, "0, 0.5 or -0.25(0.25)2")
-    return tuple(checks.real("alphas", alpha, limits.ALPHA_MIN, TOP_ALPHA) for alpha in values)
+    values = _values("alphas", alphas, limits.PAPER_ALPHAS, "0, 0.5 or -0.25(0.25)2")
+    return tuple(checks.real("alphas", alpha, limits.ALPHA_MIN, limits.PAPER_ALPHA) for alpha in values)
 
 
 def _values(name: str, grid: Grid, most: int, example: str) -> list[float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.core import checks
+from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.rules import gauss_rule
@@ -14,7 +14,6 @@ from explorer.studies.paper.grids import Grid, alpha_list, degree_list
 from explorer.studies.reference import Reference, reference
 
 FORMS = ("basis", "barycentric")
-MOST_DEGREES = 4  # each has its own panels
 
 
 @dataclass(frozen=True)
@@ -25,12 +24,9 @@ class NodeErrors:
     chosen: int  # the index of the α to single out
     nodes: dict[int, Array]  # by n, with a row for each α
     errors: dict[tuple[int, str], Array]  # by n and form, likewise
+    rounding: float
 
     columns = ("n", "alpha", "j", "x", *(f"{form}_error" for form in FORMS))
-
-    @property
-    def rounding(self) -> float:
-        return EPS * (self.reference.size if self.reference.size > 1e-280 else 1)
 
     def worst(self, n: int, form: str) -> Array:
         """The largest error for each α."""
@@ -44,7 +40,7 @@ class NodeErrors:
 
 def node_errors(f: str, degrees: Grid, alphas: Grid, highlight: float = 0.0) -> NodeErrors:
     """|Σ_i P_ji f(x_i) − ∫ f| from −1 to every node x_j, for a formula f in x. The α nearest `highlight` is chosen."""
-    degrees, alphas = degree_list(degrees, MOST_DEGREES), alpha_list(alphas)
+    degrees, alphas = degree_list(degrees, limits.PAPER_PANEL_DEGREES), alpha_list(alphas)
     chosen = int(np.abs(np.subtract(alphas, checks.alpha(highlight, "highlight"))).argmin())
     nodes, errors = {}, {}
     for i, n in enumerate(degrees):
@@ -53,7 +49,14 @@ def node_errors(f: str, degrees: Grid, alphas: Grid, highlight: float = 0.0) -> 
             checkpoint((i + j / len(alphas)) / len(degrees))
             found.append(_one_rule(f, n, alpha))
         nodes[n], errors[n, "basis"], errors[n, "barycentric"] = np.stack(found, axis=1)
-    return NodeErrors(reference(f), degrees, alphas, chosen, nodes, errors)
+    integral = reference(f)
+    return NodeErrors(integral, degrees, alphas, chosen, nodes, errors, _rounding(integral, nodes[degrees[-1]][0]))
+
+
+def _rounding(integral: Reference, x: Array) -> float:
+    """The effect of rounding the values of f, ε ∫ |f|, or the nodes, ½ ε ∫ |x f'|. For x²⁰ that is ten times more."""
+    size = max(integral.size, float(np.abs((x[1:] + x[:-1]) * np.diff(integral.f(x))).sum()) / 4)
+    return EPS * (size if size > 1e-280 else 1)
 
 
 @remembered

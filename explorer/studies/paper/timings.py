@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from explorer.core import checks
+from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.progress import checkpoint
@@ -14,9 +14,6 @@ from explorer.core.quadrature.algorithms import algorithm_1, algorithm_3, algori
 from explorer.core.quadrature.rules import Rule, gauss_rule
 from explorer.studies.paper.clock import clock
 from explorer.studies.paper.grids import Grid, alpha_list, degree_list
-
-MOST_RUNS = 100
-MOST_WORK = 10**10  # runs × values of α × Σ (n + 40)³, which is about four times Figure 5's
 
 METHODS = ("basis", "barycentric", "fast")
 # The paper's timings include no test for collisions.
@@ -52,12 +49,13 @@ class Timings:
 def timings(algorithm: str, degrees: Grid, alphas: Grid, runs: int) -> Timings:
     """Mean times of the basis form, of one of the paper's `ALGORITHMS`, and of this package's fast method."""
     algorithm = checks.choice("algorithm", algorithm, list(ALGORITHMS))
-    degrees, alphas, runs = degree_list(degrees), alpha_list(alphas), checks.integer("runs", runs, 1, MOST_RUNS)
+    degrees, alphas = degree_list(degrees), alpha_list(alphas)
+    runs = checks.integer("runs", runs, 1, limits.PAPER_RUNS)
     costs = [runs * (n + 40) ** 3 for n in degrees]  # the 40 stands for what a call costs at any n
     work, done = len(alphas) * sum(costs), 0
-    if work > MOST_WORK:
+    if (share := work / limits.PAPER_TIMING_WORK) > 1:
         advice = "Take fewer runs, fewer values of α or smaller degrees."
-        raise InputError(f"These timings need {work / MOST_WORK:.0%} of the work allowed. {advice}", argument="degrees")
+        raise InputError(f"These timings need {share:.0%} of the work allowed. {advice}", argument="degrees")
 
     seconds = np.full((len(METHODS), len(degrees), len(alphas)), np.nan)
     collisions = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.solvers.telegraph.field import Field
@@ -13,8 +14,6 @@ from explorer.core.solvers.telegraph.oscillators import Oscillators
 from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, legendre, locate, panel_points, thinned
 from explorer.core.solvers.telegraph.problem import Data, Problem, Profile, resolve
 
-_WORK = 200_000  # nodes times slabs, where the string is driven
-_SOURCE_WORK = 4 * 10**9  # nodes times samples of the source
 _JUMP = 0.05  # two answers that differ by this share of their size are taken to hold a jump
 _SAFETY = 2  # on rough data the finer of two answers may be about as far from the truth as from the coarser
 
@@ -112,7 +111,9 @@ def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
     """Better and better answers, until one meets the tolerance, or rounding or the limit on work is reached."""
     data = resolve(problem, max(tol / 1000, 2e-14))
     t = _check_times(problem, data.slabs.edges)
-    most = min(_WORK // data.slabs.count, _SOURCE_WORK // data.f.values.size) if _is_driven(data) else NODE_COUNTS[-1]
+    most = limits.TELEGRAPH_NODES
+    if _is_driven(data):
+        most = min(most, limits.TELEGRAPH_WORK // data.slabs.count, limits.TELEGRAPH_SOURCE_WORK // data.f.values.size)
     counts = [count for count in NODE_COUNTS[1:] if count <= most] or [NODE_COUNTS[1]]
     coarse, previous = ModalSum(problem, data, NODE_COUNTS[0]), np.inf
     for count in counts:

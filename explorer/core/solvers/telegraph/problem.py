@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core import checks
+from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.formulas import CheckedFunction, as_function, constant
 from explorer.core.formulas.tree import Variable, depends
@@ -14,11 +14,8 @@ from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph.landmarks import Landmarks, first_edges, landmarks
 from explorer.core.solvers.telegraph.panels import Mesh, affordable, refine, thinned
 
-_EXTENTS = (1e-50, 1e50)
-_COEFFICIENTS = (-1e100, 1e100)
-_INITIAL_PANELS = 512
-_SOURCE_PANELS = 128
-_SOURCE_CELLS = 8192  # the source's panels times the slabs
+_EXTENTS = limits.TELEGRAPH_SHORTEST, limits.TELEGRAPH_LONGEST
+_COEFFICIENTS = -limits.TELEGRAPH_COEFFICIENT, limits.TELEGRAPH_COEFFICIENT
 
 # Equally spaced probes: along a line, and (along, across) the rectangle. A formula needs fewer, having its landmarks.
 _LINE_PROBES = {True: 1024, False: 32768}
@@ -92,10 +89,9 @@ def resolve(problem: Problem, tol: float) -> Data:
     length, time, f = problem.length, problem.time, problem.f
     u0, v0 = (_profile(g, length, tol) for g in (problem.u0, problem.v0))
     in_x, in_t = landmarks(f.formula, "x", length), landmarks(f.formula, "t", time)
-    panels = _fit_source(
-        f, "x", first_edges(in_x.breaks, length, _SOURCE_PANELS), time, in_x, in_t, tol, _SOURCE_PANELS
-    )
-    room = _SOURCE_CELLS // panels.count
+    most = limits.TELEGRAPH_SOURCE_PANELS
+    panels = _fit_source(f, "x", first_edges(in_x.breaks, length, most), time, in_x, in_t, tol, most)
+    room = limits.TELEGRAPH_CELLS // panels.count
 
     ends = [(g, landmarks(g.formula, "t", time)) for g in (problem.left, problem.right)]
     # Growth magnifies early errors, so no slab may be so long that its late values swamp its early ones.
@@ -108,7 +104,7 @@ def resolve(problem: Problem, tol: float) -> Data:
     slabs = _fit_source(f, "t", edges, length, in_t, in_x._replace(probes=_joined(in_x, panels)), tol, room)
 
     if slabs.count > 1 and _varies(f, "t"):  # the slabs may have found a pulse that the first cuts passed by
-        most = min(_SOURCE_PANELS, 2 * _SOURCE_CELLS // slabs.count)
+        most = min(most, 2 * limits.TELEGRAPH_CELLS // slabs.count)
         panels = _fit_source(f, "x", panels.edges, time, in_x, in_t._replace(probes=_joined(in_t, slabs)), tol, most)
     t = slabs.nodes
     source = np.empty((len(panels.nodes), len(t)))
@@ -127,8 +123,8 @@ def resolve(problem: Problem, tol: float) -> Data:
 
 
 def _profile(g: CheckedFunction, length: float, tol: float) -> Profile:
-    marks = landmarks(g.formula, "x", length)
-    mesh = _fit_line(g, "x", first_edges(marks.breaks, length, _INITIAL_PANELS), marks, tol, _INITIAL_PANELS)
+    marks, most = landmarks(g.formula, "x", length), limits.TELEGRAPH_INITIAL_PANELS
+    mesh = _fit_line(g, "x", first_edges(marks.breaks, length, most), marks, tol, most)
     return Profile(mesh, g(mesh.nodes)[:, None])
 
 

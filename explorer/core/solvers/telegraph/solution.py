@@ -10,8 +10,6 @@ from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.solvers.telegraph.field import Field, quietly
 
-_WORK = 2 * 10**8  # nodes times distinct points, in one call
-
 
 class TelegraphSolution:
     """u(x, t) on [0, length] × [0, time].
@@ -37,7 +35,7 @@ class TelegraphSolution:
         (xs, i), (ts, j) = (np.unique(values, return_inverse=True) for values in (x, t))
         if len(xs) * len(ts) <= 2 * math.prod(shape):  # a mesh, or a line along x or t
             return self._grid(xs, ts)[i.reshape(x.shape), j.reshape(t.shape)]
-        _limit(math.prod(shape), _WORK // (self.n + 1), "scattered points")
+        _limit(math.prod(shape), limits.TELEGRAPH_EVALUATION // (self.n + 1), "scattered points")
         with quietly():
             return self._field.pairs(*(values.ravel() for values in np.broadcast_arrays(x, t))).reshape(shape)
 
@@ -60,7 +58,7 @@ class TelegraphSolution:
         return checks.points("x", x, (0.0, self.length)) / self.length, checks.points("t", t, (0.0, self.time))
 
     def _grid(self, x: Array, t: Array) -> Array:
-        _limit(max(len(x), len(t)), _WORK // (self.n + 1), "values of x, or of t,")
+        _limit(max(len(x), len(t)), limits.TELEGRAPH_EVALUATION // (self.n + 1), "values of x, or of t,")
         with quietly():
             return self._field.grid(x, t)
 
