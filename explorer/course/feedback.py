@@ -30,11 +30,17 @@ def numbers(value: Any, case: str, shape: tuple[int, ...], not_finite: str = "")
     """The value as an array of this shape with finite entries. `case` opens the message, as in "For n = 4"."""
     require(value is not None, f"{case}, the result is None. Is a return missing?")
     try:
-        array = np.real_if_close(np.asarray(value)).astype(float, casting="same_kind")
+        array = np.real_if_close(np.asarray(value))
+        require(not np.iscomplexobj(array), f"{case}, the result is complex, but should be real.")
+        array = array.astype(float, casting="same_kind")
     except (TypeError, ValueError):
-        raise Mistake(f"{case}, the result is a {type(value).__name__}, not {_shape(shape)} with real values.") from None
+        raise Mistake(
+            f"{case}, the result is a {type(value).__name__}, not {_shape(shape)} with real values."
+        ) from None
     require(array.shape == shape, f"{case}, the result is {_shape(array.shape)}, but should be {_shape(shape)}.")
-    require(np.isfinite(array).all(), f"{case}, the result holds nan or inf. {not_finite or 'Is something divided by 0?'}")
+    require(
+        np.isfinite(array).all(), f"{case}, the result holds nan or inf. {not_finite or 'Is something divided by 0?'}"
+    )
     return array
 
 
@@ -86,5 +92,9 @@ def expect(
         return
     known = (text for text, wrong in (mistakes or {}).items() if _close(got, wrong, tol))
     reason = next(known, "") or f"{_pattern(got, want, tol)} {hint}".strip()
-    size = f"is off by up to {number(np.abs(got - want).max())}" if got.ndim else f"is {number(float(got), 6)}, which is wrong"
+    size = (
+        f"is off by up to {number(np.abs(got - want).max())}"
+        if got.ndim
+        else f"is {number(float(got), 6)}, which is wrong"
+    )
     raise Mistake(f"{case}, the result {size}. {reason}")

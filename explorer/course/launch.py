@@ -54,13 +54,19 @@ def copy_course(folder: Path, *, solutions: bool) -> None:
     for source in sources:
         if source not in kept:
             content = source.read_bytes()
-            write_whole(folder / source.name, content if solutions or source.suffix != ".ipynb" else without_solutions(content))
+            write_whole(
+                folder / source.name, content if solutions or source.suffix != ".ipynb" else without_solutions(content)
+            )
     if len(kept) < len(sources):
-        print(f"Copied {len(sources) - len(kept)} of the course's files to {folder}{'' if solutions else ', without the worked solutions'}.")
+        print(
+            f"Copied {len(sources) - len(kept)} of the course's files to {folder}{'' if solutions else ', without the worked solutions'}."
+        )
     if kept:
         print(f"Kept {len(kept)} already in {folder}. For a fresh copy of a lesson, rename yours and run this again.")
     if not solutions and (spoilt := [source.name for source in kept if _holds_solutions(folder / source.name)]):
-        print(f"Warning: worked solutions remain in {', '.join(spoilt)}. Use a new folder for homework.", file=sys.stderr)
+        print(
+            f"Warning: worked solutions remain in {', '.join(spoilt)}. Use a new folder for homework.", file=sys.stderr
+        )
 
 
 def _run_jupyterlab(folder: Path) -> None:

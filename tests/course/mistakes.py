@@ -41,4 +41,55 @@ MISTAKES = {
         ("carried += rule.integration_weights @ samples", "carried = parts[-1][-1]", "stops short"),
         ("carried +=", "carried =", "only the previous"),
     ],
+    "5.2": [
+        ("abs(1 + s", "(1 + s", "absolute values"),
+        ("(n + 1) / 2))", "(n + 1) / 2) + 1)", "one Legendre point too many"),
+        ("x[:, None]", "x", "an axis each"),
+    ],
+    "5.4": [
+        ("top[:missing]", "top", "there twice"),
+        ("[::-1, ::-1]", "[::-1]", "columns must be reversed"),
+        ("[::-1, ::-1]", "[:, ::-1]", "reverse order"),
+        ("total - top", "top", "Subtract it from the total"),
+    ],
+    "6.2": [
+        ("min(zeros, key=abs)", "max(zeros)", "nearer to 0"),
+        ("min(zeros, key=abs)", "round(min(zeros, key=abs), 2)", "Refine it"),
+        ("alphas[abs(values).argmin()]", "0", "no zero here"),
+    ],
+    "6.3": [
+        ("axis=1", "axis=0", "down the columns"),
+        ("f(matrix.nodes)", "f(matrix.nodes[0])", "its own nodes"),
+        ("* f(matrix.nodes)).sum(axis=1)", "@ f(matrix.nodes).T)", "is a matrix"),
+    ],
+    "7.2": [
+        ("return psi + B @ phi", "return phi", "That is φ"),
+        ("return psi + B @ phi", "return B @ phi", "Add the line"),
+        ("f(x) + psi", "f(x)", "right side"),
+        ("rule.integration_matrix(order=2) - np.outer(x, rule.integration_weights)", "twice(rule)", "first integral"),
+    ],
+    "7.3": [
+        (" - np.outer(B @ u**5, p) / c", "", "depends on u too"),
+        ("B @ np.diag(5 * u**4)", "np.diag(5 * u**4) @ B", "columns of B"),
+        ("np.outer(B @ u**5, p)", "np.outer(p, B @ u**5)", "transposed"),
+        ("np.eye(len(u))", "0", "identity"),
+    ],
+    "8.1": [
+        ("(V @ Y).real", "Y.real", "Φ = V Y"),
+        ("value * M - Q", "value * M.T - Q.T", "transposes"),
+        ("np.linalg.solve(V, R)", "V.T @ R", "not orthogonal"),
+    ],
+    "9.2": [
+        ("tol * abs(fine)", "tol", "relative"),
+        ("tol * abs(fine)", "tol * fine", "negative"),
+        ("return fine[distance <= tol * abs(fine)]", "return distance <= tol * abs(fine)", "True and False"),
+        ("distance = abs(", "fine = fine[: len(coarse)]; distance = abs(fine - coarse) #", "by position"),
+        ("    distance =", "    coarse, fine = fine, coarse; distance =", "from coarse"),
+    ],
+    "9.4": [
+        ("-u'(1) = b", "u'(1) = b", "gains heat"),
+        ("m^2", "m", "m²"),
+        ("return -u", "return u", "sign is wrong"),
+        ("-u(0, derivative=1)", "-u(1, derivative=1)", "at the tip"),
+    ],
 }

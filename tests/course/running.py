@@ -91,7 +91,7 @@ def run_solution(cell, names, task, mistakes, report):
             report.faults.append(repr(verdict))
         for right, wrong, feedback in mistakes.get(exercise, ()):
             scope = dict(names)
-            definitions = code.split("\nprint(")[0]
+            definitions = code.split("\n\n\n")[0]
             printed(definitions.replace(right, wrong), scope)
             verdict = check(exercise, scope[name])
             if right not in definitions or verdict.status != "wrong" or feedback not in verdict.message:

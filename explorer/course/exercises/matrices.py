@@ -45,7 +45,9 @@ def piecewise(attempt: Attempt) -> str:
 
     mistakes = {
         "Every piece starts again from 0. Add the integral over the pieces before it.": within.ravel(),
-        "You carry the value at a piece's last node, which stops short of its right end.": carrying(within[:, -1].cumsum()),
+        "You carry the value at a piece's last node, which stops short of its right end.": carrying(
+            within[:, -1].cumsum()
+        ),
         "You carry only the previous piece. Carry the sum of them all.": carrying(np.diff(running(edges))),
     }
     result = attempt(lambda x: np.abs(x - 0.5) + np.abs(x - 2), breaks, 3)
@@ -70,11 +72,16 @@ def whole_matrix(attempt: Attempt) -> str:
         rule, half = gauss_rule(n, 0.8), n // 2 + 1
         P, total = rule.integration_matrix(), rule.integration_weights
         result = attempt(P[:half].copy(), total.copy())
-        require(np.shape(result) != (n + 2, n + 1), f"For n = {n} the middle row is there twice. It is its own mirror image.")
+        require(
+            np.shape(result) != (n + 2, n + 1),
+            f"For n = {n} the middle row is there twice. It is its own mirror image.",
+        )
         mistakes = {
             "The columns must be reversed as well as the rows.": np.r_[P[:half], P[half:, ::-1]],
             "The new rows are right, but in reverse order.": np.r_[P[:half], P[half:][::-1]],
-            "The mirror image is the integral from xⱼ to 1. Subtract it from the total.": np.r_[P[:half], total - P[half:]],
+            "The mirror image is the integral from xⱼ to 1. Subtract it from the total.": np.r_[
+                P[:half], total - P[half:]
+            ],
         }
         expect(result, P, f"For n = {n}", "Substitute −t for t in the integral of Lᵢ from xⱼ to 1.", mistakes)
     return "That halves the work, for odd and even n alike."
@@ -91,7 +98,10 @@ def best_alpha(attempt: Attempt) -> str:
             require(abs(got - least) < 0.011, f"{said} η has no zero here, so take the α at which |η| is least.")
             continue
         nearest = zeros[np.abs(zeros - got).argmin()]
-        require(abs(nearest - got) < 0.011, f"{said} η has a zero, but not there. Look for a change of sign, not for the least η.")
+        require(
+            abs(nearest - got) < 0.011,
+            f"{said} η has a zero, but not there. Look for a change of sign, not for the least η.",
+        )
         require(abs(nearest) == np.abs(zeros).min(), f"{said} That is a zero of η, but another lies nearer to 0.")
         require(abs(nearest - got) < 1e-8, f"{said} That is only near the zero. Refine it with a root finder.")
     return "It agrees with the library where η has several zeros, one, or none."
@@ -99,14 +109,17 @@ def best_alpha(attempt: Attempt) -> str:
 
 def integrate_rows(attempt: Attempt) -> str:
     points = np.array([-0.8, -0.1, 0.3, 0.6, 0.9])
-    for m in 4, 6:
+    for m in 3, 6:
         matrix = optimal_matrix(points, m)
         mistakes = {
-            "You added down the columns. Each row is one integral.": np.einsum("ki,ki->i", matrix.weights, np.exp(matrix.nodes)),
-            "Every row has its own nodes, but you used the first row's for all.": matrix.weights @ np.exp(matrix.nodes[0]),
+            "Every row has its own nodes, but you used the first row's for all.": matrix.weights
+            @ np.exp(matrix.nodes[0]),
         }
         result = attempt(optimal_matrix(points, m), np.exp)
-        require(np.ndim(result) < 2, "The result is a matrix. Row k of the weights goes only with row k of the samples.")
+        require(np.shape(result) != (m + 1,), "You added down the columns. Each row is one integral.")
+        require(
+            np.ndim(result) < 2, "The result is a matrix. Row k of the weights goes only with row k of the samples."
+        )
         expect(result, matrix.integrate(np.exp), f"For m = {m}", "Sample f at matrix.nodes.", mistakes)
     return "Notice how many values of f that took: a whole matrix of them."
 

@@ -62,9 +62,11 @@ def weighted_integral(attempt: Attempt) -> str:
         mistakes = {
             "You took α = p. The weight function's exponent is α − ½.": moments[0],
             "You took α = p − ½. Solve α − ½ = p again.": moments[1],
-            "The factor (1 − x²)ᵖ is already in the weights: you have it twice.": rule.weights @ (f(x) * (1 - x**2) ** p),
+            "The factor (1 − x²)ᵖ is already in the weights: you have it twice.": rule.weights
+            @ (f(x) * (1 - x**2) ** p),
             "integration_weights are for the plain integral of f.": rule.integration_weights @ f(x),
-            "Legendre's rule samples the factor (1 − x²)ᵖ. Choose α to absorb it.": plain.weights @ (f(y) * (1 - y**2) ** p),
+            "Legendre's rule samples the factor (1 − x²)ᵖ. Choose α to absorb it.": plain.weights
+            @ (f(y) * (1 - y**2) ** p),
         }
         hint = "Which α makes (1 − x²)ᵖ the weight function? gauss_rule(n, α) already has n + 1 nodes."
         expect(attempt(f, p, 3), moments[2], f"For p = {p:g}", hint, mistakes)
@@ -94,7 +96,9 @@ def degree_needed(attempt: Attempt) -> str:
         require(got > 0, f"{case}, the result is {got:g}. You have the root z inside the unit circle: ρ must exceed 1.")
         if got != degree and abs(got - degree) <= 1:
             raise Mistake(f"{case}, the result is {got:g}, which is close. Round up, to a whole number.")
-        require(abs(got * math.log(10) - degree) > 3, f"{case}, the result is too small. Digits need logarithms to base 10.")
+        require(
+            abs(got * math.log(10) - degree) > 3, f"{case}, the result is too small. Digits need logarithms to base 10."
+        )
         expect(got, degree, case, "Solve (z + 1/z)/2 = pole for z. Then ρ = |z|, and a node gains log₁₀ ρ digits.")
     return "Compare a pole at 0.02j with one at 1.02, which is just as near to the interval."
 
