@@ -6,6 +6,7 @@ ALPHA_MAX = 20.0
 RULE_DEGREE = 10**7
 MATRIX_DEGREE = 10**4
 CUBIC_DEGREE = 2000  # for the O(n³) constructions
+CUBIC_WORK = 2 * 10**10  # points × nodes² for them
 MATRIX_ENTRIES = 2 * 10**8
 ORDER = 16
 POINTS = 10**7  # in one array of evaluation points

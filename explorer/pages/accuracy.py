@@ -20,7 +20,8 @@ class Accuracy(Page):
     question = "How accurate is the quadrature?"
     explanation = (
         r"The matrix integrates the polynomial that matches \(f\) at the \(n + 1\) nodes:"
-        r"$$\int_{-1}^{x_j} f(x)\,dx \approx \sum_{i=0}^n P_{ji}\, f(x_i), \qquad P_{ji} = \int_{-1}^{x_j} L_i(x)\,dx.$$",
+        r"$$\int_{-1}^{x_j} f(x)\,dx \approx \sum_{i=0}^n P_{ji}\, f(x_i),"
+        r"\qquad P_{ji} = \int_{-1}^{x_j} L_i(x)\,dx.$$",
         r"So the error is as small as \(f\) is close to a polynomial. It falls geometrically with \(n\) for an "
         r"analytic function, and only as a power of \(n\) for one with a kink. The barycentric and basis "
         "constructions give the same matrix, and differ only in their rounding.",

@@ -5,7 +5,9 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.io.state import set_curdoc
 
+from explorer.core import limits
 from explorer.pages.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
@@ -22,12 +24,21 @@ _MARKS = {
 }
 
 
+class Slider(pmui.FloatSlider):
+    """Reports each move at once. The page drops stale values itself, so Panel's wait and its book-keeping only lag."""
+
+    def _server_change(self, doc: Any, ref: str, subpath: str | None, attr: str, old: Any, new: Any) -> None:
+        if attr == "value" and attr not in self._changing.get(ref, ()):
+            with set_curdoc(doc):
+                self.value = new
+
+
 class Material(Classic):
     def slider(
         self, position: float, low: float, high: float, step: float, marks: Mapping[float, str], label: str
     ) -> Widget:
         ticks = [{"value": place, "label": text} for place, text in marks.items()]
-        return pmui.FloatSlider(
+        return Slider(
             value=position,
             start=low,
             end=high,
@@ -41,8 +52,6 @@ class Material(Classic):
         )
 
     def number(self, box: Widget, slider: Widget) -> Widget:
-        slider._debounce = 0  # the page drops stale values itself, so Panel's wait of 50 ms would only add lag
-        slider._busy__ignore = ["value", "value_throttled"]  # nothing shows Panel's busy flag, which is slow to set
         box.param.update(sizing_mode=None, width=112, margin=(9, 0, 9, 14))
         slider.param.update(align="center", margin=(0, 14, 0, 8))
         return pn.Row(box, slider, **FILL)
@@ -69,4 +78,4 @@ class Material(Classic):
         return pmui.FileDownload(**_BUTTON | options)
 
     def upload(self, **named: Any) -> Widget:
-        return pmui.FileInput(max_file_size="2MB", uploaded_label=named["label"], **_BUTTON | named)
+        return pmui.FileInput(max_file_size=2 * limits.PROBLEM_FILE_BYTES, uploaded_label=named["label"], **_BUTTON | named)

@@ -40,7 +40,7 @@ export function render({model, view}) {
   function follow() {
     // Browsers refuse a flood of address changes, which a dragged slider would make.
     clearTimeout(timer)
-    timer = setTimeout(() => history.replaceState(null, "", `?${model.query}`), 100)
+    timer = setTimeout(() => history.replaceState(null, "", `?${model.query}`), 150)
     const page = new URLSearchParams(model.query).get("page")
     for (const link of nav.children) {
       const current = link.dataset.page == page

@@ -10,6 +10,7 @@ from explorer.core import checks
 from explorer.core.errors import InputError
 from explorer.core.formulas import constant
 from explorer.pages.fields import Span, spelled
+from explorer.pages.later import Later
 from explorer.pages.widgets import Classic
 
 _ALPHA_MARKS = {0.0: "Chebyshev", 0.5: "Legendre"}
@@ -62,6 +63,7 @@ class NumberControl:
             spelled(value), 1, label=p.label, description=f"{p.doc} From {p.bounds[0]:g} to {p.bounds[1]:g}."
         )
         self._box.param.watch(lambda event: self._typed(event.new), "value")
+        self._echo = Later(lambda: self._show(self._value, slide=False))
         self._slider, row = None, self._box
         if span:
             scale = self._scale = Scale(span, p)
@@ -88,8 +90,9 @@ class NumberControl:
     def _slid(self, position: float) -> None:
         if not self._showing:
             number = self._scale.value(position)
-            self._show(round(number) if self._whole else float(number), slide=False)
+            self._value = round(number) if self._whole else float(number)
             self._changed(self._value)
+            self._echo()
 
     def _show(self, value: float, slide: bool = True) -> None:
         self._value, self._showing = value, True

@@ -11,6 +11,7 @@ from bokeh import events, models
 
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table
 from explorer.plots.interactive import LiveFigure, plotly_figure, structure
+from explorer.plots.style import number
 
 STYLESHEET = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
@@ -69,12 +70,20 @@ def _swatch(layer: Series | Guides) -> str:
     return f'<svg width="22" height="12" fill="{layer.color}" stroke="{layer.color}" stroke-width="2">{shape}</svg>'
 
 
+def _color_bar(layer: Heatmap) -> str:
+    ends = ([number(limit, digits) for limit in layer.color_limits] for digits in range(2, 18))
+    low, high = next(pair for pair in ends if pair[0] != pair[1])
+    stops = ", ".join(layer.palette[round(k)] for k in np.linspace(0, len(layer.palette) - 1, 11))
+    label = escape(layer.label) + (", on a log scale" if layer.scale == "log" else "")
+    return f'<span>{label}: {low} <i style="background: linear-gradient(to right, {stops})"></i> {high}</span>'
+
+
 def _caption(plot: Plot) -> str:
     """The title and the legend. Being HTML, they wrap on a narrow screen and never cover the data."""
     entries = plot.legend.items() if isinstance(plot, Chart) else ()
     legend = "".join(f"<span>{_swatch(layer)}{escape(label)}</span>" for label, layer in entries)
     maps = [layer for layer in getattr(plot, "layers", ()) if isinstance(layer, Heatmap) and not layer.categories]
-    legend += "".join(tag("span", f"colour: {layer.label}") for layer in maps if layer.label)
+    legend += "".join(map(_color_bar, maps))
     return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'
 
 
@@ -126,14 +135,23 @@ class ChartPane(pn.pane.Pane):
 
 
 class SurfacePane(pn.pane.Plotly):
-    """The Material theme gives every Plotly plot margins of 64 pixels, which is half a surface's height. Undo that."""
+    """Mends two things when the Material theme restyles the plot. Its margins of 64 pixels take half the height. And
+    Panel redraws the scene whenever anything on the page moves: some 60 times while it loads."""
 
     priority = 0
+    _mend = """
+    if (cb_obj.layout.margin?.l) cb_obj.layout = {...cb_obj.layout, margin: {l: 0, r: 0, t: 0, b: 0}}
+    const view = cb_obj.default_view.prototype
+    view.resize_always ??= view.resize_layout
+    view.resize_layout = function () {
+        const drawn = this.container?._fullLayout
+        if (drawn?.width != this.el.clientWidth || drawn?.height != this.model.height) this.resize_always()
+    }
+    """
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:
         model = super()._get_model(*arguments, **options)
-        code = "if (cb_obj.layout.margin?.l) cb_obj.layout = {...cb_obj.layout, margin: {l: 0, r: 0, t: 0, b: 0}}"
-        model.js_on_change("layout", models.CustomJS(code=code))
+        model.js_on_change("layout", models.CustomJS(code=self._mend))
         return model
 
 
@@ -158,7 +176,8 @@ class Cell:
     def show(self, plot: Plot) -> None:
         old, self.plot = self.plot, plot
         self._text.object = _table(plot) if isinstance(plot, Table) else _caption(plot)
-        self.layout.styles = {"grid-column": "1 / -1" if plot.wide else "auto", "min-width": "0", "width": "100%"}
+        if plot is old or plot.wide != old.wide:
+            self.layout.styles = {"grid-column": "1 / -1" if plot.wide else "auto", "min-width": "0", "width": "100%"}
         if self._pane is None or plot is old:
             return
         if isinstance(plot, Chart):

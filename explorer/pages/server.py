@@ -15,7 +15,7 @@ from panel.io.application import Application
 from panel.io.resources import DIST_DIR
 from panel.io.state import set_curdoc
 
-from explorer.core import limits
+from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.pages.runner import WORKERS
 from explorer.pages.shell import visit
@@ -44,6 +44,7 @@ def _fill(document: Document) -> None:
 
 def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), prefix: str = "") -> None:
     """Serve until Ctrl-C. `origins` are the other names, as host[:port], under which visitors reach the server."""
+    checks.integer("port", port, 1, 65535)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     host = "127.0.0.1" if address in ("", "0.0.0.0") else address
     for index, (pattern, handler) in enumerate(panel_server.per_app_patterns):

@@ -15,6 +15,7 @@ from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
 from explorer.pages import PAGES, WITH_SURFACES, links, page_class
+from explorer.pages.later import Later
 from explorer.pages.material import Material
 from explorer.pages.page import Page
 from explorer.pages.panes import notices
@@ -83,6 +84,7 @@ class Shell:
         # The frame would follow a busy flag that all visitors share, and walk its whole document at each change.
         with edit_readonly(self.frame):
             self.frame.busy = False
+        self._write_address_later = Later(self._write_address)
         self.frame.param.watch(self._write_address, "dark_theme")
         self.open(links.read(query))
 
@@ -117,7 +119,7 @@ class Shell:
 
     def _changed(self, *events: param.parameterized.Event) -> None:
         self._carried |= {event.name: event.new for event in events if event.name in event.obj.carries}
-        self._write_address()
+        self._write_address_later()
 
     def _write_address(self, *_: object) -> None:
         if self.page:

@@ -94,7 +94,7 @@ class Heatmap:
     def color_limits(self) -> Limits:
         if self.categories:
             return -0.5, len(self.categories) - 0.5
-        if self.limits:
+        if self.limits and self.limits[0] < self.limits[1]:
             return self.limits
         z = _drawable(floats(self.z), self.scale == "log")
         if self.scale == "diverging":

@@ -1,4 +1,4 @@
-"""Charts as HoloViews objects, and as Bokeh figures whose data can be swapped in place."""
+"""Charts drawn by HoloViews, as Bokeh figures whose data can be swapped in place; and surfaces for Plotly."""
 
 from dataclasses import fields
 from typing import Any
@@ -7,18 +7,29 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh import models
+from bokeh.core.serialization import Serializable, Serializer
 
 from explorer.plots import style
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Limits, Line, Surface, floats
 
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
+_INLINE_BELOW = 1000  # numbers in an array
 _ROUND_NUMBERS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
-_TICK_FORMAT = """
-const size = Math.abs(tick), short = Number(tick.toPrecision(6))
-return (size && (size < 1e-3 || size >= 1e5) ? short.toExponential() : String(short)).replace("e+", "e")
-"""
 _HOVER_FORMAT = "return String(format == 'whole' ? Math.round(value) : Number(Number(value).toPrecision(format)))"
+
+
+class _Inline(np.ndarray, Serializable):
+    """An array that travels inside its message. Otherwise each costs two more frames on the socket."""
+
+    def to_serializable(self, serializer: Serializer) -> Any:
+        return Serializer(deferred=False).encode(np.asarray(self))
+
+
+def _packed(column: Any) -> Any:
+    if isinstance(column, list):
+        return [_packed(item) for item in column]
+    return column.view(_Inline) if isinstance(column, np.ndarray) and column.size < _INLINE_BELOW else column
 
 
 def _pieces(chart: Chart) -> list[Layer]:
@@ -31,68 +42,68 @@ def _pieces(chart: Chart) -> list[Layer]:
     return pieces
 
 
+def _shades(layer: Heatmap) -> np.ndarray:
+    """Each cell's place in the palette, or one past it for a blank. A change of Bokeh's own colour limits is slow."""
+    z, (low, high), count = floats(layer.z), layer.color_limits, len(layer.palette)
+    with np.errstate(all="ignore"):
+        if layer.scale == "log":
+            z, low, high = np.log(np.maximum(z, low)), np.log(low), np.log(high)
+        places = np.clip((z - low) / (high - low) * count, 0, count - 1)
+    return np.nan_to_num(places, nan=count).astype(np.uint8)
+
+
 def _columns(chart: Chart, layer: Layer, ylim: Limits) -> dict[str, Any]:
     """A layer's data under the names that HoloViews gives to its glyph's columns."""
     if isinstance(layer, Guides):
         return {layer.axis: floats(layer.at)}
     if isinstance(layer, Heatmap):
         (left, right), (bottom, top) = layer.edges
-        z = floats(layer.z)
-        if layer.scale == "log":
-            z = np.where(z <= 0, np.finfo(np.float32).tiny, z)
+        z, shades = floats(layer.z), _shades(layer)
         if z.size >= _SINGLE_PRECISION_FROM and 1e-30 < np.abs(z[np.isfinite(z)]).max(initial=0) < 1e30:
             z = z.astype(np.float32)
-        return {"image": [z], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        return {"image": [z], "shade": [shades], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
     x, y = chart.drawn(layer, ylim)
-    return {"x": x, "y": y, "value": y if isinstance(layer, Area) else floats(layer.y)}
+    return {"x": x, "y": y} | ({"value": floats(layer.y)} if chart.logy and not isinstance(layer, Area) else {})
 
 
 def _element(chart: Chart, layer: Layer, ylim: Limits) -> hv.Element:
     data = _columns(chart, layer, ylim)
     if isinstance(layer, Heatmap):
         (left, right), (bottom, top) = layer.edges
-        element = hv.Image(data["image"][0][::-1], bounds=(left, bottom, right, top))
-        options = {
-            "cmap": list(layer.palette),
-            "clim": layer.color_limits,
-            "logz": layer.scale == "log",
-            "colorbar": not layer.categories,
-            "colorbar_opts": {"width": 10, "padding": 4},
-        }
+        element = hv.Image(data["shade"][0][::-1], bounds=(left, bottom, right, top))
+        options = {"cmap": [*layer.palette, "#00000000"], "clim": (-0.5, len(layer.palette) + 0.5)}
     elif isinstance(layer, Guides):
         element = (hv.VLines if layer.axis == "x" else hv.HLines)(data[layer.axis])
         options = {"line_color": layer.color, "line_dash": layer.dash, "line_width": 1.2}
     elif isinstance(layer, Dots):
-        element = hv.Scatter((data["x"], data["y"]), label=layer.label)
+        element = hv.Scatter((data["x"], data["y"]))
         options = {"color": layer.color, "size": layer.size, "marker": layer.marker}
         if layer.marker in ("ring", "x"):
             options |= {"marker": layer.marker.replace("ring", "circle"), "fill_alpha": 0, "line_width": 2}
     elif isinstance(layer, Line):
-        element = hv.Curve((data["x"], data["y"]), label=layer.label)
+        element = hv.Curve((data["x"], data["y"]))
         options = {"color": layer.color, "line_dash": layer.dash, "line_width": layer.width, "line_join": "round"}
     else:
-        element = hv.Area((data["x"], data["y"]), label=layer.label)
+        element = hv.Area((data["x"], data["y"]))
         options = {"color": layer.color, "fill_alpha": 0.35, "line_alpha": 0}
     return element.opts(backend="bokeh", **options)
 
 
-def overlay(chart: Chart, **options: Any) -> hv.Overlay:
-    """The chart as a HoloViews overlay, to show or to combine with others."""
-    xlim, ylim = chart.limits
-    options = {"title": chart.title, "legend_position": "bottom", "show_grid": True} | options
-    return hv.Overlay([_element(chart, layer, ylim) for layer in _pieces(chart)]).opts(
+def _overlay(chart: Chart) -> hv.Overlay:
+    """The title, the legend and the colour bar are left to the page."""
+    return hv.Overlay([_element(chart, layer, chart.limits[1]) for layer in _pieces(chart)]).opts(
         backend="bokeh",
-        xlabel=chart.xlabel,
-        ylabel=chart.ylabel,
         logx=chart.logx,
         logy=chart.logy,
-        xlim=xlim,
-        ylim=tuple(sorted(ylim)),
-        invert_yaxis=bool(ylim[0] > ylim[1]),
+        xlim=chart.limits[0],
+        ylim=tuple(sorted(chart.limits[1])),
         responsive=True,
         height=chart.height,
         shared_axes=False,
-        **options,
+        show_grid=not any(isinstance(layer, Heatmap) for layer in chart.layers),
+        show_legend=False,
+        default_tools=["box_zoom", "pan", "wheel_zoom", "reset"],
+        active_tools=[],
     )
 
 
@@ -110,9 +121,7 @@ class LiveFigure:
 
     def __init__(self, chart: Chart) -> None:
         self.structure = structure(chart)
-        tools = ["box_zoom", "pan", "wheel_zoom", "reset"]
-        drawing = overlay(chart, title="", show_legend=False, default_tools=tools, active_tools=[])
-        self.figure = figure = hv.render(drawing, backend="bokeh")
+        self.figure = figure = hv.render(_overlay(chart), backend="bokeh")
         figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
         # Fixed borders keep the plot still when the tick labels change length.
         figure.update(title=None, min_border_left=64, min_border_top=6, min_border_right=12, margin=0)
@@ -120,13 +129,17 @@ class LiveFigure:
         # No drag tool is active at first, so that a finger can scroll past the plot.
         figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
         for axis, whole in (figure.xaxis[0], chart.whole_x), (figure.yaxis[0], chart.whole_y):
+            axis.ticker.update(num_minor_ticks=0, desired_num_ticks=4 if axis in figure.yaxis else 6)
             if whole and isinstance(axis, models.LogAxis):
                 axis.update(ticker=_ROUND_NUMBERS, formatter=models.BasicTickFormatter(use_scientific=False))
             elif whole:
                 axis.ticker.min_interval = 1
-        for bar in figure.select(models.ColorBar):
-            bar.update(title=None, formatter=models.CustomJSTickFormatter(code=_TICK_FORMAT))
+        for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
+            renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
+            if isinstance(layer, Heatmap):
+                renderer.glyph.image = "shade"
         self._hovers = self._add_hover_tools(_pieces(chart))
+        self._labels: object = None
         self._limits: tuple[Limits, Limits] | None = None
         self.show(chart)
 
@@ -141,39 +154,38 @@ class LiveFigure:
                 if isinstance(layer, kinds) and not (isinstance(layer, Line) and layer.marker)
             ]
             if renderers:
-                formatters = dict.fromkeys(["@x", "@value", "@image", "$x", "$y"], digits)
+                formatters = dict.fromkeys(["@x", "@y", "@value", "@image", "$x", "$y"], digits)
                 hovers[name] = models.HoverTool(renderers=renderers, formatters=formatters, visible=False, limit=1)
         self.figure.add_tools(*hovers.values())
         return hovers
 
     def show(self, chart: Chart) -> None:
         """Show another chart of the same structure."""
-        figure, limits = self.figure, chart.limits
-        for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
+        figure, limits, pieces = self.figure, chart.limits, _pieces(chart)
+        for renderer, layer in zip(figure.renderers, pieces, strict=True):
             new, old = _columns(chart, layer, limits[1]), renderer.data_source.data
             if not all(name in old and np.array_equal(old[name], new[name], equal_nan=True) for name in new):
-                renderer.data_source.data = new
-            renderer.name = layer.label or chart.ylabel
-            if isinstance(layer, Heatmap):
-                low, high = layer.color_limits
-                renderer.glyph.color_mapper.update(low=low, high=high)
-                x, y = (
-                    f"${axis}{{{'whole' if whole else 4}}}"
-                    for axis, whole in zip("xy", (chart.whole_x, chart.whole_y), strict=True)
-                )
-                value = [] if layer.categories else [(layer.label, "@image{7}")]
-                self._hovers["map"].tooltips = [(chart.xlabel, x), (chart.ylabel, y), *value]
-        if "series" in self._hovers:
-            self._hovers["series"].tooltips = [
-                ("series", "$name"),
-                (chart.xlabel, "@x{8}"),
-                (chart.ylabel, "@value{8}"),
-            ]
-        figure.xaxis.axis_label, figure.yaxis.axis_label = chart.xlabel, chart.ylabel
+                renderer.data_source.data = {name: _packed(column) for name, column in new.items()}
+        labels = chart.xlabel, chart.ylabel, [layer.label for layer in pieces]
+        if labels != self._labels:
+            self._labels = labels
+            self._label(chart, pieces)
         if limits != self._limits:  # otherwise a zoom stays
             self._limits = limits
             for axis_range, (start, end) in zip((figure.x_range, figure.y_range), limits, strict=True):
                 axis_range.update(start=start, end=end, reset_start=start, reset_end=end)
+
+    def _label(self, chart: Chart, pieces: list[Layer]) -> None:
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = chart.xlabel, chart.ylabel
+        for renderer, layer in zip(self.figure.renderers, pieces, strict=True):
+            renderer.name = layer.label or chart.ylabel
+            if isinstance(layer, Heatmap):
+                x, y = ("{whole}" if whole else "{4}" for whole in (chart.whole_x, chart.whole_y))
+                value = [] if layer.categories else [(layer.label, "@image{7}")]
+                self._hovers["map"].tooltips = [(chart.xlabel, f"$x{x}"), (chart.ylabel, f"$y{y}"), *value]
+        if "series" in self._hovers:
+            y = "@value{8}" if chart.logy else "@y{8}"
+            self._hovers["series"].tooltips = [("series", "$name"), (chart.xlabel, "@x{8}"), (chart.ylabel, y)]
 
 
 def plotly_figure(surface: Surface) -> dict[str, Any]:

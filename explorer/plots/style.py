@@ -29,7 +29,7 @@ METHOD = {
     "reference": GREY,
 }
 
-SEQUENTIAL = palettes.viridis(256)
+SEQUENTIAL = palettes.viridis(255)  # with one more for a blank, a shade fits a byte
 DIVERGING = palettes.interp_palette(palettes.RdBu11, 255)  # an odd count puts zero in the middle of a colour
 
 HEIGHT = 250  # of a plot on a page, in pixels: two rows fit a laptop's screen

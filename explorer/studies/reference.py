@@ -4,6 +4,7 @@ It is composite Gauss–Legendre quadrature, with NumPy's rule, on panels that a
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -25,6 +26,11 @@ _MOST_GRADED = 40
 _X = tree.Variable("x")
 
 
+@lru_cache(16)
+def _parsed(text: str) -> CheckedFunction:
+    return as_function("f", text)
+
+
 @dataclass(frozen=True)
 class Reference:
     text: str
@@ -36,7 +42,7 @@ class Reference:
 
     @property
     def f(self) -> CheckedFunction:
-        return as_function("f", self.text)
+        return _parsed(self.text)
 
     def __call__(self, x: Array) -> Array:
         """The integral from −1 to each x."""
@@ -102,7 +108,7 @@ def _singular_ends(f: CheckedFunction) -> tuple[float, ...]:
 @remembered
 def reference(text: str) -> Reference:
     """The running integral of a formula in x. One that is not finite or not real inside (−1, 1) is an `InputError`."""
-    f = as_function("f", text)
+    f = _parsed(text)
     f(_PROBES[1:-1])
     suspects = _suspects(f)
     _refuse_poles(f, suspects[:_MOST_GRADED])

@@ -16,8 +16,7 @@ from explorer.core.quadrature.lagrange import Lagrange, blocks
 METHODS = ("fast", "barycentric", "basis")
 
 WARNING_DIGITS = 6  # a matrix that loses this many digits comes with a warning
-CUBIC_WORK = 2 * 10**10  # points × nodes² for the O(n³) methods
-SMALL_WORK = 10**7  # the same, up to which a custom rule's default is "barycentric"
+SMALL_WORK = 10**7  # points × nodes², up to which a custom rule's default is "barycentric"
 
 
 class Rule:
@@ -204,8 +203,8 @@ class Rule:
         if method != "fast" and self.n > limits.CUBIC_DEGREE:
             wanted = f"at most {limits.CUBIC_DEGREE} for method={method!r} ({limits.MATRIX_DEGREE} for 'fast')"
             raise checks.refusal("n", self.n, wanted)
-        if method != "fast" and work > CUBIC_WORK:
-            most = CUBIC_WORK // (self.n + 1) ** 2
+        if method != "fast" and work > limits.CUBIC_WORK:
+            most = limits.CUBIC_WORK // (self.n + 1) ** 2
             raise checks.refusal("points", rows, f"at most {most} in number for method={method!r} when n = {self.n}")
         return method
 

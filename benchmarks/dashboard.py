@@ -1,0 +1,115 @@
+"""The dashboard in Chromium: from a key press to the repaint, a dragged slider, the start, and a change of page."""
+
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.timing import Row
+from tests.browsing import Visitor, launched, served
+
+BARE = sys.executable, "-m", "bokeh", "serve", Path(__file__).with_name("bare_page.py"), "--address", "127.0.0.1"
+STEPS = 15  # all one way, so that no value has been seen before
+SLIDERS = {"accuracy": ("n", "alpha"), "matrix": ("n", "alpha"), "solve": ("parameters",)}
+
+_WATCH = """() => {
+    const figures = [...Bokeh.index.all_views()].filter(view => view.model.type == "Figure")
+    Object.assign(window, {paints: [], acted: 0})
+    figures.forEach((view, k) => {  // the signal `repainted` also fires when nothing was drawn
+        const paint = view._paint_primary.bind(view)
+        view._paint_primary = context => { paint(context); paints.push([k, performance.now()]) }
+    })
+    for (const kind of ["keydown", "mouseup"]) addEventListener(kind, event => acted = event.timeStamp, true)
+    const maps = figures.filter(view => view.model.renderers.some(r => r.glyph?.type == "Image")).length
+    return `curves=${figures.length - maps}&maps=${maps}`
+}"""
+# Seconds from the last action to the last paint, and the most times that one plot was painted in between.
+_SETTLE = """async () => {
+    while (!paints.length || performance.now() - paints.at(-1)[1] < 400) await new Promise(go => setTimeout(go, 100))
+    const since = paints.splice(0).filter(([, time]) => time > acted)
+    const counts = Object.values(Object.groupBy(since, ([k]) => k)).map(times => times.length)
+    return [since.length ? (since.at(-1)[1] - acted) / 1000 : 0, Math.max(0, ...counts)]
+}"""
+_PAINTED = (
+    """() => [...window.Bokeh?.index.all_views() ?? []].some(v => v.model.type == "Figure" && v.has_finished())"""
+)
+
+
+def _watched(visitor: Visitor) -> str:
+    """Start to record the paints. Returns the query for a bare page with as many plots."""
+    visitor.page.wait_for_timeout(2000)
+    return visitor.page.evaluate(_WATCH)
+
+
+def _step(visitor: Visitor, handle: Any) -> float:
+    visitor.page.bring_to_front()
+    handle.press("ArrowRight")
+    return visitor.page.evaluate(_SETTLE)[0]
+
+
+def _handle(visitor: Visitor, name: str) -> Any:
+    return visitor.control(name).locator("input[type=range], [role=slider]").first
+
+
+def _steps(browser: Any, url: str, bare_url: str, slug: str) -> Iterator[Row]:
+    for name in SLIDERS[slug]:
+        ours = Visitor(browser, url).open(f"page={slug}")
+        bare = Visitor(browser, bare_url).open(_watched(ours))
+        _watched(bare)
+        times = [(_step(ours, _handle(ours, name)), _step(bare, _handle(bare, "n"))) for _ in range(STEPS)]
+        slider = {"alpha": "α", "parameters": "eps"}.get(name, name)
+        medians = map(statistics.median, zip(*times, strict=True))
+        yield Row(f"Slider {slider} to repaint on `{slug}`", "a bare Bokeh page", *medians, at_most=1.3)
+        ours.close()
+        bare.close()
+
+
+def _drag(browser: Any, url: str) -> Row:
+    visitor = Visitor(browser, url).open("page=accuracy&f=sin(20x)")
+    _watched(visitor)
+    box, mouse = _handle(visitor, "n").bounding_box(), visitor.page.mouse
+    mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    mouse.down()
+    mouse.move(box["x"] + box["width"] / 2 + 70, box["y"] + box["height"] / 2, steps=40)
+    mouse.up()
+    repaints = visitor.page.evaluate(_SETTLE)[1]
+    visitor.close()
+    return Row("Repaints after a dragged slider is let go", "two", repaints, 2, at_most=1, unit="")
+
+
+def _first_plot(browser: Any, command: tuple[object, ...], address: str) -> float:
+    start = time.perf_counter()
+    with served(*command) as server:
+        visitor = Visitor(browser, server.url)
+        visitor.page.goto(server.url + address)
+        visitor.page.wait_for_function(_PAINTED, polling=50)
+        seconds = time.perf_counter() - start
+        visitor.close()
+    return seconds
+
+
+def _change_of_page(browser: Any, url: str) -> Row:
+    visitor, changes, loads = Visitor(browser, url).open(), [], []
+    for slug, plot in [("matrix", "entry"), ("accuracy", "integral")] * 2:
+        for times, go in (changes, visitor.go), (loads, lambda slug: visitor.open(f"page={slug}")):
+            start = time.perf_counter()
+            go(slug)
+            visitor.page.locator(f".plot-{plot} canvas").first.wait_for(state="attached")
+            visitor.page.wait_for_function(_PAINTED, polling=50)
+            times.append(time.perf_counter() - start)
+            visitor.page.wait_for_timeout(1000)
+    visitor.close()
+    return Row("Change of page", "loading its link", statistics.median(changes), statistics.median(loads))
+
+
+def rows() -> Iterator[Row]:
+    with launched() as browser:
+        ours, bare = _first_plot(browser, (), ""), _first_plot(browser, BARE, "bare_page?curves=4&maps=0")
+        yield Row("From the command to the first plot", "a bare Bokeh page", ours, bare)
+        with served() as server, served(*BARE) as floor:
+            for slug in SLIDERS:
+                yield from _steps(browser, server.url, floor.url + "bare_page", slug)
+            yield _drag(browser, server.url)
+            yield _change_of_page(browser, server.url)
