@@ -15,7 +15,7 @@ from explorer.core import checks
 from explorer.core.errors import InputError
 from explorer.pages.page import Page, State
 from explorer.pages.panes import Cell, tag
-from explorer.pages.view import _GRID as GRID
+from explorer.pages.view import GRID
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Heatmap, Limits, Line, Plot, Series, Surface, Table, error_chart, floats
 

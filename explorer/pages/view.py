@@ -17,7 +17,7 @@ from explorer.pages.widgets import FILL, Classic, Widget
 if TYPE_CHECKING:
     from explorer.pages.page import Page
 
-_GRID = {
+GRID = {
     "display": "grid",
     "grid-template-columns": "repeat(auto-fit, minmax(min(100%, max(330px, 34%)), 1fr))",  # two columns, or one
     "gap": "6px 20px",
@@ -37,7 +37,7 @@ def _mathematics(html: str = "", **styles: str) -> pn.pane.LaTeX:
 
 
 class PageView:
-    """Given `plots`, it is an excerpt for a lesson, without the heading and its buttons."""
+    """Given `controls` or `plots`, it is an excerpt, without the heading. Given `plots`, it has no buttons either."""
 
     def __init__(
         self, page: "Page", kit: Classic, *, controls: Sequence[str] | None = None, plots: Sequence[str] | None = None
@@ -49,7 +49,7 @@ class PageView:
         self.controls = Controls(page, kit, named)
         self.link_notices = html_pane(visible=False)
         self._cells: dict[str, Cell] = {}
-        self._grid = pn.Column(styles=_GRID, **FILL)
+        self._grid = pn.Column(styles=GRID, **FILL)
         self._status = html_pane()
         self._typeset = _mathematics(padding="2px 0 6px")
         self._progress = html_pane(sizing_mode=None, width=150, align="center", visible=False)
@@ -60,6 +60,7 @@ class PageView:
         self._extra = pn.Column(visible=False, margin=(4, 0, 10, 0), **FILL)
 
         title = html_pane(tag("h1", page.question), sizing_mode=None, styles={"flex": "1 1 300px"})
+        title.visible = controls is None
         buttons = [
             kit.button(label=label, description=tip, on_click=partial(self._toggle, label))
             for label, tip in _EXTRAS.items()
@@ -74,7 +75,7 @@ class PageView:
 
     def inline(self) -> pn.Column:
         """The controls above the rest, as suits the width of a notebook."""
-        self.controls.layout.styles = _GRID | {
+        self.controls.layout.styles = GRID | {
             "grid-template-columns": "repeat(auto-fill, minmax(270px, 1fr))",
             "gap": "0",
         }
@@ -95,7 +96,7 @@ class PageView:
             for tex in self._runner.typeset
         )
         self._typeset.object = "".join(formulas)
-        self._grid.styles = _GRID | {"opacity": "0.4" if problem else "1"}
+        self._grid.styles = GRID | {"opacity": "0.4" if problem else "1"}
         if outcome:
             self._show_plots()
             if self._open in ("Python", "Download"):
