@@ -159,6 +159,7 @@ class Runner(param.Parameterized):
                 job.cancelled |= job.state != self._page.state
                 await self._report(job)
             ending = running.result()
+            await self._browser_ready()
             superseded = job.state != self._page.state and isinstance(ending, BaseException)
             if self._job is job and not superseded:
                 self._finish(job, ending)
@@ -170,7 +171,16 @@ class Runner(param.Parameterized):
         if partial is not None and not job.cancelled:
             outcome = await asyncio.get_running_loop().run_in_executor(WORKERS, job.present, partial, (), False)
             news |= {"outcome": outcome, "problem": None, "typeset": job.typeset}
+        await self._browser_ready()
         self._publish(news)
+
+    async def _browser_ready(self) -> None:
+        """Panel drops the changes made after a browser has fetched the document and before it has drawn it."""
+        while self.following and self._document and getattr(self._document.session_context, "session", None):
+            with set_curdoc(self._document):
+                if pn.state.loaded or not self._document.session_context.session.connection_count:
+                    return
+            await asyncio.sleep(0.02)
 
     def _finish(self, job: Job, ending: Outcome | BaseException) -> None:
         self._done = job.state

@@ -58,6 +58,7 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
             prefix=prefix,
             allow_websocket_origin=[*(f"{name}:{port}" for name in {host, *_LOOPBACK}), *origins],
             http_server_kwargs={"max_header_size": _LINK_BYTES},
+            check_unused_sessions_milliseconds=5000,  # so that the work of a visitor who has left ends soon
             ico_path=str(DIST_DIR / "images" / "favicon.ico"),
         )
     except OSError as error:

@@ -36,7 +36,7 @@ class Classic:
         message = html_pane(visible=False, margin=(0, 10))
 
         def explain(text: str) -> None:
-            message.param.update(object=notices("problem", [text]), visible=bool(text))
+            message.param.update(object=notices("problem", [text] if text else []), visible=bool(text))
 
         return pn.Column(widget, message, **FILL), explain
 
