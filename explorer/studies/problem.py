@@ -20,6 +20,7 @@ from explorer.core.formulas.equations import CONDITIONS, System, free_names, rea
 from explorer.core.formulas.names import Scope
 from explorer.core.formulas.reading import read_tree
 from explorer.core.formulas.tree import Integral, Unknown, find
+from explorer.core.solvers.equations.problem import INFINITE
 
 KINDS = (
     "Linear boundary-value problems",
@@ -184,7 +185,7 @@ def _domain(name: str, value: Any) -> tuple[float | str, ...]:
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise checks.refusal(name, value, 'two ends, such as [0, 1.5] or [0, "2*pi"]')
     if any(isinstance(end, float) and math.isinf(end) for end in ends):
-        raise InputError("An infinite interval is out of scope. Cut it off at a large finite number.", argument=name)
+        raise InputError(INFINITE, argument=name)
     return tuple(_number_or_formula(name, end) for end in ends)
 
 

@@ -100,7 +100,8 @@ def _check(problem: Problem, target: complex | None) -> None:
     degree = degrees(trees, lambda node: node is EIGENVALUE)
     if any(degree[tree] == NONLINEAR for tree in trees):
         raise InputError(
-            "lambda must enter linearly. For lambda^2, add the unknown v = lambda*u, or let lambda stand for the square.",
+            "lambda must enter linearly. For lambda^2, add the unknown v = lambda*u, or let lambda stand for its"
+            " square.",
             argument="equation",
         )
     if not problem.linear:
@@ -134,6 +135,6 @@ def _warn_if_short(problem: Problem, found: Found, count: int, fixed: bool) -> N
         warn_accuracy(f"Only {len(relative)} of the {count} eigenvalues asked for could be found. {cause}")
     if not relative[k] <= problem.tol:
         warn_accuracy(
-            f"The error of eigenvalue {k + 1} is about {found.errors[k]:.1e}, or {relative[k]:.1e} of its size, which is"
-            f" short of tol = {problem.tol:g}. {advice(problem, fixed)}"
+            f"The error of eigenvalue {k + 1} is about {found.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
+            f" is short of tol = {problem.tol:g}. {advice(problem, fixed)}"
         )

@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import InputError, SolveError
 from explorer.core.solvers.equations.grid import Grid
 from explorer.core.solvers.equations.matrix import Factors, Matrix, Numbers
-from explorer.core.solvers.equations.newton import Undefined, finite_linearisation, random_columns
+from explorer.core.solvers.equations.newton import (
+    SINGULAR,
+    Undefined,
+    conditioning,
+    finite_linearisation,
+    random_columns,
+)
 from explorer.core.solvers.equations.work import TooMuchWork
 
-MOST_VECTORS = 1600
+_SINGULAR = "The problem is singular for every lambda. Check that the conditions are independent."
 CLUSTER = 1e-6  # eigenvalues closer than this, relative to their distance from the shift, are polished together
 
 
@@ -58,9 +65,16 @@ class Pencil:
 
     def unit(self, shift: complex) -> float:
         """The least change of λ that rivals the other terms in some row, for a slowly varying function."""
-        others, own = (matrix.magnitude @ self.sizes[:, None] for matrix in (self.at(shift), self.B))
+        others, own = (matrix.term_sizes(self.sizes) for matrix in (self.at(shift), self.B))
         ratios = (others / own)[(own > 0) & (others > 0)]
         return float(ratios.min()) if ratios.size else 1.0
+
+    def refuse_if_singular(self) -> None:
+        """A − λB is singular at two arbitrary λ only if it is at all."""
+        unit, ones = self.unit(0.0), np.ones(len(self.grid.problem.names))
+        factors = (Factors(self.at(share * unit), self.sizes) for share in (-0.7319, 0.4177))
+        if all(conditioning(self.grid, each, ones, Matrix.term_sizes)[0] > SINGULAR for each in factors):
+            raise SolveError(_SINGULAR)
 
     def inverse(self, shift: complex) -> Any:
         """The map T = (A − σB)⁻¹B on gauged vectors. Its eigenvalues are θ = 1 / (λ − σ)."""
@@ -74,7 +88,7 @@ class Pencil:
         return T
 
     def nearest(self, shift: complex, count: int, settled: bool = False) -> Pairs:
-        """Up to `count` finite eigenvalues, nearest first. Unless `settled`, the shift may move to where it works better."""
+        """Up to `count` finite eigenvalues, nearest first. Unless `settled`, the shift may move to a better place."""
         unit = self.unit(shift)
         if not settled:
             shift -= 1.37e-5 * unit  # the shift asked for may be an eigenvalue
@@ -142,9 +156,9 @@ class _Krylov:
 
     def ritz(self, count: int, size: int) -> tuple[Numbers, Numbers, bool]:
         """The largest θ and their vectors from a basis of about `size`, and whether all of them have converged."""
-        if size > MOST_VECTORS:
+        if size > limits.EIGEN_VECTORS:
             raise TooMuchWork("the eigenvalues wanted are too crowded, or too far from `near`, to tell apart")
-        if 2 * size >= self.n and self.n <= MOST_VECTORS:
+        if 2 * size >= self.n and self.n <= limits.EIGEN_VECTORS:
             if self.Q.shape[1] < self.n:
                 self.Q = np.eye(self.n)
                 self.W = self.T(self.Q)
@@ -152,7 +166,7 @@ class _Krylov:
             self._extend(size)
         H = self.Q.conj().T @ self.W
         if not np.isfinite(H).all():
-            raise SolveError("The problem is singular for every lambda. Check that the conditions are independent.")
+            raise SolveError(_SINGULAR)
         self.work.spend(len(H) ** 2 * (0.3 + 8e-4 * len(H) + 2e-4 * self.n))
         theta, Y = np.linalg.eig(H)
         order = np.argsort(-np.abs(theta), kind="stable")[:count]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.solvers.eigen.bounds import Gauge, below_spectrum
 from explorer.core.solvers.eigen.pencil import Pairs, Pencil
-from explorer.core.solvers.equations.element import COARSE, FINE
 from explorer.core.solvers.equations.features import merged
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.layers import foresee, frozen
@@ -19,7 +19,6 @@ from explorer.core.solvers.equations.refine import cut, divisible
 
 SPARE = 2  # eigenvalues found beyond those wanted, so that a tie or a pair is never split between resolutions
 UNRESOLVED = 1e-3  # the relative tail of an eigenfunction that may be an artefact of the mesh
-MOST_PIECES = 2000
 
 
 @dataclass(frozen=True)
@@ -53,9 +52,11 @@ class Search:
 
     def __init__(self, problem: Problem, count: int, near: complex | None) -> None:
         self.problem, self.count, self.near = problem, count, near
-        self.most = min(most_pieces(problem, FINE), MOST_PIECES)
+        self.most = min(most_pieces(problem, problem.fine), limits.EIGEN_PIECES)
         edges = merged(problem.features.edges, np.linspace(*problem.domain, 2 + (count + SPARE) // 9))
-        unit = Pencil(Grid(problem, edges, problem.element(COARSE)), np.ones(len(edges) - 1)).unit(0.0)
+        self.unit = unit = Pencil(Grid(problem, edges, problem.element(problem.coarse)), np.ones(len(edges) - 1)).unit(
+            0.0
+        )
         self.shift: complex
         self.shift, graded = below_spectrum(problem, unit) if near is None else (near, True)
         self.gauge = Gauge(problem, unit)
@@ -74,15 +75,22 @@ class Search:
         while True:
             coarse = self._resolved(edges)
             edges = coarse.grid.edges
-            found = compare(self.on(Grid(problem, edges, problem.element(FINE)), coarse.shift)[: self.count], coarse)
-            found = found[(found.relative_errors < 1e-2) & (_tails(found.pairs).max(axis=1) < UNRESOLVED)]
+            found = compare(
+                self.on(Grid(problem, edges, problem.element(problem.fine)), coarse.shift)[: self.count], coarse
+            )
+            steady = found.errors < 1e-2 * np.abs(found.pairs.values) + 1e-6 * min(
+                self.unit, found.scales.max(initial=0)
+            )
+            found = found[steady & (_tails(found.pairs).max(axis=1) < UNRESOLVED)]
             failures += best is not None and not _better(found, best, 2)
             best = found if best is None or _better(found, best, 1) else best
             complete = len(found.errors) == min(self.count, len(coarse.values))
             done = complete and (found.relative_errors <= max(problem.tol, 50 * EPS)).all()
-            if done or failures or 2 * len(edges) > self.most or problem.work.spent > 6e6:
+            if done or failures or 2 * len(edges) > self.most or problem.work.used > 0.25:
                 break
             edges = merged(edges, (edges[1:] + edges[:-1])[divisible(problem, edges)] / 2)
+        if not done:
+            Pencil(coarse.grid, self.gauge.on(coarse.grid.edges)).refuse_if_singular()
         if not best.errors.size:
             raise SolveError(
                 "No eigenvalue keeps its place when the resolution changes. There may be none, or a continuum, or they"
@@ -98,7 +106,7 @@ class Search:
         record: list[tuple[float, int]] = []
         surveyed = False
         for turn in range(40):
-            pairs = self.on(Grid(problem, edges, problem.element(COARSE)))
+            pairs = self.on(Grid(problem, edges, problem.element(problem.coarse)))
             if not pairs.values.size:
                 break
             tails = _tails(pairs[: self.count]) * divisible(problem, edges)
@@ -126,13 +134,15 @@ def _tails(pairs: Pairs) -> Array:
     """The relative tail of each eigenfunction on each piece."""
     grid, slots = pairs.grid, pairs.grid.element.slots
     tails = np.empty((len(pairs.values), grid.pieces))
+    # Beside a singular point a derivative may be infinite, as that of √x is.
+    counted = divisible(grid.problem, grid.edges)[:, None] | (slots.derivative == 0)
     for row, z in zip(tails, pairs.vectors, strict=True):
         peaks = np.abs(grid.values(z)).max(axis=(0, 2))
         # An unknown that takes no part in this mode is rounding noise.
         peaks[slots.values] = np.where(
             peaks[slots.values] > 1e-12 * peaks[slots.values].max(), peaks[slots.values], np.inf
         )
-        row[:] = (grid.tails(z) / grid.scales(peaks))[:, slots.watched].max(axis=1)
+        row[:] = (grid.tails(z) / grid.scales(peaks) * counted)[:, slots.watched].max(axis=1)
     return tails
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.core.checks import EPS, Array
-from explorer.core.solvers.equations.element import COARSE, FINE
 from explorer.core.solvers.equations.features import merged
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.layers import foresee, frozen
@@ -18,9 +17,10 @@ from explorer.core.solvers.equations.newton import (
 )
 from explorer.core.solvers.equations.piecewise import Piecewise
 from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.refine import cut, divisible, excess, kinks, refuse_if_unbounded
+from explorer.core.solvers.equations.refine import cut, divisible, excess, hidden_pulses, kinks, refuse_if_unbounded
 
 ROUNDS = 80
+DOUBTFUL = 256  # pieces
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,11 @@ class Answer:
 
 def first_mesh(problem: Problem, about: Piecewise | None, stiffening: float = 1.0, edges: Array | None = None) -> Array:
     """A mesh for the formulas, and for the layers and oscillations of the problem linearised about a function."""
-    most = most_pieces(problem, FINE) if problem.linear else 256
     edges = problem.features.edges if edges is None else edges
-    return foresee(problem, edges, frozen(problem, about, stiffening=stiffening), most)
+    # A poor start may oscillate where the solution does not, so it is believed only once the mesh has grown large.
+    trusted = problem.linear or len(edges) > DOUBTFUL
+    most = most_pieces(problem, problem.fine) if trusted else DOUBTFUL
+    return foresee(problem, edges, frozen(problem, about, stiffening=stiffening), most, trusted)
 
 
 def resolved(
@@ -54,12 +56,15 @@ def resolved(
     """Solve and refine until the tails are below tol, or no longer shrink. Also gives all of Newton's steps."""
     history: tuple[float, ...] = ()
     record: list[tuple[float, int]] = []
-    most = most_pieces(problem, FINE)
+    most = most_pieces(problem, problem.fine)
     for turn in range(ROUNDS):
-        grid = Grid(problem, edges, problem.element(COARSE), stiffening=stiffening)
+        grid = Grid(problem, edges, problem.element(problem.coarse), stiffening=stiffening)
         iterate = solve_linear(grid, None) if start is None else newton(grid, grid.vector(start), tol, iterations)
         history += iterate.history
-        ratios = excess(iterate, tol) * divisible(problem, edges)
+        ratios = excess(iterate, tol)
+        if start:
+            ratios = np.where(hidden_pulses(problem, iterate.piecewise), max(2, ratios.max()), ratios)
+        ratios *= divisible(problem, edges)
         worst, bends = ratios.max(), kinks(problem, iterate.piecewise) if start else ()
         chosen = ratios > max(1, 1e-4 * worst)
         record.append((worst, int(chosen.sum())))
@@ -81,7 +86,8 @@ def resolved(
 
 def checked(problem: Problem, coarse: Iterate, history: tuple[float, ...]) -> Answer:
     """Solve again with more nodes. While the two differ by more than tol, and refining helps, refine."""
-    best, failures, tol = None, 0, problem.tol
+    best: Answer | None = None
+    failures, tol = 0, problem.tol
     for _ in range(12):
         fine = _finer(coarse)
         refuse_if_unbounded(problem, fine)
@@ -98,27 +104,40 @@ def checked(problem: Problem, coarse: Iterate, history: tuple[float, ...]) -> An
             best = answer
         # Zero solves a homogeneous problem on any mesh, but a null function shows only on one that resolves it.
         suspect = not sizes.any() and fine.conditioning[0] > 1e-12
+        unforeseen = problem.has_memory and problem.linear and problem.second_kind and fine.grid.pieces < 16
+        if unforeseen and _generic_tail(fine) > 1e-4:
+            best, suspect = None, True
         at_noise = (answer.errors <= np.maximum(tol * sizes, 4 * (noise + coarse.noise[values]))).all()
         if failures == 2 or ((error <= tol or at_noise) and not suspect):
             break
         edges = coarse.grid.edges
         ratios = excess(coarse, 0) * divisible(problem, edges)
-        chosen = ratios > max(1, ratios.max() / 100) if ratios.max() > 1 and not failures else divisible(problem, edges)
+        local = ratios.max() > 1 and not failures and not suspect
+        chosen = ratios > max(1, ratios.max() / 100) if local else divisible(problem, edges)
         edges = cut(problem, coarse.piecewise, chosen, depth=8)
-        if len(edges) > most_pieces(problem, FINE) or problem.work.spent > 8e6:
+        if len(edges) > most_pieces(problem, problem.fine) or problem.work.used > 0.4:
             break
         try:
             coarse, steps = resolved(problem, edges, None if problem.linear else fine.piecewise, tol)
         except NoConvergence:
             break
         history += steps
-    assert best is not None
-    return best
+    return best or answer
+
+
+def _generic_tail(iterate: Iterate) -> float:
+    """How far the mesh is from resolving the response to a smooth source, which holds every null function."""
+    grid, states, values = iterate.grid, iterate.grid.element.states, iterate.grid.element.slots.values
+    source = np.zeros((grid.n, 1))
+    rows = source[states:].reshape(grid.pieces, -1)[:, : grid.element.size - states]
+    rows[:] = np.repeat(np.exp((grid.x - grid.edges[0]) / grid.problem.length), len(values), axis=1)
+    z = iterate.factors.solve(source)[:, 0]
+    return float(grid.tails(z)[:, values].max() / np.abs(grid.values(z)[:, values]).max())
 
 
 def _finer(coarse: Iterate) -> Iterate:
     problem = coarse.grid.problem
-    grid = Grid(problem, coarse.grid.edges, problem.element(FINE))
+    grid = Grid(problem, coarse.grid.edges, problem.element(problem.fine))
     if problem.linear:
         return solve_linear(grid, coarse.sizes)
     try:

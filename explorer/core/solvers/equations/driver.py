@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from explorer.core.formulas.equations import read_system
 from explorer.core.solvers.equations.boundary import Answer, checked, first_mesh, resolved
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.marching import march
-from explorer.core.solvers.equations.newton import NoConvergence
+from explorer.core.solvers.equations.newton import NoConvergence, Singular
 from explorer.core.solvers.equations.nonlinear import solve_nonlinear
 from explorer.core.solvers.equations.problem import Problem
 from explorer.core.solvers.equations.single import one_polynomial
@@ -80,8 +81,9 @@ def solve(
 
 def single_grid(problem: Problem, n: Any) -> Grid:
     """The whole domain as one piece with n + 1 nodes."""
-    slots, most = len(problem.slots.pairs), limits.SOLVE_DEGREE
-    while not most_pieces(problem, most + 1) or (most + 1) ** 2 * len(problem.orders) * slots > 2e7:
+    most = limits.SOLVE_INTEGRAL_DEGREE if problem.has_memory else limits.SOLVE_DEGREE
+    matrices = len(problem.orders) * len(problem.slots.pairs)
+    while not most_pieces(problem, most + 1) or (most + 1) ** 2 * matrices > limits.SOLVE_ELEMENT_ENTRIES:
         most = most * 9 // 10
     return Grid(problem, np.array(problem.domain), problem.element(checks.integer("n", n, 0, most) + 1))
 
@@ -128,10 +130,7 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
     elif not problem.linear:
         answer = solve_nonlinear(problem, starts(problem, guesses, edges))
     else:
-        try:
-            answer = checked(problem, *resolved(problem, first_mesh(problem, None), None, problem.tol))
-        except NoConvergence as failure:
-            raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
+        answer = _linear(problem)
     if not answer.relative_errors.max() < 0.1:
         raise SolveError(
             "No digit of the solution can be trusted: two resolutions disagree, so there may be no solution or many. "
@@ -140,6 +139,23 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
             )
         )
     return answer
+
+
+def _linear(problem: Problem) -> Answer:
+    try:
+        return checked(problem, *resolved(problem, first_mesh(problem, None), None, problem.tol))
+    except NoConvergence as failure:
+        raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
+    except Singular:
+        # At a singular end such as Legendre's, Gauss–Legendre nodes themselves impose that the solution is bounded, and
+        # leave the condition given there without effect. Any other nodes tell whether that alone was the matter.
+        if problem.alpha == 0.5 and problem.work.used < 0.05:
+            other = copy.copy(problem)
+            other.alpha = 0.0
+            with suppress(SolveError):
+                if (answer := _linear(other)).relative_errors.max() < 1e-9:
+                    return answer
+        raise
 
 
 def _warn_if_short(problem: Problem, answer: Answer, fixed: bool) -> None:

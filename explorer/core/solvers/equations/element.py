@@ -18,8 +18,13 @@ from explorer.core.errors import collect_warnings
 from explorer.core.quadrature.rules import Rule, gauss_rule
 from explorer.core.solvers.equations.piecewise import chebyshev_transform
 
-COARSE, FINE = 24, 32  # nodes a piece: for the mesh, and for the answer
+COARSE = 24  # the nodes on a piece that a first mesh is made for
 TAIL = 3  # the last Chebyshev coefficients, which tell whether a piece is resolved
+
+
+def node_counts(alpha: float) -> tuple[int, int]:
+    """Nodes a piece: for the mesh, and for the answer. With a large α, many nodes would amplify rounding."""
+    return (COARSE, 32) if alpha <= 3 else (16, 20) if alpha <= 6 else (10, 12)
 
 
 class Slots:
@@ -54,6 +59,7 @@ class Element:
             self.weights = rule.integration_weights
         self.at_nodes, self.at_ends = matrices[:, :count].copy(), matrices[:, count : count + 2].copy()
         self.to_chebyshev = transform @ matrices[:, count + 2 :]
+        self.magnitudes = np.abs(self.at_nodes)
         self.by_node = np.ascontiguousarray(self.at_nodes.transpose(1, 0, 2))
         self.outflow = self.at_ends[slots.states, 1]
 

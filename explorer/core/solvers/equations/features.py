@@ -8,20 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.formulas.calculus import switches
 from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.tree import Call, Node, Number, Power, Reciprocal, Variable, call, multiply, walk
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.equations.element import COARSE
-from explorer.core.solvers.equations.forms import NONLINEAR, degrees
+from explorer.core.solvers.equations.forms import NONLINEAR, costs, degrees
 from explorer.core.solvers.equations.piecewise import chebyshev_transform, clenshaw, locate, spread
-from explorer.core.solvers.equations.work import TooMuchWork
+from explorer.core.solvers.equations.work import TooMuchWork, Work
 
 Function = Callable[[Array], Array]
 
 PROBES = 1024
-MOST_PROBES = 2**18
 MATCH = 1e-10  # of an interpolant, times its piece's width, relative to the integral of the formula's magnitude
 HALVINGS = 2.0 ** -np.arange(1, 61)
 _ZOOM = np.linspace(-1, 1, 33)
@@ -38,11 +38,13 @@ def even_probes(domain: Domain, count: int = PROBES) -> Array:
     return a + (b - a) / count * (np.arange(count) + 0.4871)  # off centre, to miss the round numbers where 0/0 sits
 
 
-def stacked(trees: Sequence[Node], variable: Variable) -> Function:
+def stacked(trees: Sequence[Node], variable: Variable, work: Work) -> Function:
     """The trees as one function of the variable, with a first axis that runs over them."""
     program = Program(trees, [variable])
+    each_call, each_point = costs(program, trees)
 
     def function(x: Array) -> Array:
+        work.spend(30 + each_call + x.size * (each_point + 0.3 * len(trees)))
         values = np.empty((len(trees), *x.shape))
         for row, value in zip(values, program(x), strict=True):
             row[...] = value
@@ -51,14 +53,14 @@ def stacked(trees: Sequence[Node], variable: Variable) -> Function:
     return function
 
 
-def find_features(parts: Sequence[Node], variable: Variable, domain: Domain) -> Features:
+def find_features(parts: Sequence[Node], variable: Variable, domain: Domain, work: Work) -> Features:
     degree = degrees(parts, lambda node: node is variable)
     parts = [part for part in parts if degree[part] == NONLINEAR]
     if not parts:
         return Features(np.empty(0), np.array(domain))
-    breaks, probes, steep = _landmarks(parts, degree, variable, domain)
+    breaks, probes, steep = _landmarks(parts, degree, variable, domain, work)
     edges = merged(np.array(domain), breaks)
-    return Features(edges[1:-1], resolve(stacked([*parts, *steep], variable), edges, probes))
+    return Features(edges[1:-1], resolve(stacked([*parts, *steep], variable, work), edges, probes))
 
 
 def merged(edges: Array, extra: Array) -> Array:
@@ -87,7 +89,8 @@ def resolve(function: Function, edges: Array, probes: Array, match: float = MATC
         left, right = edges[piece[first]], edges[piece[first] + 1]
         coefficients = (function(spread(left, right, t)) @ transform.T).transpose(1, 0, 2)
         gap = np.abs(clenshaw(coefficients, np.repeat(np.arange(len(first)), counts), place) - truth)
-        rough = (np.fmax.reduceat(gap, first, axis=1) * (right - left) > allowed).any(axis=0)
+        blur = 4 * EPS * np.abs(left) * np.abs(coefficients[:, :, 1:]).sum(axis=2).T  # from the rounding of x
+        rough = (np.fmax.reduceat(gap, first, axis=1) * (right - left) > allowed + 30 * blur).any(axis=0)
         rough &= (counts > 1) & (right - left > 2048 * EPS * np.abs(left))
         if not rough.any():
             break
@@ -98,7 +101,7 @@ def resolve(function: Function, edges: Array, probes: Array, match: float = MATC
 
 
 def _landmarks(
-    parts: Sequence[Node], degree: dict[Node, int], variable: Variable, domain: Domain
+    parts: Sequence[Node], degree: dict[Node, int], variable: Variable, domain: Domain, work: Work
 ) -> tuple[Array, Array, list[Node]]:
     """The breaks; probes that crowd around whatever could hide between even ones; and the formulas that could.
 
@@ -106,15 +109,15 @@ def _landmarks(
     """
     probes, breaks, steep = even_probes(domain), [np.empty(0)], []
     kinks = switches(*parts)
-    suspects = [(node, g, singular) for node in walk(*parts) for g, singular in _arguments(node) if degree[node]]
+    suspects = [(node, g, singular) for node in walk(*parts) for g, singular in arguments(node) if degree[node]]
     suspects += [(g, g, True) for g in kinks]
     position = {node: k for k, node in enumerate(degree)}
     suspects.sort(key=lambda suspect: position.get(suspect[0], len(position)))  # inner formulas first
     for node, tree, singular in suspects:
-        program = Program([tree], [variable])
+        rows = stacked([tree], variable, work)
 
-        def g(x: Array, program: Program = program) -> Array:
-            return program(x)[0] + 0 * x
+        def g(x: Array, rows: Function = rows) -> Array:
+            return rows(x)[0]
 
         if not singular and not (np.abs(np.diff(g(probes))) > 1).any():
             continue
@@ -133,7 +136,7 @@ def _landmarks(
     return points, np.setdiff1d(probes, points) if points.size else probes, steep
 
 
-def _arguments(node: Node) -> list[tuple[Node, bool]]:
+def arguments(node: Node) -> list[tuple[Node, bool]]:
     """The g for which the node changes fastest where |g| is least, and whether g = 0 is singular."""
     if isinstance(node, Reciprocal):
         return [(node.operand, True)]
@@ -153,7 +156,7 @@ def _enough_probes(g: Function, probes: Array, domain: Domain) -> Array:
         values = g(probes)
         rise = np.diff(values)
         rise = rise[np.abs(rise) > 1e-9 * np.abs(values[1:])]
-        if np.count_nonzero(rise[1:] * rise[:-1] < 0) <= len(probes) / 8 or count >= MOST_PROBES:
+        if np.count_nonzero(rise[1:] * rise[:-1] < 0) <= len(probes) / 8 or count >= limits.SOLVE_PROBES:
             return probes
         count *= 4
         probes = np.union1d(probes, even_probes(domain, count))
@@ -167,7 +170,7 @@ def _dips_and_zeros(g: Function, probes: Array, domain: Domain) -> tuple[Array, 
     middle, before, after = size[1:-1], size[:-2], size[2:]
     dip = (middle < before) & (middle <= after) & (sign[:-2] == sign[2:]) & (sign[:-2] * sign[1:-1] >= 0)
     k = 1 + np.flatnonzero(dip & (np.maximum(before, after) > middle * (1 + 1e-9)))
-    if len(k) > MOST_PROBES / 16:
+    if len(k) > limits.SOLVE_PROBES / 16:
         raise TooMuchWork("a formula has too many peaks or jumps")
     dips = zoom(lambda y: sign[k - 1, None] * g(y), x[k - 1], x[k + 1]) if k.size else np.empty(0)
     ends = [end for end, near, far in ((x[0], size[0], size[1]), (x[-1], size[-1], size[-2])) if near < far]
@@ -193,7 +196,7 @@ def crossings(g: Function, x: Array, values: Array) -> Array:
     k = np.flatnonzero(np.abs(np.diff(sign)) > 0)
     if not k.size:
         return np.empty(0)
-    if len(k) > MOST_PROBES / 8:
+    if len(k) > limits.SOLVE_PROBES / 8:
         raise TooMuchWork("a formula has too many peaks or jumps")
     left, right, rows = x[k], x[k + 1], np.arange(len(k))
     for _ in range(12):

@@ -8,6 +8,7 @@ from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.tree import (
     EIGENVALUE,
     ZERO,
+    Call,
     Integral,
     Negative,
     Node,
@@ -21,6 +22,7 @@ from explorer.core.formulas.tree import (
 )
 
 NONLINEAR = 2
+_SLOW = ("bessel", "airy", "spherical", "polygamma")
 
 
 def is_leaf(node: Node) -> bool:
@@ -81,6 +83,14 @@ def known_parts(trees: Sequence[Node]) -> list[Node]:
     return list(dict.fromkeys(parts + [tree for tree in trees if tree in varying]))
 
 
+def costs(program: Program, trees: Sequence[Node]) -> tuple[float, float]:
+    """The work of a long program for each call, and for each point. A short one is lost in the work around it."""
+    if len(program) < 12:
+        return 0.0, 0.0
+    slow = sum(isinstance(node, Call) and node.name.startswith(_SLOW) for node in walk(*trees))
+    return 1.5 * len(program), 0.006 * len(program) + 4.0 * slow
+
+
 class Form:
     """Some trees as functions of their variables and leaves, compiled together with ∂tree/∂leaf."""
 
@@ -92,6 +102,10 @@ class Form:
         self.entries = [entry for entry, partial in partials.items() if partial is not ZERO]
         outputs = [*trees, *(partials[entry] for entry in self.entries)]
         self._program = Program(outputs, [*self.variables, *self.leaves, EIGENVALUE])
+        self._costs = costs(self._program, outputs)
+
+    def cost(self, points: int) -> float:
+        return self._costs[0] + self._costs[1] * points
 
     def __call__(self, known: Mapping[Node, Any]) -> tuple[list[Any], list[Any]]:
         """The value of each tree, and the partial derivative for each of `entries`."""

@@ -13,13 +13,14 @@ from explorer.core.solvers.equations.integrals import Sampler, chain
 from explorer.core.solvers.equations.matrix import Matrix, Numbers
 from explorer.core.solvers.equations.piecewise import Piecewise, chebyshev_values, locate
 from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.work import BAND_ENTRIES, DENSE_UNKNOWNS, TooMuchWork
+from explorer.core.solvers.equations.work import TooMuchWork
 
 
 def most_pieces(problem: Problem, count: int) -> int:
     """The most pieces of `count` nodes that one matrix may have."""
     size = count * len(problem.orders) + sum(problem.orders)
-    return min(limits.PIECES, DENSE_UNKNOWNS // size if problem.has_memory else BAND_ENTRIES // size**2)
+    fitting = limits.SOLVE_DENSE_UNKNOWNS // size if problem.has_memory else limits.SOLVE_BAND_ENTRIES // size**2
+    return min(limits.PIECES, fitting)
 
 
 class Grid:
@@ -42,6 +43,7 @@ class Grid:
         self.problem, self.edges, self.element = problem, edges, element
         self.stiffening, self.initial, self.past = stiffening, initial, past
         self.pieces = len(edges) - 1
+        self._condition_terms: list[tuple[int, Numbers]] = []
         if self.pieces > most_pieces(problem, element.count):
             raise TooMuchWork(
                 f"it takes more than {most_pieces(problem, element.count)} pieces of {element.count} nodes"
@@ -60,11 +62,12 @@ class Grid:
         low, high = inner if edges[0] < edges[-1] else inner[::-1]
         self.x = np.minimum(np.maximum(left + offsets, low), high)
         # On a piece far narrower than its distance from 0, the rounding of x would be noise. There the equations are
-        # interpolated between the two floats on either side of the true node.
+        # interpolated between the two floats on either side of the true node, or extrapolated to a node on an edge.
         self.neighbours = None
         if (np.abs(left) > 200 * np.abs(self.h)).any():
             missed = offsets - (self.x - left)
-            beside = np.minimum(np.maximum(np.nextafter(self.x, np.copysign(np.inf, missed)), low), high)
+            beside = np.nextafter(self.x, np.copysign(np.inf, missed))
+            beside = np.where((beside < low) | (beside > high), np.nextafter(self.x, left + self.h), beside)
             self.neighbours = beside, np.where(beside == self.x, 0, missed / (beside - self.x))
 
     def blocks(self, z: Numbers) -> Numbers:
@@ -106,8 +109,14 @@ class Grid:
         scaled = (floor if sizes is None else np.maximum(sizes, floor)) * np.abs(self.units)
         return np.concatenate([scaled[:, self.element.slot_of_column].ravel(), scaled[-1, slots.states]])
 
+    def barrier_signs(self, z: Array) -> Array:
+        """The sign of each of the problem's barriers at each node."""
+        problem, values = self.problem, self.values(z)
+        assert problem.barriers
+        known: dict[Node, Array] = {leaf: values[:, slot] for leaf, slot in problem.local.items()}
+        return np.sign(problem.barriers({problem.x: self.x, **known})[0])
+
     def residual(self, z: Array) -> Array:
-        self.problem.work.spend(80 + self.n * 0.2)
         return self._evaluate(z, 0.0, False)[0]
 
     def linearise(self, z: Array, eigenvalue: complex = 0.0) -> tuple[Numbers, Matrix]:
@@ -119,6 +128,7 @@ class Grid:
     def _evaluate(self, z: Array, eigenvalue: complex, jacobian: bool) -> tuple[Numbers, Any]:
         problem, element, slots = self.problem, self.element, self.element.slots
         form, dtype, nodal = problem.equations, type(eigenvalue), element.size - element.states
+        problem.work.spend(80 + self.n * 0.2 + form.cost(self.x.size))
         values, weights = self.values(z), 1 / self.units
         if self.stiffening != 1:
             values[:, slots.tops] *= self.stiffening
@@ -160,6 +170,16 @@ class Grid:
         memory = None if memory is None else memory.reshape(self.pieces, nodal, -1)
         return residual, Matrix(condition_rows, blocks, self.link, memory)
 
+    def term_sizes(self, matrix: Matrix, size: Array) -> Array:
+        """|A| size for the last Jacobian, as it was before terms cancelled in its entries, as in u(0) − u(1)."""
+        element, terms = self.element, matrix.term_sizes(size)
+        for row, term in self._condition_terms:
+            terms[row] = max(terms[row], np.abs(term) @ size)
+        slots = apply(element.magnitudes, self.blocks(size)) / np.abs(self.units[:, :, None])
+        rows = terms[element.states :].reshape(self.pieces, -1)[:, : element.size - element.states]
+        np.maximum(rows, np.einsum("pnes,psn->pne", np.abs(self.partials), slots).reshape(rows.shape), out=rows)
+        return terms
+
     def conditions(self, z: Array) -> tuple[Any, Numbers]:
         """The residuals of the conditions alone, and their Jacobian."""
         return self._conditions(z, 0.0, self._sampler(z, True) if self.problem.kernels else None, True)
@@ -178,8 +198,11 @@ class Grid:
                 known[leaf], gradients[leaf] = sampler.leaf(leaf, known, "conditions")
         residuals, partials = form(known)
         rows = np.zeros((states, self.n), type(eigenvalue))
-        for (row, leaf), partial in zip(form.entries if jacobian else (), partials, strict=False):
-            rows[row] += partial * gradients[leaf].ravel()
+        if jacobian:
+            entries = zip(form.entries, partials, strict=True)
+            self._condition_terms = [(row, partial * gradients[leaf].ravel()) for (row, leaf), partial in entries]
+            for row, term in self._condition_terms:
+                rows[row] += term
         return residuals, rows
 
     def _sampler(self, z: Array, jacobian: bool) -> Sampler:

@@ -75,7 +75,7 @@ class Sampler:
         outer = np.broadcast_arrays(*(known[name] for name in kernel.outer))
         shape = outer[0].shape if outer else ()
         edges = np.union1d(kernel.edges, self.trial.edges) if kernel.body.leaves else kernel.edges
-        cuts = 2 * (2 + sum(map(len, kernel.offsets)))
+        cuts = 2 * (2 + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None))
         nested = any(
             not isinstance(leaf, Unknown) or leaf.at is not kernel.body.variables[-1] for leaf in kernel.body.leaves
         )
@@ -90,7 +90,7 @@ class Sampler:
         return np.concatenate(values).reshape(shape), np.concatenate(jacobians) if self.element else None
 
     def _rows(self, kernel: Kernel, known: Known, edges: Array) -> Value:
-        """Gauss quadrature on each interval of `edges`. One that holds a limit or a centre is cut there, row by row."""
+        """Gauss quadrature on each interval of `edges`. In each row, they are cut at limits, kinks and centres."""
         t, w = self.rule
         s = kernel.body.variables[-1]
         outer = [known[name] for name in kernel.outer]
@@ -99,7 +99,8 @@ class Sampler:
         low, high, sign = np.minimum(lower, upper), np.maximum(lower, upper), np.sign(upper - lower)
         edges = np.union1d(edges, [min(low.min(), edges[0]), max(high.max(), edges[-1])])
 
-        cuts = np.hstack([low, high, *(c + offsets for c, offsets in zip(centres, kernel.offsets, strict=True))])
+        around = (centre + offsets for centre, offsets in zip(centres, kernel.offsets, strict=True))
+        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around])
         cuts = np.sort(np.fmin(np.fmax(cuts, low), high), axis=1)
         below, above = edges[edges.searchsorted(cuts, "right") - 1], edges[edges.searchsorted(cuts)]
         whole = (edges[:-1] >= low) & (edges[1:] <= high)
@@ -131,7 +132,7 @@ class Sampler:
         self, kernel: Kernel, known: dict[Node, Any], rows: Any, weights: Array, value: Any, jacobian: Any
     ) -> Value:
         """Add Σ weights · body, and its Jacobian, to the given rows."""
-        self.problem.work.spend(300 + weights.size * 0.06)
+        self.problem.work.spend(300 + weights.size * 0.06 + kernel.body.cost(weights.size))
         leaves = {leaf: self.leaf(leaf, known, kernel.argument) for leaf in kernel.body.leaves}
         (body,), partials = kernel.body({**known, **{leaf: pair[0] for leaf, pair in leaves.items()}})
         counted = weights != 0  # the kernel may be undefined beyond the limits

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas.calculus import differentiate, switches
@@ -25,6 +26,7 @@ from explorer.core.formulas.tree import (
 )
 from explorer.core.solvers.equations.features import HALVINGS, even_probes, find_features, merged, resolve, stacked
 from explorer.core.solvers.equations.forms import NONLINEAR, Form, degrees, free_variables, is_leaf, known_parts
+from explorer.core.solvers.equations.work import TooMuchWork, Work
 
 _LINES = np.array([0.0137, 0.2871, 0.5309, 0.7643, 0.9911])  # the kernel is studied along these shares of the domain
 _DEEP = 2.0 ** -np.arange(1, 81)
@@ -38,18 +40,22 @@ class Kernel:
     outer: list[Variable]
     places: Program  # the two limits, then the centres: values of s that move with the outer variables
     offsets: list[Array]  # cuts around each centre
+    bends: Program | None  # functions of the outer variables and s, at whose zeros the kernel has other kinks or jumps
     edges: Array  # cuts that do not move
     sections: list[Node]  # the kernel at some fixed s, for the mesh in x
     argument: str
 
+    def kinks(self, outer: list[Array], low: Array, high: Array, centres: list[Array]) -> Array:
+        return _zeros(self.bends, outer, low, high, centres)
 
-def study_kernels(equations: Form, conditions: Form, x: Variable, domain: Domain) -> dict[Integral, Kernel]:
+
+def study_kernels(equations: Form, conditions: Form, x: Variable, domain: Domain, work: Work) -> dict[Integral, Kernel]:
     kernels: dict[Integral, Kernel] = {}
 
     def study(form: Form, spans: dict[Variable, Domain], argument: str) -> None:
         for leaf in form.leaves:
             if isinstance(leaf, Integral) and leaf not in kernels:
-                kernels[leaf] = kernel = _study(leaf, x, spans, argument)
+                kernels[leaf] = kernel = _study(leaf, x, spans, argument, work)
                 study(kernel.body, {**spans, leaf.variable: (kernel.edges[0], kernel.edges[-1])}, argument)
 
     study(equations, {x: domain}, "equation")
@@ -57,7 +63,7 @@ def study_kernels(equations: Form, conditions: Form, x: Variable, domain: Domain
     return kernels
 
 
-def _study(integral: Integral, x: Variable, spans: dict[Variable, Domain], argument: str) -> Kernel:
+def _study(integral: Integral, x: Variable, spans: dict[Variable, Domain], argument: str, work: Work) -> Kernel:
     s, outer = integral.variable, free_variables(integral, x)
     if s in outer:
         raise InputError(f"In {to_text(integral)}, give the variable of integration a new name.", argument=argument)
@@ -73,6 +79,8 @@ def _study(integral: Integral, x: Variable, spans: dict[Variable, Domain], argum
     if mixed and x in outer and x not in moving:
         moving.append(x)
     places = Program([integral.lower, integral.upper, *moving], outer)
+    curved = [g for g in switches(*mixed) if degrees([g], lambda node: node is s)[g] == NONLINEAR]
+    bends = Program(curved, [*outer, s]) if curved else None
 
     # A kernel in both variables is also seen along lines of fixed x and of fixed s, through any peak that it has.
     sections = [part for part in parts if free_variables(part, x) == [x]]
@@ -82,21 +90,23 @@ def _study(integral: Integral, x: Variable, spans: dict[Variable, Domain], argum
         alone += [substitute(part, {x: Number(c)}) for part in mixed for c in peaks]
         through = [*span, *(c for c in fixed if span[0] < c < span[1] and c != 0)]
         sections += [substitute(part, {s: Number(c)}) for part in mixed for c in through]
-    edges = _fixed_edges(alone, s, span)
+    edges = _fixed_edges(alone, s, span, work)
 
     finest, widest = np.full(len(moving), np.inf), np.inf
     for share in _LINES if mixed else ():
         line = {name: spans[name][0] + share * (spans[name][1] - spans[name][0]) for name in outer}
         marks = np.array(places(*line.values()), dtype=float)
-        _refuse_singular(integral, body, line, marks, argument)
-        widths, wide = _survey(mixed, line, s, marks, edges)
+        low, high, *others = np.r_[np.sort(marks[:2]), marks[2:]].reshape(-1, 1, 1)
+        kinks = _zeros(bends, [np.array([value]) for value in line.values()], low, high, others)[0]
+        _refuse_singular(integral, body, line, np.r_[marks, kinks], argument)
+        widths, wide = _survey(mixed, line, s, marks, merged(edges, kinks))
         finest, widest = np.minimum(finest, widths), min(widest, wide)
     length = span[1] - span[0]
     if widest < length / 2:
         edges = merged(edges, np.linspace(*span, int(min(length / widest, 1024)) + 2))
     reach = [length * HALVINGS[(length * HALVINGS >= w / 2) & (length * HALVINGS < widest)] for w in finest]
     offsets = [np.concatenate([-steps, [0.0], steps]) for steps in reach]
-    return Kernel(body, outer, places, offsets, edges, sections, argument)
+    return Kernel(body, outer, places, offsets, bends, edges, sections, argument)
 
 
 def _span(integral: Integral, outer: list[Variable], spans: dict[Variable, Domain], argument: str) -> Domain:
@@ -119,14 +129,37 @@ def _centres(parts: Sequence[Node], s: Variable) -> list[Node]:
     return list(dict.fromkeys(centre for centre in centres if not any(map(is_leaf, walk(centre)))))
 
 
-def _fixed_edges(parts: list[Node], s: Variable, span: Domain) -> Array:
+def _zeros(bends: Program | None, outer: list[Array], low: Array, high: Array, centres: list[Array]) -> Array:
+    """Where the bends change sign between the limits: a row for each outer point, filled up with `low`."""
+    found = [np.empty((len(low), 0))]
+    if bends is None:
+        return found[0]
+    s = np.hstack([low + (high - low) * np.linspace(0, 1, 8 * limits.KERNEL_KINKS), *centres])
+    s = np.sort(np.fmin(np.fmax(s, low), high), axis=1)
+    for j, values in enumerate(bends(*(column[:, None] for column in outer), s)):
+        positive = values > 0
+        row, k = np.nonzero(positive[:, 1:] != positive[:, :-1])
+        rank = np.arange(len(row)) - row.searchsorted(row)
+        if rank.max(initial=0) >= limits.KERNEL_KINKS:
+            raise TooMuchWork("a kernel has too many kinks or jumps")
+        left, right, columns = s[row, k], s[row, k + 1], [column[row] for column in outer]
+        for _ in range(48):
+            middle = left + (right - left) / 2
+            same = (bends(*columns, middle)[j] > 0) == positive[row, k]
+            left, right = np.where(same, middle, left), np.where(same, right, middle)
+        found.append(np.repeat(low, rank.max(initial=-1) + 1, axis=1))
+        found[-1][row, rank] = right
+    return np.hstack(found)
+
+
+def _fixed_edges(parts: list[Node], s: Variable, span: Domain, work: Work) -> Array:
     """A mesh for the factors in s alone, graded all the way to any singular point."""
-    features = find_features(parts, s, span)
+    features = find_features(parts, s, span, work)
     if len(features.edges) == 2:
         return features.edges
     points = np.concatenate([span, features.breaks[:64]])
     probes = _closing_in(points, span)
-    return resolve(stacked(parts, s), features.edges, probes, 1e-12)
+    return resolve(stacked(parts, s, work), features.edges, probes, 1e-12)
 
 
 def _closing_in(points: Array, span: Domain) -> Array:

@@ -1,6 +1,6 @@
 """Layers and oscillations, foreseen from the characteristic roots of the equations with frozen coefficients.
 
-Gauss collocation spreads the error of an unresolved layer over the whole domain, so refinement alone is slow to find it.
+Gauss collocation spreads the error of an unresolved layer over the whole domain, so refinement is slow to find it.
 """
 
 from collections.abc import Callable
@@ -24,27 +24,31 @@ _SHARES = 2.0 ** -np.arange(1, 57)
 _THIRDS = np.array([-0.7, 0.03, 0.7])
 
 
+def companion(slots: Slots, partials: Numbers) -> Numbers:
+    """At each point of `partials`, the J of the linearised equations as states' = J states. Where there is none, 0."""
+    states = len(slots.states)
+    rows = np.nan_to_num(partials / np.abs(partials[:, :, slots.tops]).max(axis=2, keepdims=True), posinf=0, neginf=0)
+    solvable = np.linalg.slogdet(rows[:, :, slots.tops])[0] != 0
+    rows = rows[solvable]
+    slopes = np.zeros((len(rows), len(slots.pairs), states), partials.dtype)  # each slot, in terms of the states
+    slopes[:, slots.states] = np.eye(states)
+    slopes[:, slots.tops] = -np.linalg.solve(rows[:, :, slots.tops], rows[:, :, slots.states])
+    J = np.zeros((len(partials), states, states), partials.dtype)
+    J[solvable] = np.nan_to_num(slopes[:, slots.states + 1], posinf=0, neginf=0)
+    return J
+
+
 def characteristic_roots(slots: Slots, partials: Numbers) -> Numbers:
     """The λ of the solutions exp(λx), a row for each point of `partials`. Where there are none to be had, zeros."""
-    count, states = len(partials), len(slots.states)
     if slots.orders == (1,):
         roots = -partials[:, :, 0] / partials[:, :, 1] + 0j
     elif slots.orders == (2,):
         q, p = partials[:, 0, 0] / partials[:, 0, 2], partials[:, 0, 1] / (2 * partials[:, 0, 2])
         roots = np.sqrt(p * p - q + 0j)[:, None] * np.array([1, -1]) - p[:, None]
-    elif states:
-        rows = np.nan_to_num(
-            partials / np.abs(partials[:, :, slots.tops]).max(axis=2, keepdims=True), posinf=0, neginf=0
-        )
-        solvable = np.linalg.slogdet(rows[:, :, slots.tops])[0] != 0
-        rows = rows[solvable]
-        slopes = np.zeros((len(rows), len(slots.pairs), states), partials.dtype)  # each slot, in terms of the states
-        slopes[:, slots.states] = np.eye(states)
-        slopes[:, slots.tops] = -np.linalg.solve(rows[:, :, slots.tops], rows[:, :, slots.states])
-        roots = np.zeros((count, states), complex)
-        roots[solvable] = np.linalg.eigvals(np.nan_to_num(slopes[:, slots.states + 1], posinf=0, neginf=0))
+    elif slots.states.size:
+        roots = np.linalg.eigvals(companion(slots, partials)) + 0j
     else:
-        roots = np.zeros((count, 1), complex)
+        roots = np.zeros((len(partials), 1), complex)
     roots[~np.isfinite(roots)] = 0
     return roots
 
@@ -53,7 +57,7 @@ def frozen(problem: Problem, about: Piecewise | None, eigenvalue: complex = 0.0,
     """The roots as a function of x, for the problem linearised about a function."""
 
     def roots(x: Array) -> Numbers:
-        problem.work.spend(100 + x.size * (0.2 + len(problem.slots.states) ** 2))
+        problem.work.spend(100 + x.size * (0.2 + len(problem.slots.states) ** 2) + problem.equations.cost(x.size))
         partials = equations_at(problem, about, x.ravel(), eigenvalue, stiffening)[1]
         return characteristic_roots(problem.slots, partials).reshape(*x.shape, -1)
 
@@ -71,8 +75,8 @@ def wavenumbers(problem: Problem, roots: Numbers) -> Array:
     return (imaginary * (real < 100 / problem.length + 1e-3 * imaginary)).max(axis=-1)
 
 
-def phases(problem: Problem, x: Array, roots: Numbers, most: int) -> tuple[Array, Array] | None:
-    """Points, and the number of pieces that the oscillation needs up to each. A linear problem may be refused here."""
+def phases(problem: Problem, x: Array, roots: Numbers, most: int, trusted: bool = True) -> tuple[Array, Array] | None:
+    """Points, and the number of pieces that the oscillation needs up to each. Trusted roots may be refused here."""
     k = wavenumbers(problem, roots)
     if k.max() * problem.length < PHASE:
         return None
@@ -81,7 +85,7 @@ def phases(problem: Problem, x: Array, roots: Numbers, most: int) -> tuple[Array
     needed = np.concatenate([[0], np.cumsum(k * np.diff(bounds))]) / PHASE
     if needed[-1] <= most:
         return bounds, needed
-    if problem.linear:
+    if trusted:
         raise TooMuchWork(
             f"the solution oscillates about {needed[-1] * PHASE / (2 * np.pi):.2g} times, which takes more than {most}"
             " pieces"
@@ -89,13 +93,13 @@ def phases(problem: Problem, x: Array, roots: Numbers, most: int) -> tuple[Array
     return None
 
 
-def foresee(problem: Problem, edges: Array, roots: Roots, most: int) -> Array:
+def foresee(problem: Problem, edges: Array, roots: Roots, most: int, trusted: bool = True) -> Array:
     """The mesh, graded toward each layer and divided for each oscillation."""
     if not any(problem.orders):
         return edges
     x = survey_points(problem, edges)
     found = roots(x)
-    oscillation = phases(problem, x, found, most)
+    oscillation = phases(problem, x, found, most, trusted)
     anchors = [problem.domain, problem.features.breaks, [place for _, place in problem.points.values()]]
     turning = _turning_points(problem, x, np.abs(found).max(axis=1), roots)
     edges = _graded(problem, edges, np.unique(np.concatenate([*anchors, turning])), roots)

@@ -9,12 +9,13 @@ from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.solvers.equations.boundary import Answer
-from explorer.core.solvers.equations.element import COARSE, FINE, TAIL
+from explorer.core.solvers.equations.element import TAIL
 from explorer.core.solvers.equations.grid import Grid
-from explorer.core.solvers.equations.layers import characteristic_roots, frozen, phases, survey_points
+from explorer.core.solvers.equations.layers import characteristic_roots, companion, frozen, phases, survey_points
 from explorer.core.solvers.equations.newton import (
     Iterate,
     NoConvergence,
+    Singular,
     Undefined,
     newton,
     refuse_if_singular,
@@ -23,7 +24,7 @@ from explorer.core.solvers.equations.newton import (
 )
 from explorer.core.solvers.equations.piecewise import Piecewise
 from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.refine import UNBOUNDED, kinks
+from explorer.core.solvers.equations.refine import UNBOUNDED, hidden_pulses, kinks, roughness
 from explorer.core.solvers.equations.work import TooMuchWork
 
 GROWTH = 6.0  # e-foldings a step. A longer step could damp a growing solution that is still too small to see.
@@ -102,11 +103,11 @@ def _joined(left: Answer, right: Answer) -> Answer:
 def _one_way(problem: Problem, origin: float, end: float, start: Piecewise | None) -> Answer:
     """Errors are first measured against the whole solution. If they then grow, as when a solution decays and later
     recovers, the march is repeated with each step measured against itself."""
-    track = Track(problem, COARSE, start, [origin])
+    track = Track(problem, problem.coarse, start, [origin])
     try:
         _choose_steps(track, end, strict=False)
         answer = _repeat(track)
-    except (TooMuchWork, NoConvergence):
+    except (TooMuchWork, NoConvergence, Singular):
         raise
     except SolveError:
         if not _has_dipped(track):
@@ -116,9 +117,9 @@ def _one_way(problem: Problem, origin: float, end: float, start: Piecewise | Non
         at_noise = (answer.errors <= np.maximum(problem.tol * answer.sizes, 10 * answer.noise)).all()
         if answer.relative_errors.max() <= problem.tol or (at_noise and not _has_dipped(track)):
             return answer
-        if problem.work.spent > 5e6:
+        if problem.work.used > 0.3:
             return answer
-    track = Track(problem, COARSE, start, [origin])
+    track = Track(problem, problem.coarse, start, [origin])
     try:
         _choose_steps(track, end, strict=True)
         second = _repeat(track)
@@ -146,6 +147,7 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
     rough = np.array([origin, end, *problem.features.breaks])
     tol = max(problem.tol * 0.1, 4 * EPS) if not strict else max(min(problem.tol * 0.01, 1e-14), 4 * EPS)
     peaks, width, kink = np.zeros(len(slots.pairs)), abs(end - origin), None
+    rejected: list[float] = []  # the tails of the last attempts at this step, as multiples of what was allowed
     for stop in stops:
         while (x := track.edges[-1]) != stop:
             least = float(problem.least_width(x))
@@ -170,7 +172,7 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
                 peaks = np.maximum(peaks, step.peaks)
             scales = np.maximum(peaks, step.peaks)
             if strict and np.abs(rough - x).min() > 1e-6 * problem.length * bool(track.pieces):
-                scales = np.abs(step.grid.values(step.z)[0, :, -COARSE // 3 :]).max(axis=1)
+                scales = np.abs(step.grid.values(step.z)[0, :, -track.count // 3 :]).max(axis=1)
             allowed = tol * step.grid.scales(scales) + (2 * step.noise if not strict else _end_noise(step)) + 1e-290
             growth = _growth(step)
             if not narrowest:
@@ -178,46 +180,69 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
                     kink = float(bends[::direction][0])
                     continue
                 ratio = (tails / allowed)[slots.watched].max()
+                if hidden_pulses(problem, step.piecewise)[0]:
+                    ratio = max(ratio, 1e6)
+                # The rounding in an integral over the past does not shrink with the step.
+                elif problem.has_memory and len(rejected) > 5 and rejected[0] < 2 * ratio < 1e-8 / tol:
+                    tol, ratio = 4 * ratio * tol, 0
+                rejected = [*rejected[-5:], ratio] if ratio > 1 else []
                 if ratio > 1 or growth > 2 * GROWTH:
                     width *= min(max(0.8 * max(ratio, 1) ** (-1 / 16), 0.2), 0.7)
                     continue
             elif (tails > allowed)[slots.watched].any():
-                mild = (tails <= UNBOUNDED * np.maximum(peaks, step.peaks) + allowed)[slots.values].all()
+                mild = roughness(problem, step, np.maximum(peaks, step.peaks))[0] <= UNBOUNDED
                 if not (mild and (np.abs(rough - x).min() < 100 * least or problem.switches)):
                     if not track.pieces:
                         raise NoConvergence("The solution jumps or is infinite at once")
                     raise _breakdown(track, peaks, None)
             if not track.pieces:
                 refuse_if_singular(step)
+                _refuse_if_branching(step)
             track.accept(step, ends)
             peaks = np.maximum(peaks, step.peaks)
-            terms = (
-                1
-                + np.flatnonzero(np.r_[True, (np.abs(track.pieces[-1]).T > allowed)[1:, slots.watched].any(axis=1)])[-1]
-            )
-            width *= min(((COARSE - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(growth, 1e-9))
+            needed = np.greater(np.abs(track.pieces[-1]).T, allowed)[:, slots.watched].any(axis=1)
+            terms = 1 + np.flatnonzero(needed).max(initial=0)
+            width *= min(((track.count - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(growth, 1e-9))
             _review(track, end)
 
 
 def _end_noise(step: Iterate) -> Array:
     """The rounding that a strict step may put up with: none that comes from values far larger than its last."""
-    last = np.abs(step.grid.values(step.z)[0, :, -COARSE // 3 :]).max(axis=1)
+    last = np.abs(step.grid.values(step.z)[0, :, -step.grid.element.count // 3 :]).max(axis=1)
     return 2 * step.noise * np.where(step.peaks > 100 * step.noise, np.minimum(1, 10 * last / step.peaks), 1)
 
 
 def _growth(step: Iterate) -> float:
     """The e-foldings over the step of the fastest-growing perturbation."""
     grid = step.grid
-    roots = characteristic_roots(grid.element.slots, grid.partials[0, [0, COARSE // 2, -3]])
+    roots = characteristic_roots(grid.element.slots, grid.partials[0, [0, grid.element.count // 2, -3]])
     first, middle, late = (roots.real * 2 * grid.h[0]).max(axis=1)
     return 0.0 if first > 50 * middle > 0 else max(middle, min(late, 4 * middle + GROWTH))  # a singular start is exempt
 
 
+def _refuse_if_branching(step: Iterate) -> None:
+    """From a singular start, solutions part like x^ρ. A large ρ escapes all conditions, as for u' = √u from u = 0."""
+    grid, problem, slots = step.grid, step.grid.problem, step.grid.element.slots
+    if problem.has_memory or not slots.states.size:
+        return
+    distances = (grid.x[0, :2] - grid.edges[0])[:, None, None]
+    euler = distances * companion(slots, grid.partials[0, :2]) + np.diag(slots.derivative[slots.states])
+    given = max(max(slots.orders) - 1, *(slots.derivative[slot] for slot, _ in problem.points.values()))
+    first, second = np.linalg.eigvals(euler).real.max(axis=1) - given
+    if first > 0.02 and first > 0.8 * second:  # at a regular start it falls in step with the distance
+        raise Singular(
+            f"There seem to be many solutions: the equation is singular at {problem.where(grid.edges[0])}, where they"
+            " all meet the same conditions. Give a condition at another point, or start a little further on."
+        )
+
+
 def _review(track: Track, end: float) -> None:
-    """Refuse as soon as the pace shows that the end is out of reach."""
+    """Refuse as soon as the end is seen to be out of reach."""
     edges, steps = track.edges, len(track.pieces)
     if steps % REVIEW or steps < 2 * REVIEW:
         return
+    if steps == 2 * REVIEW and not track.problem.linear:
+        _repeat(track)  # which refuses a chaotic solution
     recent, earlier = abs(edges[-1] - edges[-1 - REVIEW]), abs(edges[-1 - REVIEW] - edges[-1 - 2 * REVIEW])
     needed = REVIEW * abs(end - edges[-1]) / recent
     if steps >= limits.PIECES or (recent < 1.5 * earlier and needed > 3 * limits.PIECES):
@@ -247,7 +272,7 @@ def _breakdown(track: Track, peaks: Array, failure: NoConvergence | None) -> Sol
 def _repeat(coarse: Track) -> Answer:
     """Take the same steps with more nodes, and carry samples of the rounding errors along."""
     problem, slots = coarse.problem, coarse.problem.slots
-    fine = Track(problem, FINE, coarse.start, coarse.edges[:1])
+    fine = Track(problem, problem.fine, coarse.start, coarse.edges[:1])
     drift = np.zeros((len(slots.states), 2))
     noise, nodes, history = np.zeros(len(slots.values)), [], ()
     for k, (piece, ends) in enumerate(zip(coarse.pieces, coarse.ends, strict=True)):
@@ -280,5 +305,5 @@ def _repeat(coarse: Track) -> Answer:
 def sensitive(problem: Problem, x: float) -> SolveError:
     return SolveError(
         f"No digit of the solution can be trusted beyond about {problem.where(x)}: it is so sensitive to its data that"
-        " rounding errors have grown to its own size, as in a chaotic or unstable problem. End the interval before that."
+        " rounding errors have grown to its own size, as in a chaotic or unstable problem. End the interval sooner."
     )

@@ -51,6 +51,10 @@ class Matrix:
             rows[:, :nodal] += (self.memory.reshape(pieces * nodal, -1) @ z).reshape(pieces, nodal, -1)
         return np.concatenate([self.conditions @ z, rows.reshape(pieces * size, -1)])
 
+    def term_sizes(self, size: Array) -> Array:
+        """|A| size."""
+        return (self.magnitude @ size[:, None])[:, 0]
+
     def scaled(self, rows: Array) -> "Matrix":
         pieces, states = self.link.shape
         by_block = rows[states:].reshape(pieces, -1, 1)
@@ -83,7 +87,7 @@ class Factors:
     """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms."""
 
     def __init__(self, matrix: Matrix, sizes: Array) -> None:
-        terms = (matrix.magnitude @ sizes[:, None])[:, 0]
+        terms = matrix.term_sizes(sizes)
         self.matrix, self.row_sizes = matrix, np.where(terms > 1e-300, terms, 1.0)
         scaled = matrix.scaled(1 / self.row_sizes)
         self._solver: _Dense | _Banded | _Summed

@@ -1,5 +1,6 @@
 """Solving on one grid: damped Newton, or one step if the problem is linear, and what rounding does to the result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,10 @@ _RANDOM = np.random.default_rng(1603).standard_normal((4099, 3))
 
 class NoConvergence(SolveError):
     """Newton's method failed from this start. Another start, or a shorter step, may do better."""
+
+
+class Singular(SolveError):
+    """The matrix is singular, or as good as."""
 
 
 class Undefined(NoConvergence):
@@ -49,14 +54,26 @@ class Iterate:
 
     @cached_property
     def conditioning(self) -> tuple[float, float]:
-        """κ, the relative change that rounding makes in the response to random data; and the size of that response."""
-        factors, r = self.factors, random_columns(self.grid.n)
-        z = factors.solve(r[:, 2:] * factors.row_sizes[:, None])
-        d = factors.solve(r[:, :2] * (factors.matrix.magnitude @ np.abs(z)))
-        slots = self.grid.element.slots
-        peaks = _peaks(self.grid, np.hstack([z, d]).T)[:, slots.values]
-        peaks /= _unit(self)
-        return float(EPS * peaks[1:].max() / peaks[0].max()), float(peaks[0].max())
+        return conditioning(self.grid, self.factors, _unit(self), self.grid.term_sizes)
+
+
+def conditioning(
+    grid: Grid, factors: Factors, units: Array, terms: Callable[[Matrix, Array], Array]
+) -> tuple[float, float]:
+    """κ, the relative change that rounding makes in the response to random data; and the size of that response.
+
+    An exactly singular matrix, as for u'' with u' given at both ends, may have no term that rounding could change. It
+    shows in that no response fits the data, so that refinement changes the response by as much again.
+    """
+    r = random_columns(grid.n)
+    data = r[:, 2:] * factors.row_sizes[:, None]
+    z = factors.solve(data)
+    rounded = r[:, :2] * terms(factors.matrix, np.abs(z[:, 0]))[:, None]
+    d = factors.solve(np.concatenate([rounded, data - factors.matrix @ z], axis=1))
+    peaks = np.abs(grid.values(np.concatenate([z, d], axis=1).T)[:, :, grid.element.slots.values]).max(axis=(1, 3))
+    response, *changes, refinement = (peaks / units).max(axis=1).tolist()
+    kappa = max(EPS * max(changes), refinement * (refinement > 0.01 * response)) / response if response else 0.0
+    return kappa, response
 
 
 def _unit(iterate: Iterate) -> Array:
@@ -64,14 +81,9 @@ def _unit(iterate: Iterate) -> Array:
     return np.where(peaks > 1e-250, peaks, peaks.max() if peaks.max() > 1e-250 else 1.0)
 
 
-def _peaks(grid: Grid, z: Array) -> Array:
-    """The largest magnitude of each slot, for z or each row of it."""
-    return np.abs(grid.values(z)).max(axis=(-3, -1))
-
-
 def rounding(matrix: Matrix, z: Array, shift: int = 0) -> Array:
     """Two random samples of the rounding errors in the residual at z."""
-    return random_columns(len(z), shift)[:, :2] * (matrix.magnitude @ np.abs(EPS / 2 * z)[:, None])
+    return random_columns(len(z), shift)[:, :2] * matrix.term_sizes(np.abs(EPS / 2 * z))[:, None]
 
 
 def finite_linearisation(grid: Grid, z: Array, eigenvalue: complex = 0.0) -> tuple[Array, Matrix]:
@@ -106,6 +118,9 @@ def newton(grid: Grid, z: Array, tol: float, iterations: int = 80, halvings: int
     history: list[float] = []
     sizes = np.abs(grid.values(z)).max(axis=-1)
     floor, damping = 1e-14 * sizes.max(axis=0), 1.0  # the floor lets an unknown converge to zero
+    sides = grid.barrier_signs(z) if grid.problem.barriers else None
+    if sides is not None:  # a start that already crosses a barrier is not held by it
+        sides = np.trunc(sides.mean(axis=(1, 2), keepdims=True))
     for _ in range(iterations):
         residual, matrix = finite_linearisation(grid, z)
         factors = Factors(matrix, grid.column_sizes(sizes))
@@ -122,6 +137,9 @@ def newton(grid: Grid, z: Array, tol: float, iterations: int = 80, halvings: int
         damping = min(1.0, 4 * damping)
         for _ in range(halvings):
             trial = z + damping * step
+            if sides is not None and (sides * grid.barrier_signs(trial) < 0).any():
+                damping /= 2
+                continue
             correction = factors.solve(-grid.residual(trial)[:, None])[:, 0]
             after = np.abs(grid.values(np.array([correction, trial])))
             shrinks = np.linalg.norm(after[0][:, slots.values] * weights) <= (1 - damping / 4) * length
@@ -155,20 +173,20 @@ def refuse_if_singular(iterate: Iterate) -> None:
         return
     grid, factors = iterate.grid, iterate.factors
     if not grid.problem.linear:
-        raise SolveError(
+        raise Singular(
             "The solution found is not isolated: the linearised problem is singular or too ill-conditioned there, so"
-            " there seem to be many solutions. Add a condition that fixes the free shift or scale, or try another guess."
+            " there seem to be many solutions. Add a condition that fixes the free shift or scale, or change the guess."
         )
     # Data that a singular matrix can match are amplified far less than random data.
     data = np.abs(grid.residual(np.zeros(grid.n)) / factors.row_sizes).max()
     response = iterate.conditioning[1] * data
     if (iterate.peaks[grid.element.slots.values] / _unit(iterate)).max() <= 1e-7 * response or data == 0:
-        raise SolveError(
+        raise Singular(
             "The problem is singular or too ill-conditioned, and seems to have many solutions: a non-zero solution of"
-            " the homogeneous problem can be added to any one. Replace a condition by one that fixes it, such as a value"
-            " or an integral of the unknown."
+            " the homogeneous problem can be added to any one. Replace a condition by one that fixes it, such as a"
+            " value or an integral of the unknown."
         )
-    raise SolveError(
+    raise Singular(
         "The problem is singular or too ill-conditioned, and seems to have no solution: the homogeneous problem has a"
         " non-zero one, as at a resonance. Change a condition, a coefficient or the length of the interval."
     )

@@ -1,6 +1,9 @@
 """Nonlinear boundary-value and integral problems: Newton's method from each start, then continuation."""
 
+import copy
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import tee
 
 import numpy as np
 
@@ -13,7 +16,7 @@ from explorer.core.solvers.equations.piecewise import Piecewise, spread
 from explorer.core.solvers.equations.problem import Problem
 
 LOOSE = 1e-7  # the tolerance on the way
-EFFORT = 8e6  # the work after which no further start or stage is tried
+EFFORT = 0.5  # the share of the allowed work after which no further start or stage is tried
 
 
 class Fold(NoConvergence):
@@ -21,12 +24,21 @@ class Fold(NoConvergence):
 
 
 def solve_nonlinear(problem: Problem, starts: Iterable[Piecewise]) -> Answer:
+    """A step across a pole, as of u/(k + u), mostly leads astray. It is allowed only once all else has failed."""
+    if denominators := problem.denominators():
+        held, (starts, again) = copy.copy(problem), tee(starts)
+        held.barriers = denominators
+        with suppress(NoConvergence):
+            return _from_each(held, again, EFFORT / 2)
+    return _from_each(problem, starts, EFFORT)
+
+
+def _from_each(problem: Problem, starts: Iterable[Piecewise], effort: float) -> Answer:
     failures: list[SolveError] = []
     for start in starts:
         for strategy in _direct, _on_more_pieces, _by_continuation:
-            if problem.work.spent > EFFORT or (
-                strategy is _by_continuation and any(isinstance(f, Fold) for f in failures)
-            ):
+            folded = strategy is _by_continuation and any(isinstance(failure, Fold) for failure in failures)
+            if folded or (failures and problem.work.used > effort):
                 continue
             try:
                 return strategy(problem, start)
@@ -35,13 +47,15 @@ def solve_nonlinear(problem: Problem, starts: Iterable[Piecewise]) -> Answer:
                 if isinstance(failure, Undefined) and strategy is _direct:
                     break
     if all(isinstance(failure, Undefined) for failure in failures):
-        raise SolveError(f"{failures[0]} for the starting guess. Give a guess at which it is, and is differentiable.")
+        raise NoConvergence(
+            f"{failures[0]} for the starting guess. Give a guess at which it is, and is differentiable."
+        )
     for failure in failures:
         if isinstance(failure, Fold):
-            raise SolveError(str(failure))
-    raise SolveError(
-        "Newton's method did not converge, with or without continuation. There may be no solution; if there is one, give"
-        " a guess of its shape, or the solution for a milder parameter."
+            raise failure
+    raise NoConvergence(
+        "Newton's method did not converge, with or without continuation. There may be no solution; if there is one,"
+        " give a guess of its shape, or the solution for a milder parameter."
     )
 
 
@@ -82,10 +96,10 @@ def _by_continuation(problem: Problem, start: Piecewise) -> Answer:
         if factor > 1 and stride < 2e-3:
             raise Fold(
                 "There seems to be no solution. With the highest derivative multiplied by a factor there is one, but it"
-                f" ends near the factor {factor:.3g}, short of 1, as at a fold. Try milder parameters, or a guess if"
-                " you expect a solution on another branch."
+                f" ends near the factor {factor:.3g}, short of 1, as at a fold, or becomes too steep to follow. Try"
+                " milder parameters, or a guess if you expect a solution on another branch."
             )
-        if problem.work.spent > EFFORT:
+        if problem.work.used > EFFORT:
             raise NoConvergence("Newton's method did not converge")
     iterate, steps = resolved(problem, iterate.grid.edges, iterate.piecewise, problem.tol)
     return checked(problem, iterate, history + steps)

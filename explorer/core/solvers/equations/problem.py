@@ -1,25 +1,44 @@
 """A typed problem, checked and sorted into its kind."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from explorer.core import checks
-from explorer.core.checks import EPS, Array
+from explorer.core import checks, limits
+from explorer.core.checks import EPS, Array, Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas.calculus import switches
 from explorer.core.formulas.equations import System
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.printing import to_text
-from explorer.core.formulas.tree import EIGENVALUE, Integral, Node, Unknown, Variable, depends, find
-from explorer.core.solvers.equations.element import Element, element, numbering
-from explorer.core.solvers.equations.features import Features, find_features
+from explorer.core.formulas.tree import (
+    EIGENVALUE,
+    Call,
+    Integral,
+    Node,
+    Number,
+    Power,
+    Reciprocal,
+    Unknown,
+    Variable,
+    depends,
+    find,
+)
+from explorer.core.solvers.equations.element import Element, element, node_counts, numbering
+from explorer.core.solvers.equations.features import Features, arguments, find_features
 from explorer.core.solvers.equations.forms import NONLINEAR, Form, degrees, free_variables, is_unknown, known_parts
 from explorer.core.solvers.equations.kernels import Kernel, study_kernels
 from explorer.core.solvers.equations.work import Work
 
-TOL_MIN, TOL_MAX = 1e-16, 0.1
+INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
+
+
+def _finite_domain(domain: Any) -> Domain:
+    if isinstance(domain, tuple | list) and any(isinstance(end, float) and math.isinf(end) for end in domain[:2]):
+        raise InputError(INFINITE, argument="domain")
+    return checks.domain(domain)
 
 
 class Problem:
@@ -27,9 +46,9 @@ class Problem:
 
     def __init__(self, system: System, domain: Any, alpha: Any, tol: Any) -> None:
         self.system, self.x, self.names = system, system.variable, system.unknowns
-        self.domain = a, b = checks.domain(domain)
+        self.domain = a, b = _finite_domain(domain)
         self.length = b - a
-        self.alpha, self.tol = checks.alpha(alpha), checks.real("tol", tol, TOL_MIN, TOL_MAX)
+        self.alpha, self.tol = checks.alpha(alpha), checks.real("tol", tol, limits.SOLVE_TOL_MIN, limits.SOLVE_TOL_MAX)
         self.work = Work()
 
         self.equations = Form([relation.residual for relation in system.equations], [self.x])
@@ -41,6 +60,7 @@ class Problem:
         self.slots = numbering(self.orders)
         self._check_counts()
         self._check_domain()
+        self._check_highest_derivatives()
 
         #: The slot of each unknown that the equations take at x itself. Their other leaves are `distant`.
         self.local = {u: self.slot(u) for u in self.equations.leaves if isinstance(u, Unknown) and u.at is None}
@@ -48,10 +68,22 @@ class Problem:
         self.has_memory = any(self._degrees[leaf] for leaf in self.distant)
         #: The slot and place of each point value in the conditions.
         self.points = {u: (self.slot(u), self._place(u)) for u in self.conditions.leaves if isinstance(u, Unknown)}
+        #: Functions of the solution whose signs Newton's method must keep.
+        self.barriers: Form | None = None
         self.kernels: dict[Integral, Kernel] = {}
         if self.distant or len(self.points) < len(self.conditions.leaves):
             self._check_scope()
-            self.kernels = study_kernels(self.equations, self.conditions, self.x, self.domain)
+            self.kernels = study_kernels(self.equations, self.conditions, self.x, self.domain, self.work)
+
+    @property
+    def coarse(self) -> int:
+        """The nodes on a piece while the mesh is sought."""
+        return node_counts(self.alpha)[0]
+
+    @property
+    def fine(self) -> int:
+        """The nodes on a piece of the answer."""
+        return node_counts(self.alpha)[1]
 
     def element(self, count: int, ends: str | None = None) -> Element:
         return element(self.orders, count, self.alpha, ends)
@@ -71,16 +103,32 @@ class Problem:
     def features(self) -> Features:
         parts = known_parts(self.equations.trees)
         parts += [part for kernel in self.kernels.values() for part in kernel.sections]
-        return find_features(parts, self.x, self.domain)
+        return find_features(parts, self.x, self.domain, self.work)
 
     @cached_property
     def switches(self) -> Form | None:
         """Functions of the solution, such as the u in abs(u), at whose zeros the equations have a kink or a jump."""
+        return None if self.linear else self._local_form(switches(*self.equations.trees))
+
+    @cached_property
+    def triggers(self) -> Form | None:
+        """Functions of the solution, such as the u/w in sech(u/w), near whose zeros the equations may have a pulse."""
         if self.linear:
             return None
-        local = [g for g in switches(*self.equations.trees) if depends(g, self.local)]
-        local = [g for g in local if set(Form([g], []).leaves) <= set(self.local)]
-        local = [g for g in local if free_variables(g, self.x) == [self.x]]
+        calls = find(Call, *self.equations.trees, inside_integrals=False)
+        return self._local_form([g for call in calls for g, singular in arguments(call) if not singular])
+
+    def denominators(self) -> Form | None:
+        """Functions of the solution at whose zeros the equations may have a pole."""
+        nodes = find(Node, *self.equations.trees, inside_integrals=False)
+        powers = [node for node in nodes if isinstance(node, Power) and isinstance(node.exponent, Number)]
+        bases = [power.base for power in powers if evaluate(power.exponent) < 0]
+        return self._local_form([node.operand for node in nodes if isinstance(node, Reciprocal)] + bases)
+
+    def _local_form(self, trees: list[Node]) -> Form | None:
+        """Those of the trees that depend on the solution at x, and on nothing else but x."""
+        local = [g for g in trees if depends(g, self.local) and set(find(Unknown, g)) <= set(self.local)]
+        local = [g for g in local if not find(Integral, g) and free_variables(g, self.x) == [self.x]]
         return Form(local, [self.x]) if local else None
 
     @cached_property
@@ -93,8 +141,12 @@ class Problem:
             return places.pop() if places else None
         a = self.domain[0]
         causal = all(self._is_causal(leaf, [self.x]) for leaf in self.distant if self._degrees[leaf])
-        second_kind = set(self.slots.tops) <= set(self.local.values())
-        return a if causal and second_kind and places <= {a} else None
+        return a if causal and self.second_kind and places <= {a} else None
+
+    @property
+    def second_kind(self) -> bool:
+        """Whether each highest derivative also stands outside the integrals."""
+        return set(self.slots.tops) <= set(self.local.values())
 
     def _is_causal(self, leaf: Node, earlier: list[Variable]) -> bool:
         if not isinstance(leaf, Integral):
@@ -114,7 +166,7 @@ class Problem:
         for u in find(Unknown, *self.conditions.trees):
             if u.order > orders[u.name]:
                 raise InputError(
-                    f"A condition holds {to_text(u)}, but the equations are only of order {orders[u.name]} in {u.name}.",
+                    f"A condition holds {to_text(u)}, but the equations are of order {orders[u.name]} in {u.name}.",
                     argument="conditions",
                 )
         return tuple(orders.values())
@@ -132,6 +184,10 @@ class Problem:
                 if not self._degrees[relation.residual]:
                     raise InputError(f"{relation.text!r} holds no unknown.", argument=argument)
         needed, given = sum(self.orders), len(system.conditions)
+        if needed > limits.SYSTEM_ORDER:
+            raise InputError(
+                f"The orders of all unknowns may add up to {limits.SYSTEM_ORDER}, not {needed}.", argument="equation"
+            )
         if given != needed:
             orders = " and ".join(f"{m} in {name}" for name, m in zip(self.names, self.orders, strict=True))
             hint = " At a singular end, give the one that a smooth solution meets, as u'(0) = 0." * (0 < given < needed)
@@ -142,10 +198,26 @@ class Problem:
 
     def _check_domain(self) -> None:
         a, b = self.domain
-        reach = 10 ** (90 / max(1, *self.orders))
+        reach = 10 ** (limits.SOLVE_DECADES / max(1, *self.orders))
         if not (max(1 / reach, 1e5 * EPS * max(abs(a), abs(b))) <= self.length <= reach):
             wanted = f"from {1 / reach:.0e} to {reach:.0e} long, and longer than 1e-10 of its distance from 0"
             raise checks.refusal("domain", self.domain, wanted)
+
+    def _check_highest_derivatives(self) -> None:
+        """A slider may well set the eps of eps*u'' to 0."""
+        if 0 not in self.system.parameters.values():
+            return
+        form, anything = self.equations, np.ones(1)
+        partials = form(dict.fromkeys([self.x, *form.leaves, EIGENVALUE], anything))[1]
+        live = [leaf for (_, leaf), partial in zip(form.entries, partials, strict=True) if np.ndim(partial) or partial]
+        used = {(u.name, u.order) for u in find(Unknown, *live)}
+        for name, order in zip(self.names, self.orders, strict=True):
+            if (name, order) not in used:
+                raise InputError(
+                    f"With these parameters {to_text(Unknown(name, order))} is multiplied by 0, which changes the kind"
+                    " of the problem. Give its factor a small value instead of 0, or remove the term.",
+                    argument="parameters",
+                )
 
     def _check_scope(self) -> None:
         for argument, form in ("equation", self.equations), ("conditions", self.conditions):

@@ -6,12 +6,13 @@ from numpy.typing import NDArray
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import Node
-from explorer.core.solvers.equations.element import COARSE
 from explorer.core.solvers.equations.features import crossings, merged
+from explorer.core.solvers.equations.forms import Form
 from explorer.core.solvers.equations.newton import Iterate
 from explorer.core.solvers.equations.piecewise import Piecewise
 from explorer.core.solvers.equations.problem import Problem
 
+LEAP = 4.0  # the change of its argument over which a pulse may rise and fall
 UNBOUNDED = 1e-6  # a narrowest piece whose relative tail exceeds this holds a singularity too strong to trust
 
 
@@ -30,16 +31,45 @@ def cut(problem: Problem, function: Piecewise, chosen: NDArray[np.bool_], depth:
     """Bisect the chosen pieces. One whose trouble sits at an end is halved `depth` times toward that end."""
     edges = function.edges
     left, right = edges[:-1][chosen, None], edges[1:][chosen, None]
-    high = function.coefficients[chosen][:, problem.slots.watched, COARSE // 2 :]
+    high = function.coefficients[chosen][:, problem.slots.watched, problem.coarse // 2 :]
     high = high / (np.abs(function.coefficients[:, problem.slots.watched]).max(axis=(0, 2))[:, None] + 1e-300)
     at_right = np.abs(high.sum(axis=2)).max(axis=1, keepdims=True)
     at_left = np.abs(high @ (-1.0) ** np.arange(high.shape[2])).max(axis=1, keepdims=True)
-    slow = np.abs(high[:, :, 6:]).max(axis=(1, 2))[:, None] > 0.02 * np.abs(high).max(axis=(1, 2))[:, None]
+    slow = (
+        np.abs(high[:, :, problem.coarse // 4 :]).max(axis=(1, 2))[:, None]
+        > 0.02 * np.abs(high).max(axis=(1, 2))[:, None]
+    )
     steps = (right - left) * 0.5 ** np.arange(2, depth + 1)
     toward_left = slow & (at_left > 4 * at_right) & (steps >= problem.least_width(left))
     toward_right = slow & (at_right > 4 * at_left) & (steps >= problem.least_width(right))
     middles = (left + (right - left) / 2).ravel()
     return merged(edges, np.concatenate([middles, (left + steps)[toward_left], (right - steps)[toward_right]]))
+
+
+def _along(problem: Problem, form: Form, function: Piecewise, x: Array) -> list[Array]:
+    values = function.at(x)
+    known: dict[Node, Array] = {problem.x: x, **{leaf: values[slot] for leaf, slot in problem.local.items()}}
+    return form(known)[0]
+
+
+def hidden_pulses(problem: Problem, function: Piecewise) -> NDArray[np.bool_]:
+    """The pieces on which the solution may trigger a pulse, such as exp(−(u/w)²), between neighbouring nodes.
+
+    The pulse may be 0 at every node, but its argument then leaps across zero, or leaps toward it and back.
+    """
+    form, found = problem.triggers, np.zeros(len(function.coefficients), dtype=bool)
+    if form is None:
+        return found
+    values = function.samples()
+    known: dict[Node, Array] = {leaf: values[:, slot] for leaf, slot in problem.local.items()}
+    for g in form({problem.x: function.sample_points(), **known})[0]:
+        leaps = np.abs(np.diff(g))
+        if leaps.max() > LEAP:
+            size, leaps = np.pad(np.abs(g), [(0, 0), (1, 1)], mode="edge"), np.pad(leaps, [(0, 0), (1, 1)])
+            dips = (size[:, 1:-1] <= size[:, :-2]) & (size[:, 1:-1] <= size[:, 2:])
+            found |= (dips & (np.maximum(leaps[:, 1:], leaps[:, :-1]) > LEAP + size[:, 1:-1])).any(axis=1)
+            found |= ((g[:, 1:] * g[:, :-1] < 0) & (leaps[:, 1:-1] > LEAP)).any(axis=1)
+    return found
 
 
 def kinks(problem: Problem, function: Piecewise) -> Array:
@@ -49,9 +79,7 @@ def kinks(problem: Problem, function: Piecewise) -> Array:
         return np.empty(0)
 
     def switch(row: int, x: Array) -> Array:
-        values = function.at(x)
-        known: dict[Node, Array] = {problem.x: x, **{leaf: values[slot] for leaf, slot in problem.local.items()}}
-        return form(known)[0][row]
+        return _along(problem, form, function, x)[row]
 
     x, edges, found = function.sample_points().ravel(), function.edges, [np.empty(0)]
     for row in range(len(form.trees)):
@@ -65,15 +93,25 @@ def kinks(problem: Problem, function: Piecewise) -> Array:
     return np.sort(points[room > problem.least_width(points)])
 
 
+def roughness(problem: Problem, iterate: Iterate, peaks: Array) -> Array:
+    """For each piece, the largest relative tail of a value, or of a derivative that a condition takes on that piece."""
+    grid = iterate.grid
+    tails = grid.tails(iterate.z) / (grid.scales(peaks) + 1e6 * iterate.noise + 1e-300)
+    worst = tails[:, problem.slots.values].max(axis=1)
+    for slot, place in problem.points.values():
+        holds = (grid.edges[:-1] == place) | (grid.edges[1:] == place)
+        worst = np.maximum(worst, holds * tails[:, slot] / 10)
+    return worst
+
+
 def refuse_if_unbounded(problem: Problem, iterate: Iterate) -> None:
-    grid, values = iterate.grid, problem.slots.values
-    stuck = ~divisible(problem, grid.edges)
-    if stuck.any():
-        tails = (grid.tails(iterate.z) / (iterate.peaks + 1e6 * iterate.noise + 1e-300))[:, values].max(axis=1) * stuck
-        if tails.max() > UNBOUNDED:
-            place = grid.edges[tails.argmax()]
-            raise SolveError(
-                f"There seems to be no smooth solution: it blows up or jumps at"
-                f" {problem.where(place if abs(place) > 1e-20 * problem.length else 0)}. If the equation is singular"
-                " there, give the condition that a bounded solution meets, or end the interval short of that point."
-            )
+    edges = iterate.grid.edges
+    stuck = ~divisible(problem, edges)
+    if stuck.any() and (tails := roughness(problem, iterate, iterate.peaks) * stuck).max() > UNBOUNDED:
+        place = edges[tails.argmax()]
+        raise SolveError(
+            "There seems to be no solution: it, or a derivative in a condition, blows up or jumps at"
+            f" {problem.where(place if abs(place) > 1e-20 * problem.length else 0)}, or has a layer too thin for"
+            " floating-point numbers. If the equation is singular there, give the condition that a bounded solution"
+            " meets, or end the interval short of that point."
+        )

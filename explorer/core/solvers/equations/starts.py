@@ -48,7 +48,7 @@ def _fitted(problem: Problem, guesses: Guesses, edges: Array) -> Piecewise:
 
 def _lowest_polynomial(problem: Problem, level: float, bump: float) -> Piecewise:
     """level − bump · t², corrected by the lowest powers of t + 1 that can meet the conditions."""
-    grid = Grid(problem, np.array(problem.domain), problem.element(COARSE))
+    grid = Grid(problem, np.array(problem.domain), problem.element(problem.coarse))
     element, (a, b) = grid.element, problem.domain
     z = np.zeros(grid.n)
     if level:
@@ -59,7 +59,7 @@ def _lowest_polynomial(problem: Problem, level: float, bump: float) -> Piecewise
     for k, m in enumerate(problem.orders):
         for extra in range(2):
             column = np.zeros(grid.n)
-            column[element.states + k * COARSE :][:COARSE] = (1 + element.nodes) ** extra
+            column[element.states + k * element.count :][: element.count] = (1 + element.nodes) ** extra
             powers.append((m + extra, column))
     basis = np.array([column for _, column in sorted(powers, key=lambda power: power[0])]).T
 

@@ -1,11 +1,8 @@
 """The bound on the work of one call."""
 
+from explorer.core import limits
 from explorer.core.errors import SolveError
 from explorer.core.progress import checkpoint
-
-ALLOWANCE = 3e7  # in units of about a microsecond; counted, not timed, so that the same call gives the same result
-BAND_ENTRIES = 12 * 10**6  # in the pieces' blocks of a banded matrix
-DENSE_UNKNOWNS = 3600  # where integrals join every piece to every other
 
 
 class TooMuchWork(SolveError):
@@ -22,10 +19,11 @@ class Work:
     """Counts the work done, and gives a page the chance to cancel it."""
 
     def __init__(self) -> None:
-        self.spent = 0.0
+        self.used = 0.0  # the share of the allowance
 
     def spend(self, amount: float) -> None:
+        """Count work that is about to be done, in units of about a microsecond."""
         checkpoint()
-        self.spent += amount
-        if self.spent > ALLOWANCE:
+        self.used += amount / limits.SOLVE_WORK
+        if self.used > 1:
             raise TooMuchWork("the solution is still not resolved")
