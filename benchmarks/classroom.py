@@ -47,8 +47,10 @@ async def seat(server: Server, count: int) -> list[Tab]:
 async def _lesson(server: Server) -> list[Row]:
     tabs, heavy, rows = await seat(server, VISITORS), await Tab().open(server), []
     degrees = [itertools.cycle(random.Random(k).sample(range(2, 40), 38)) for k in range(VISITORS)]
-    for job, fields in {"no other work": {"page": "matrix"}, **HEAVY}.items():
-        heavy.go(**fields)
+    for job, fields in {"no other work": {}, **HEAVY}.items():
+        if fields:
+            heavy.go(**fields)
+            await heavy.hear("&lt;progress")
         end = time.perf_counter() + JOB_SECONDS
         moves = [itertools.takewhile(lambda _, end=end: time.perf_counter() < end, own) for own in degrees]
         replies = await asyncio.gather(*(student(tab, k, moves[k], PAUSE) for k, tab in enumerate(tabs)))

@@ -1,7 +1,6 @@
 """Nodes and integration matrices against their peers. Every call starts from n and α, so the nodes are included."""
 
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.polynomial import chebyshev
 from qmat.lagrange import LagrangeApproximation
 from scipy.special import roots_gegenbauer
 
-from benchmarks.timing import Row, race
+from benchmarks.timing import Row, peak_bytes, race
 from explorer.core import gauss_rule, integration_matrix
 
 ALPHA = 0.8  # none of the values for which a peer has a formula
@@ -29,15 +28,6 @@ def by_vandermonde(n: int) -> np.ndarray:
     x, _ = roots_gegenbauer(n + 1, ALPHA)
     integrals = chebyshev.chebvander(x, n + 1) @ chebyshev.chebint(np.eye(n + 1), lbnd=-1)
     return np.linalg.solve(chebyshev.chebvander(x, n).T, integrals.T).T
-
-
-def peak_bytes(call: Callable[[], object]) -> int:
-    tracemalloc.start()
-    try:
-        call()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 def rows() -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """What every benchmark shares: a row of the report, and a fair clock."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -34,3 +35,12 @@ def race(*calls: Callable[[], object], rounds: int = 5, seconds: float = 1.0) ->
             best[k] = min(best[k], time.perf_counter() - start)
         done += 1
     return best
+
+
+def peak_bytes(call: Callable[[], object]) -> int:
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

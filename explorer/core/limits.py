@@ -23,6 +23,14 @@ ALGORITHM_TERMS = (CUBIC_DEGREE + 1) ** 3  # rows times (n + 1)², in the paper'
 
 FORMULA_LENGTH = 10_000
 FORMULA_DEPTH = 100
+FORMULA_WORK = 10**9  # operations times points, in one call
+SYSTEM_LENGTH = 5 * FORMULA_LENGTH  # characters in all equations, and again in all conditions
+PARAMETERS = 200
+NESTED_INTEGRALS = 4
+DERIVATIVE_NOTATIONS = 40  # such as d²u/dx², in one equation; each takes a pass over it
+DERIVATIVE_NODES = 50_000  # in the tree of a derivative
+PRINTED_NODES = 50_000  # in a tree that is printed or typeset
+SCALAR_CALLS = 10**6  # of a callable that does not take arrays
 
 TELEGRAPH_DEGREE = 512  # of a single polynomial
 TELEGRAPH_SHORTEST = 1e-50  # length or time

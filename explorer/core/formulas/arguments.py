@@ -13,8 +13,6 @@ from explorer.core.formulas.names import PI_NAMES
 from explorer.core.formulas.reading import read_formula
 from explorer.core.formulas.tokens import plain_name
 
-PARAMETERS = 200
-
 
 def declared_name(argument: str, name: object) -> str:
     """A name that the caller gives to a variable, an unknown or a parameter."""
@@ -40,8 +38,8 @@ def parameter_values(parameters: Any) -> dict[str, float]:
     """Checked parameters. A value may be constant text, such as "2*pi"."""
     if parameters is None:
         return {}
-    if not isinstance(parameters, Mapping) or len(parameters) > PARAMETERS:
-        raise checks.refusal("parameters", parameters, f"a dictionary of at most {PARAMETERS} names and numbers")
+    if not isinstance(parameters, Mapping) or len(parameters) > limits.PARAMETERS:
+        raise checks.refusal("parameters", parameters, f"a dictionary of at most {limits.PARAMETERS} names and numbers")
     if sum(len(value) for value in parameters.values() if isinstance(value, str)) > limits.FORMULA_LENGTH:
         raise checks.refusal("parameters", parameters, f"at most {limits.FORMULA_LENGTH} characters in all")
     values: dict[str, float] = {}

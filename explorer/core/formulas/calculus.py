@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import brief
@@ -30,7 +31,6 @@ from explorer.core.formulas.tree import (
     walk,
 )
 
-DERIVATIVE_NODES = 50_000
 _JUMPING = ("sign", "step", "floor", "ceil", "where")
 
 
@@ -47,8 +47,10 @@ def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
     """
     total = isinstance(by, Variable)
     nodes = walk(tree, stop=None if total else lambda node: isinstance(node, Unknown | Integral))
-    if sum(len(node.children) for node in nodes) > 2 * DERIVATIVE_NODES:
-        raise InputError(f"The formula is too large to differentiate: it has over {DERIVATIVE_NODES} operations.")
+    if sum(len(node.children) for node in nodes) > 2 * limits.DERIVATIVE_NODES:
+        raise InputError(
+            f"The formula is too large to differentiate: over {limits.DERIVATIVE_NODES} operations."
+        )
     slopes: dict[Node, Node] = {}
     for node in nodes:
         if node is by:

@@ -20,8 +20,6 @@ from explorer.core.formulas.printing import brief, to_text
 from explorer.core.formulas.reading import read_formula
 from explorer.core.formulas.tree import Node, Variable
 
-FORMULA_WORK = 10**9  # operations times points, in one call
-
 
 @dataclass(frozen=True, repr=False)
 class Formula:
@@ -32,8 +30,8 @@ class Formula:
 
     def __call__(self, *points: Any) -> Array:
         arrays, shape = broadcastable(self.variables, points)
-        if len(self._program) * math.prod(shape) > FORMULA_WORK:
-            most = FORMULA_WORK // len(self._program)
+        if len(self._program) * math.prod(shape) > limits.FORMULA_WORK:
+            most = limits.FORMULA_WORK // len(self._program)
             raise InputError(f"A formula this long takes at most {most} points at a time, not {math.prod(shape)}.")
         values = np.empty(shape)
         values[...] = self._program(*arrays)[0]

@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core import checks
+from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.formulas.arguments import declared_names
 from explorer.core.formulas.callables import Formula, broadcastable, formula
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.tree import Number
-
-SCALAR_CALLS = 10**6  # of a callable that does not take arrays
 
 
 @dataclass(frozen=True)
@@ -58,8 +56,8 @@ class CheckedFunction:
         except Exception:  # perhaps it takes only scalars; if it fails on those too, that is reported
             pass
         # One number for a whole array is a constant, or a reduction such as max(x): only single points tell which.
-        if math.prod(shape) > SCALAR_CALLS:
-            message = f"{self.name} must give an array for an array, to be used at over {SCALAR_CALLS} points."
+        if math.prod(shape) > limits.SCALAR_CALLS:
+            message = f"{self.name} must give an array for an array, to be used at over {limits.SCALAR_CALLS} points."
             raise InputError(message, argument=self.name)
         rows = zip(*(array.flat for array in arrays), strict=True)
         return np.array([self._at(row) for row in rows], complex).reshape(shape)

@@ -16,7 +16,6 @@ from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, 
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative")
-_NESTED_INTEGRALS = 4
 
 
 @dataclass
@@ -144,7 +143,7 @@ class EquationParser(Parser):
         by = by or varying[0]
         for _ in range(int(order)):
             self.setting.work += sum(len(part.children) for part in walk(node))
-            if self.setting.work > calculus.DERIVATIVE_NODES:
+            if self.setting.work > limits.DERIVATIVE_NODES:
                 raise self.error("the derivatives are too long to expand.", token)
             if part := calculus.jump(node):
                 problem = f"{brief(part)} may jump, and a jump has no derivative. Make the bracket a second unknown, "
@@ -165,8 +164,8 @@ class EquationParser(Parser):
         name = self.tokens[spans[1][0]].text
         if name in (*self.scope.unknowns, *self.scope.parameters, "pi"):
             raise self.error(f"{name} has a meaning already, so the integral needs another variable.", head)
-        if self.integrals == _NESTED_INTEGRALS:
-            raise self.error(f"integrals may be at most {_NESTED_INTEGRALS} deep.", head)
+        if self.integrals == limits.NESTED_INTEGRALS:
+            raise self.error(f"integrals may be at most {limits.NESTED_INTEGRALS} deep.", head)
         self.integrals += 1
         outer = self.scope, self.bound, self.bare_is_bound
         # An integral over x gets a variable of its own, so that x means one thing in the whole tree.

@@ -8,8 +8,6 @@ from explorer.core.formulas.brackets import pair
 from explorer.core.formulas.characters import GREEK, Source
 from explorer.core.formulas.tokens import Token
 
-_NOTATIONS = 40  # in one equation; each takes a pass over it
-
 # The patterns run on a string with one letter a token: d is the name d, D a name such as dx, and n any other name.
 _LETTERS = {"name": "n", "number": "0", "frac": "F", "root": "R", "integral": "I", "dot": "O"}
 _ORDER = r"(?:\^(?:0|\{0\}))"
@@ -41,9 +39,10 @@ def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) ->
     named: list[Token] = []
     for _ in range(2):  # d(p du/dx)/dx holds one within another
         matches = list(_LEIBNIZ.finditer(_shape(tokens, parameters)))
-        if len(matches) + sum(token.kind == "integral" for token in tokens) > _NOTATIONS:
+        if len(matches) + sum(token.kind == "integral" for token in tokens) > limits.DERIVATIVE_NOTATIONS:
             raise source.error(
-                tokens[0].start, f"there may be at most {_NOTATIONS} of d/dx and ∫. Use primes and int(…)."
+                tokens[0].start,
+                f"there may be at most {limits.DERIVATIVE_NOTATIONS} of d/dx and ∫. Use primes and int(…).",
             )
         for match in reversed(matches):
             named += _leibniz(source, tokens, match)

@@ -1,5 +1,6 @@
 """A tree as plain text, which reads back as the same tree."""
 
+from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.tree import (
     Call,
@@ -18,8 +19,6 @@ from explorer.core.formulas.tree import (
     walk,
 )
 
-PRINTED_NODES = 50_000
-
 # How tightly a node's written form holds together.
 SUM, SIGNED, PRODUCT, POWER, ATOM = range(5)
 _BINDING = {Sum: SUM, Negative: SIGNED, Product: PRODUCT, Reciprocal: PRODUCT, Power: POWER}
@@ -31,8 +30,8 @@ def binding(node: Node) -> int:
 
 def printable(tree: Node) -> list[Node]:
     """The nodes in the order to write them. Shared parts are written each time, so a small tree may be too long."""
-    if extent(tree) > PRINTED_NODES:
-        raise InputError(f"The formula is too long to write out: it has over {PRINTED_NODES} parts.")
+    if extent(tree) > limits.PRINTED_NODES:
+        raise InputError(f"The formula is too long to write out: it has over {limits.PRINTED_NODES} parts.")
     return walk(tree)
 
 
@@ -94,4 +93,4 @@ def shortened(text: str, most: int = 60) -> str:
 
 def brief(tree: Node) -> str:
     """The text of a tree, short enough for a message."""
-    return shortened(to_text(tree)) if extent(tree) <= PRINTED_NODES else "a very long formula"
+    return shortened(to_text(tree)) if extent(tree) <= limits.PRINTED_NODES else "a very long formula"

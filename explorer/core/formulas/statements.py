@@ -13,8 +13,6 @@ from explorer.core.formulas.equation_parser import DERIVATIVE_NAMES, INTEGRAL_NA
 from explorer.core.formulas.names import unglued
 from explorer.core.formulas.tokens import OPERAND_ENDS, OPERAND_STARTS, Token, scan
 
-SYSTEM_LENGTH = 5 * limits.FORMULA_LENGTH  # characters in all equations, and again in all conditions
-
 
 class Statement(NamedTuple):
     source: Source
@@ -54,8 +52,8 @@ def gather(argument: str, given: Any, most: int, parameters: Collection[str], na
     if not isinstance(texts, list | tuple) or len(texts) > most:
         raise checks.refusal(argument, given, f"text, or a list of at most {most} texts")
     sources = [Source(text, argument) for text in texts]
-    if sum(len(source.text) for source in sources) > SYSTEM_LENGTH:
-        raise InputError(f"{argument} must be at most {SYSTEM_LENGTH} characters in all.", argument=argument)
+    if sum(len(source.text) for source in sources) > limits.SYSTEM_LENGTH:
+        raise InputError(f"{argument} must be at most {limits.SYSTEM_LENGTH} characters in all.", argument=argument)
     statements = []
     for source in sources:
         parts = split(source, scan(source))
