@@ -70,9 +70,13 @@ solve("u'' = u", ends, (0, 1), n=10**6)
 solve("u'' = u", ends, (0, 1))(many)
 eigenvalues("-u'' = lambda u", ["u(0) = 0", "u(1) = 0"], (0, 1), count=10**9)
 """.strip().splitlines()
-ATTEMPT = (
-    "try:\n    {}\n    print('accepted')\nexcept Exception as error:\n    print(type(error).__name__, flush=True)\n"
-)
+ATTEMPT = """
+try:
+    {}
+    print("accepted")
+except Exception as error:
+    print("refused" if isinstance(error, InputError | SolveError) else type(error))
+"""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
@@ -80,5 +84,5 @@ def test_every_public_function_refuses_an_absurd_size():
     script = PRELUDE + "".join(map(ATTEMPT.format, CALLS))
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=TIMEOUT)
     endings = dict(zip(CALLS, run.stdout.splitlines(), strict=True))
-    assert {call: ending for call, ending in endings.items() if ending not in ("InputError", "SolveError")} == {}
+    assert {call: ending for call, ending in endings.items() if ending != "refused"} == {}
     assert run.stderr == ""
