@@ -138,7 +138,7 @@ class Visitor:
 
     def choose(self, name, label):
         self.control(name).locator("[role=combobox]").press("Enter")
-        self.page.locator("[role=option]", has_text=label).first.press("Enter")
+        self.page.locator("[role=option], [role=menuitem]", has_text=label).first.press("Enter")
 
     def press(self, label):
         self.page.locator("button", has_text=label).first.click()

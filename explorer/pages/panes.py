@@ -135,23 +135,15 @@ class ChartPane(pn.pane.Pane):
 
 
 class SurfacePane(pn.pane.Plotly):
-    """Mends two things when the Material theme restyles the plot. Its margins of 64 pixels take half the height. And
-    Panel redraws the scene whenever anything on the page moves: some 60 times while it loads."""
+    """A Plotly pane with the repairs of surface.js."""
 
     priority = 0
-    _mend = """
-    if (cb_obj.layout.margin?.l) cb_obj.layout = {...cb_obj.layout, margin: {l: 0, r: 0, t: 0, b: 0}}
-    const view = cb_obj.default_view.prototype
-    view.resize_always ??= view.resize_layout
-    view.resize_layout = function () {
-        const drawn = this.container?._fullLayout
-        if (drawn?.width != this.el.clientWidth || drawn?.height != this.model.height) this.resize_always()
-    }
-    """
+    _repairs = Path(__file__).with_name("surface.js").read_text(encoding="utf-8")
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:
         model = super()._get_model(*arguments, **options)
-        model.js_on_change("layout", models.CustomJS(code=self._mend))
+        for change in "layout", "relayout_data":  # the theme restyles it, or the visitor turns it
+            model.js_on_change(change, models.CustomJS(code=self._repairs))
         return model
 
 

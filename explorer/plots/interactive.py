@@ -203,7 +203,7 @@ def plotly_figure(surface: Surface) -> dict[str, Any]:
         "cmin": low,
         "cmax": high,
         "showscale": False,
-        "hovertemplate": "<br>".join(f"{label} = %{{{axis}:.6g}}" for axis, label in labels.items())
+        "hovertemplate": "<br>".join(f"{label} = %{{{axis}:.6~g}}" for axis, label in labels.items())
         + "<extra></extra>",
     }
     look = {"color": style.GREY, "gridcolor": "#a8a8a8", "exponentformat": "e", "nticks": 5, "tickangle": 0}
@@ -215,6 +215,7 @@ def plotly_figure(surface: Surface) -> dict[str, Any]:
     layout = {
         "uirevision": "camera",
         "template": "none",
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": style.GREY, "activecolor": style.BLUE},
         "scene": scene | view,
         "margin": dict.fromkeys("lrtb", 0),
         "paper_bgcolor": "rgba(0,0,0,0)",
