@@ -42,8 +42,8 @@ class Paper(Page):
         r"<i>basis</i> form expands \(L_i\) in Gegenbauer polynomials and integrates term by term. The paper's "
         r"<i>barycentric</i> form applies Gauss–Legendre quadrature to the barycentric formula. Both cost "
         r"\(O(n^3)\). The <i>fast</i> method, this package's default, costs \(O(n^2)\).",
-        r"<b>Examples 2 and 3</b> integrate twice. The paper's matrices for that, \(P^{(2)}_{ji} = (x_j - x_i)\, "
-        r"P^{(1)}_{ji}\), are exact up to degree \(n - 1\). The exact matrices reach degree \(n\) at the same cost, and "
+        r"<b>Examples 2 and 3</b> integrate twice. The paper's matrices for it, \(P^{(2)}_{ji} = (x_j - x_i)\, "
+        r"P^{(1)}_{ji}\), are exact up to degree \(n - 1\). The exact matrices reach degree \(n\) at equal cost, and "
         "gain up to two digits.",
     )
 

@@ -52,7 +52,9 @@ class Telegraph(Page):
         r"$$u\,(I + b_1 P^{(1)} + b_2 P^{(2)})^T - \varphi\, P^{(2)T} = f\, P^{(2)T} + u_0\,(1 + b_1 t) + v_0\, t.$$",
         r"That is the paper's scheme, with one polynomial of degree \(n\) in \(x\) and in \(t\). On smooth data its "
         r"error falls geometrically. A kink travels along the lines \(x \pm t = \text{constant}\), and slows that to "
-        r"about \(1/n\). The paper's second integrals, which give its Table 1, are exact to one degree less than ours.",
+        r"\(1/n\) at best. Over a long run one polynomial may then not converge at all, as the plucked string shows. "
+        "The paper's second integrals, which give its Table 1, are exact to one degree less than ours, and so lose "
+        "up to two digits on Example 3. On rough data they can be the better ones.",
         r"Automatic resolution splits \(u\) into the eigenvectors of \(B\), on Legendre nodes whatever \(\alpha\) is, "
         "and follows each through time in slabs. It adds nodes until two answers agree. Without an exact solution, "
         "the convergence plot measures against that answer.",

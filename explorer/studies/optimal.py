@@ -92,7 +92,10 @@ def _errors(f: str, points: tuple[float, ...], top: int, m_max: int, r: float, a
     exact = reference(f)
     function, integrals = exact.f, exact(np.array(points))
     matrices = _matrices(points, top, m_max, r, alpha_a)
-    errors = [np.abs(matrix.integrate(function) - integrals).max() for matrix in matrices]
+    errors = []
+    for matrix in matrices:
+        checkpoint()
+        errors.append(np.abs(matrix.integrate(function) - integrals).max())
     return np.array(errors), np.array([matrix.evaluations for matrix in matrices])
 
 

@@ -54,6 +54,7 @@ def _read(name: str, text: str, most: int, example: str) -> list[Fraction]:
         step, last = run or (Fraction(1), first)
         if not step or (last - first) / step < 0:
             raise checks.refusal(name, item, "a run first(step)last whose step leads from first to last")
-        count = min((last - first) // step, most) + 1  # one too many is enough to be refused
+        if (count := (last - first) // step + 1) > most:
+            raise checks.refusal(name, item, f"a run of at most {most} numbers")
         values += [first + k * step for k in range(count)]
     return values

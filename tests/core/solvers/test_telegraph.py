@@ -6,9 +6,10 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import erf
 
-from explorer.core import AccuracyWarning, InputError, SolveError, formula, solve_telegraph
+from explorer.core import AccuracyWarning, InputError, SolveError, formula, limits, solve_telegraph
 from explorer.core.errors import collect_warnings
 from explorer.core.progress import Cancelled, observing
+from explorer.core.solvers.telegraph import metered
 from tests.core.solvers.telegraph_truth import REST, bell, released, series, shaken, struck, waves
 
 PROBLEMS = json.loads((Path(__file__).parents[2] / "cases" / "problems.json").read_text(encoding="utf-8"))
@@ -175,7 +176,11 @@ def test_a_source_that_jumps_in_time_is_resolved():
     assert u(0.5, 2) == pytest.approx(duhamel, abs=1e-13)
 
 
-@pytest.mark.parametrize("case", [waves(MIXED, b2=-400), series(np.ones_like, u0="sin(pi x)", time=1e7)])
+@pytest.mark.parametrize(
+    "case",
+    [waves(MIXED, b2=-400), series(np.ones_like, u0="sin(pi x)", time=1e7), waves([(1, 2j, 500j)], b1=1, time=2)],
+    ids=["instability", "long run", "quick source"],
+)
 def test_rounding_that_grows_is_reported(case):
     with pytest.warns(AccuracyWarning, match="Rounding"):
         u = solve_telegraph(**case[0])
@@ -250,6 +255,18 @@ def test_bad_points_are_refused():
     ]:
         with pytest.raises(InputError):
             call(x, t)
+
+
+def test_a_costly_source_is_sampled_in_steps_and_within_a_limit(monkeypatch):
+    arguments = REST | {"f": "sin(pi x) cos(t) + x (1 - x) sin(x t)", "n": 6, "tol": 1}
+    whole = solve_telegraph(**arguments)
+    monkeypatch.setattr(metered, "_STEP", 100)
+    in_steps = solve_telegraph(**arguments)
+    assert in_steps(0.3, 0.9) == pytest.approx(whole(0.3, 0.9), rel=1e-14, abs=0)
+    assert in_steps.error_estimate == pytest.approx(whole.error_estimate, rel=1e-6, abs=0)
+    monkeypatch.setattr(limits, "TELEGRAPH_OPERATIONS", 10**4)
+    with pytest.raises(InputError, match="Sampling f takes over"):
+        solve_telegraph(**arguments)
 
 
 def test_the_work_can_be_cancelled():

@@ -50,6 +50,10 @@ class ModalSum(Field):
         impulse = 1 / np.maximum(np.abs(self.motion.fast), 1 / problem.time)
         force = impulse / np.maximum(np.abs(self.motion.slow), 1 / problem.time)
         self.noise = 4 * EPS * (impulse.max() * np.abs(v0).max() + force.max() * np.abs(f).max())
+        # Rounding t moves each sample of f by ε t f_t. These kicks add up at random, to no more than a steady force.
+        t = data.slabs.nodes
+        kicks = EPS * t[1:] * np.abs(np.diff(f)).max(axis=0)
+        self.noise += np.fmin(impulse.max() * np.hypot.reduce(kicks), force.max() * (kicks / np.diff(t)).max())
         # Two answers agree on whatever is too fine for both. That part of the data would move modes past the middle.
         beyond = slice(count // 2, None)
         self.unseen = impulse[beyond].max() * self._lost(data.v0, v0) + force[beyond].max() * self._lost(data.f, f)

@@ -30,7 +30,7 @@ def landmarks(formula: Formula | None, name: str, extent: float) -> Landmarks:
     if formula is None:
         return Landmarks(np.empty(0), np.empty(0))
     variable = Variable(name)
-    parts = _parts_in(formula.tree, variable)
+    parts = dict.fromkeys(node for node, held in variables_held(formula.tree).items() if held == {variable})
     kinks = [part for part in switches(formula.tree) if part in parts]
     calls = [part for part in parts if isinstance(part, Call)]
     others: list[Node] = [part for part in parts if isinstance(part, Sum | Call)]
@@ -48,13 +48,13 @@ def first_edges(breaks: Array, extent: float, most: int) -> Array:
     return np.concatenate([[0], breaks[apart][: most // 2], [extent]])
 
 
-def _parts_in(tree: Node, variable: Variable) -> dict[Node, None]:
-    """The parts that hold this variable and no other, in order."""
+def variables_held(tree: Node) -> dict[Node, frozenset[Node]]:
+    """Each part of a tree, in order, with the variables in it."""
     held: dict[Node, frozenset[Node]] = {}
     for node in walk(tree):
         own = [node] if isinstance(node, Variable) else []
         held[node] = frozenset(own).union(*(held[child] for child in node.children))
-    return dict.fromkeys(node for node, variables in held.items() if variables == {variable})
+    return held
 
 
 def _zeros(trees: list[Node], variable: Variable, extent: float) -> tuple[Array, Array]:

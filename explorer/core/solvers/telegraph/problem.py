@@ -8,10 +8,11 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.checks import Array
-from explorer.core.formulas import CheckedFunction, as_function, constant
+from explorer.core.formulas import constant
 from explorer.core.formulas.tree import Variable, depends
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph.landmarks import Landmarks, first_edges, landmarks
+from explorer.core.solvers.telegraph.metered import Metered
 from explorer.core.solvers.telegraph.panels import Mesh, affordable, refine, thinned
 
 _EXTENTS = limits.TELEGRAPH_SHORTEST, limits.TELEGRAPH_LONGEST
@@ -26,11 +27,11 @@ _PLANE_PROBES = {True: [(512, 16)], False: [(16384, 4), (2048, 128)]}
 class Problem:
     b1: float
     b2: float
-    f: CheckedFunction
-    u0: CheckedFunction
-    v0: CheckedFunction
-    left: CheckedFunction
-    right: CheckedFunction
+    f: Metered
+    u0: Metered
+    v0: Metered
+    left: Metered
+    right: Metered
     length: float
     time: float
 
@@ -42,11 +43,11 @@ class Problem:
         return cls(
             _number("b1", b1, _COEFFICIENTS),
             _number("b2", b2, _COEFFICIENTS),
-            as_function("f", f, ("x", "t")),
-            as_function("u0", u0),
-            as_function("v0", v0),
-            as_function("left", left, ("t",)),
-            as_function("right", right, ("t",)),
+            Metered("f", f, ("x", "t")),
+            Metered("u0", u0, ("x",)),
+            Metered("v0", v0, ("x",)),
+            Metered("left", left, ("t",)),
+            Metered("right", right, ("t",)),
             _number("length", length, _EXTENTS),
             _number("time", time, _EXTENTS),
         )
@@ -122,13 +123,13 @@ def resolve(problem: Problem, tol: float) -> Data:
     )
 
 
-def _profile(g: CheckedFunction, length: float, tol: float) -> Profile:
+def _profile(g: Metered, length: float, tol: float) -> Profile:
     marks, most = landmarks(g.formula, "x", length), limits.TELEGRAPH_INITIAL_PANELS
     mesh = _fit_line(g, "x", first_edges(marks.breaks, length, most), marks, tol, most)
     return Profile(mesh, g(mesh.nodes)[:, None])
 
 
-def _fit_line(g: CheckedFunction, name: str, edges: Array, marks: Landmarks, tol: float, most: int) -> Mesh:
+def _fit_line(g: Metered, name: str, edges: Array, marks: Landmarks, tol: float, most: int) -> Mesh:
     if not _varies(g, name):
         return Mesh(edges)
     probes = _probes(edges[-1], _LINE_PROBES[g.formula is not None], marks.probes)
@@ -136,7 +137,7 @@ def _fit_line(g: CheckedFunction, name: str, edges: Array, marks: Landmarks, tol
 
 
 def _fit_source(
-    f: CheckedFunction,
+    f: Metered,
     name: str,
     edges: Array,
     width: float,
@@ -156,11 +157,11 @@ def _fit_source(
     return Mesh(mesh.edges, misfit)
 
 
-def _along_x(f: CheckedFunction, t: Array, x: Array) -> Array:
+def _along_x(f: Metered, t: Array, x: Array) -> Array:
     return f(x[:, None], t)
 
 
-def _along_t(f: CheckedFunction, x: Array, t: Array) -> Array:
+def _along_t(f: Metered, x: Array, t: Array) -> Array:
     return f(x, t[:, None])
 
 
@@ -169,7 +170,7 @@ def _joined(marks: Landmarks, mesh: Mesh) -> Array:
     return np.append(thinned(marks.probes, 128), thinned(mesh.nodes, min(128, 4 * mesh.count)))
 
 
-def _varies(g: CheckedFunction, name: str) -> bool:
+def _varies(g: Metered, name: str) -> bool:
     return g.formula is None or depends(g.formula.tree, [Variable(name)])
 
 

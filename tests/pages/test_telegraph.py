@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from explorer.core import InputError
+from explorer.pages import Telegraph
+from tests.browsing import until
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({}, "8 correct digits with 9 × 9 nodes"),
+        ({"example": "Driven end"}, "is estimated at"),
+        ({"example": "Voltage switched on"}, "the overall shape is right"),
+        ({"example": "Travelling pulse", "automatic": False}, "cannot follow the solution"),
+        ({"b2": "1"}, "does not solve this problem"),
+        ({"time": "50"}, "201 moments of a long run"),
+    ],
+)
+def test_the_words_follow_the_numbers(values, words):
+    outcome = Telegraph(**values).runner.current()
+    assert words in " ".join([outcome.answer, *outcome.notes])
+    assert ("error" in outcome.plots) == bool(outcome.state.exact)
+
+
+def test_an_example_stays_itself_under_either_scheme_but_not_when_edited():
+    page = Telegraph()
+    page.example = "Travelling pulse"
+    assert page.automatic
+    assert "n" not in page.controls()
+    page.automatic = False
+    assert page.example == "Travelling pulse"
+    page.b1 = "1"
+    assert page.example == "Your own"
+
+
+def test_a_click_on_the_map_moves_the_moment_without_solving_again():
+    page = Telegraph(time="2")
+    first = page.result
+    page.clicked("map", 0.3, 1.5)
+    assert page.result is first
+    snapshot = page.runner.outcome.plots["snapshot"]
+    assert snapshot.title == "At t = 1.5"
+    assert snapshot.layers[0].y == pytest.approx(np.exp(-1.5) * np.sin(np.pi * first.solution.x), abs=1e-6)
+
+
+@pytest.mark.parametrize(("name", "text"), [("u0", "t"), ("length", "-1"), ("exact", "1/x"), ("left", "log(t - 2)")])
+def test_a_mistake_names_its_field(name, text):
+    with pytest.raises(InputError) as refusal:
+        _ = Telegraph(**{name: text}).result
+    assert refusal.value.argument == name
+
+
+@pytest.mark.parametrize("automatic", [False, True])
+def test_the_snippet_gives_the_pages_numbers(automatic):
+    page, names = Telegraph(automatic=automatic, n=6, alpha=1, repeated="hadamard"), {}
+    exec(page.snippet(page.result, page.state), names)
+    assert (page.result.solution.u == names["values"].T).all()
+
+
+def test_in_the_browser(visit):
+    visitor = visit("page=telegraph&exact=&moment=0.9")
+    surface = visitor.page.locator(".plot-surface .js-plotly-plot")
+
+    def eye():
+        return surface.evaluate("plot => plot._fullLayout.scene._scene.getCamera().eye")
+
+    until(lambda: surface.evaluate("plot => plot._fullLayout.margin.t == 0"))
+    first, box = eye(), surface.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    visitor.page.mouse.move(x, y)
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(x + 100, y, steps=2)
+    visitor.page.mouse.up()
+    turned = until(eye, lambda now: now != pytest.approx(first, abs=0.5))
+
+    visitor.press("Play")
+    visitor.see("At t = 1")
+    visitor.choose("example", "Driven end")
+    until(lambda: surface.evaluate("plot => plot.data[0].y.at(-1)") == 6)
+    assert eye() == pytest.approx(turned, abs=0.01)
