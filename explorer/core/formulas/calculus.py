@@ -65,6 +65,19 @@ def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
     return slopes[tree]
 
 
+def gradient(nodes: Sequence[Node]) -> dict[Node, Node]:
+    """The partial derivatives of a tree by all its unknowns and integrals, from a walk that stops at those."""
+    slopes: dict[Node, dict[Node, Node]] = {}
+    for node in nodes:
+        if isinstance(node, (Unknown, Integral)):
+            slopes[node] = {node: ONE}
+        else:
+            inner = [slopes[child] for child in node.children]
+            leaves = {leaf: None for slope in inner for leaf in slope}
+            slopes[node] = {by: _chain_rule(node, [slope.get(by, ZERO) for slope in inner]) for by in leaves}
+    return slopes[nodes[-1]]
+
+
 def _chain_rule(node: Node, slopes: list[Node]) -> Node:
     """The derivative of a node, from those of its children."""
     match node:

@@ -6,7 +6,7 @@ evaluated and differentiated once. Nothing here recurses: a derivative may be fa
 
 import math
 import threading
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, dataclass_transform
 from weakref import WeakValueDictionary
@@ -225,22 +225,19 @@ def call(name: str, *arguments: Node) -> Node:
 
 def walk(*trees: Node, stop: Callable[[Node], bool] | None = None) -> list[Node]:
     """Each distinct node once, children before parents, left to right. Nodes where `stop` holds are not entered."""
-    order: list[Node] = []
-    seen: set[Node] = set()
-    stack = [(tree, False) for tree in reversed(trees)]
+    order: dict[Any, None] = {}
+    stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(trees))]
     while stack:
-        node, entered = stack.pop()
-        if entered:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            children = node.children
-            if not children or (stop and stop(node)):
-                order.append(node)
-            else:
-                stack.append((node, True))
-                stack += [(child, False) for child in reversed(children)]
-    return order
+        for node in stack[-1][1]:
+            if node not in order:
+                children = node.children
+                if children and not (stop and stop(node)):
+                    stack.append((node, iter(children)))
+                    break
+                order[node] = None
+        else:
+            order[stack.pop()[0]] = None
+    return list(order)[:-1]
 
 
 def find(kind: type[T], *trees: Node, inside_integrals: bool = True) -> list[T]:

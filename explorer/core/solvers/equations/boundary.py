@@ -1,6 +1,7 @@
 """Collocation on all pieces at once: refine until the tails are small, then check against more nodes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from explorer.core.solvers.equations.newton import (
     Iterate,
     NoConvergence,
     newton,
+    random_columns,
     refuse_if_singular,
     solve_linear,
 )
@@ -34,11 +36,12 @@ class Answer:
     noise: Array
     history: tuple[float, ...]
 
-    @property
+    @cached_property
     def relative_errors(self) -> Array:
         """An unknown that is zero to rounding has no size of its own, and is measured against the largest."""
-        vanishes = (self.sizes <= 30 * self.noise) & (self.errors <= 1e-11 * self.sizes.max())
-        return self.errors / np.maximum(np.where(vanishes, self.sizes.max(), self.sizes), 1e-300)
+        largest = self.sizes.max()
+        vanishes = (self.sizes <= 30 * self.noise) & (self.errors <= 1e-11 * largest)
+        return self.errors / np.maximum(np.where(vanishes, largest, self.sizes), 1e-300)
 
 
 def first_mesh(problem: Problem, about: Piecewise | None, stiffening: float = 1.0, edges: Array | None = None) -> Array:
@@ -84,6 +87,29 @@ def resolved(
     return iterate, history
 
 
+def at_once(problem: Problem, edges: Array) -> Answer | None:
+    """One linear, smooth differential equation on its first mesh, if that already resolves it to rounding.
+
+    The tail of u^(m) is taken as an error at each node, and passed through the matrix with a rounding error in every
+    row. Where that changes nothing, the matrix is far from singular, and a second resolution would only see rounding.
+    """
+    if len(problem.names) > 1 or problem.distant or problem.kernels or problem.features.breaks.size or len(edges) > 32:
+        return None
+    iterate = solve_linear(Grid(problem, edges, problem.element(problem.fine)), None)
+    grid, element, factors, peaks = iterate.grid, iterate.grid.element, iterate.factors, iterate.peaks
+    tails = np.zeros(grid.n)
+    grid.blocks(tails)[:, element.states :] = np.abs(grid.blocks(iterate.z) @ element.to_tails[-1].T).sum(1)[:, None]
+    errors = factors.matrix.term_sizes(tails) + EPS / 2 * peaks[0] * factors.row_sizes
+    changes = (
+        np.abs(grid.values(factors.solve(random_columns(grid.n)[:, :2] * errors[:, None]).T)).max(axis=(0, 1, 3))
+        + iterate.noise
+    )
+    if not (changes < 0.1 * min(problem.tol, 1e-12) * grid.scales(peaks))[element.slots.watched].all():
+        return None
+    noise = iterate.noise[:1] + 2 * EPS * peaks[:1]
+    return Answer(iterate.piecewise, grid.x.ravel(), peaks[:1], changes[:1] + noise, noise, ())
+
+
 def checked(problem: Problem, coarse: Iterate, history: tuple[float, ...]) -> Answer:
     """Solve again with more nodes. While the two differ by more than tol, and refining helps, refine."""
     best: Answer | None = None
@@ -122,7 +148,10 @@ def checked(problem: Problem, coarse: Iterate, history: tuple[float, ...]) -> An
         except NoConvergence:
             break
         history += steps
-    return best or answer
+    best = best or answer
+    if not problem.linear and best.relative_errors.max() > 1e-3 and excess(coarse, tol).max() <= 1:
+        raise NoConvergence("Newton's method did not converge")  # it ran off until rounding hid the residual
+    return best
 
 
 def _generic_tail(iterate: Iterate) -> float:

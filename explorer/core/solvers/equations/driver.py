@@ -11,7 +11,7 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.equations import read_system
-from explorer.core.solvers.equations.boundary import Answer, checked, first_mesh, resolved
+from explorer.core.solvers.equations.boundary import Answer, at_once, checked, first_mesh, resolved
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.marching import march
 from explorer.core.solvers.equations.newton import NoConvergence, Singular
@@ -143,7 +143,8 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
 
 def _linear(problem: Problem) -> Answer:
     try:
-        return checked(problem, *resolved(problem, first_mesh(problem, None), None, problem.tol))
+        edges = first_mesh(problem, None)
+        return at_once(problem, edges) or checked(problem, *resolved(problem, edges, None, problem.tol))
     except NoConvergence as failure:
         raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
     except Singular:

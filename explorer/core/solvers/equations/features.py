@@ -5,6 +5,7 @@ Two resolutions that both step over a pulse agree with each other, so no later c
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from explorer.core import limits
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.formulas.calculus import switches
 from explorer.core.formulas.evaluation import Program
-from explorer.core.formulas.tree import Call, Node, Number, Power, Reciprocal, Variable, call, multiply, walk
+from explorer.core.formulas.tree import Call, Node, Number, Power, Reciprocal, Variable, call, multiply
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.equations.element import COARSE
 from explorer.core.solvers.equations.forms import NONLINEAR, costs, degrees
-from explorer.core.solvers.equations.piecewise import chebyshev_transform, clenshaw, locate, spread
+from explorer.core.solvers.equations.piecewise import chebyshev_transform, chebyshev_values, clenshaw, locate, spread
 from explorer.core.solvers.equations.work import TooMuchWork, Work
 
 Function = Callable[[Array], Array]
@@ -35,7 +36,7 @@ class Features:
 
 def even_probes(domain: Domain, count: int = PROBES) -> Array:
     a, b = domain
-    return a + (b - a) / count * (np.arange(count) + 0.4871)  # off centre, to miss the round numbers where 0/0 sits
+    return a + (b - a) / count * np.arange(0.4871, count)  # off centre, to miss the round numbers where 0/0 sits
 
 
 def stacked(trees: Sequence[Node], variable: Variable, work: Work) -> Function:
@@ -59,8 +60,25 @@ def find_features(parts: Sequence[Node], variable: Variable, domain: Domain, wor
     if not parts:
         return Features(np.empty(0), np.array(domain))
     breaks, probes, steep = _landmarks(parts, degree, variable, domain, work)
-    edges = merged(np.array(domain), breaks)
-    return Features(edges[1:-1], resolve(stacked([*parts, *steep], variable, work), edges, probes))
+    edges, function = merged(np.array(domain), breaks), stacked([*parts, *steep], variable, work)
+    if len(edges) == 2 and len(probes) == PROBES and _fits_one_piece(function, domain):
+        return Features(np.empty(0), edges)
+    return Features(edges[1:-1], resolve(function, edges, probes))
+
+
+@cache
+def _one_piece() -> tuple[Array, Array]:
+    """The Chebyshev points and the even probes of [0, 1], and the matrix that interpolates from those to these."""
+    (t, transform), probes = chebyshev_transform(COARSE), even_probes((0, 1))
+    return np.concatenate([(1 + t) / 2, probes]), (chebyshev_values(2 * probes - 1, COARSE) @ transform).T
+
+
+def _fits_one_piece(function: Function, domain: Domain) -> bool:
+    """A quick form of the first round of `resolve`, which is mostly the last."""
+    shares, interpolation = _one_piece()
+    values = function(domain[0] + (domain[1] - domain[0]) * shares)
+    gaps = np.abs(values[:, :COARSE] @ interpolation - values[:, COARSE:]).max(axis=1)
+    return bool((gaps < MATCH / PROBES * np.abs(values).sum(axis=1)).all())
 
 
 def merged(edges: Array, extra: Array) -> Array:
@@ -109,7 +127,7 @@ def _landmarks(
     """
     probes, breaks, steep = even_probes(domain), [np.empty(0)], []
     kinks = switches(*parts)
-    suspects = [(node, g, singular) for node in walk(*parts) for g, singular in arguments(node) if degree[node]]
+    suspects = [(node, g, singular) for node in degree if degree[node] for g, singular in arguments(node)]
     suspects += [(g, g, True) for g in kinks]
     position = {node: k for k, node in enumerate(degree)}
     suspects.sort(key=lambda suspect: position.get(suspect[0], len(position)))  # inner formulas first

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.calculus import gradient
 from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.tree import (
     EIGENVALUE,
@@ -17,6 +17,7 @@ from explorer.core.formulas.tree import (
     Unknown,
     Variable,
     add,
+    find,
     multiply,
     walk,
 )
@@ -27,7 +28,7 @@ _SLOW = ("bessel", "airy", "spherical", "polygamma")
 
 def is_leaf(node: Node) -> bool:
     """Whether the solver, and not the formula, supplies the node's value."""
-    return isinstance(node, Unknown | Integral)
+    return type(node) is Unknown or type(node) is Integral
 
 
 def is_unknown(node: Node) -> bool:
@@ -38,10 +39,10 @@ def degrees(trees: Sequence[Node], marked: Callable[[Node], bool]) -> dict[Node,
     """For each node: 0 if it is free of the marked nodes, 1 if it is affine in them, else NONLINEAR."""
     found: dict[Node, int] = {}
     for node in walk(*trees):
-        inner = [found[child] for child in node.children]
-        if not any(inner):
+        children = node.children
+        if not children or not any(inner := [found[child] for child in children]):
             found[node] = int(marked(node))
-        elif isinstance(node, Sum | Negative) or (isinstance(node, Integral) and not any(inner[1:])):
+        elif isinstance(node, (Sum, Negative)) or (isinstance(node, Integral) and not any(inner[1:])):
             found[node] = max(inner)
         else:
             found[node] = min(sum(inner), NONLINEAR) if isinstance(node, Product) else NONLINEAR
@@ -85,7 +86,7 @@ def known_parts(trees: Sequence[Node]) -> list[Node]:
 
 def costs(program: Program, trees: Sequence[Node]) -> tuple[float, float]:
     """The work of a long program for each call, and for each point. A short one is lost in the work around it."""
-    if len(program) < 12:
+    if len(program) < 30:
         return 0.0, 0.0
     slow = sum(isinstance(node, Call) and node.name.startswith(_SLOW) for node in walk(*trees))
     return 1.5 * len(program), 0.006 * len(program) + 4.0 * slow
@@ -96,13 +97,19 @@ class Form:
 
     def __init__(self, trees: Sequence[Node], variables: Sequence[Variable]) -> None:
         self.trees, self.variables = tuple(trees), tuple(variables)
-        own = [[node for node in walk(tree, stop=is_leaf) if is_leaf(node)] for tree in trees]
-        self.leaves = list(dict.fromkeys(leaf for leaves in own for leaf in leaves))
-        partials = {(row, leaf): differentiate(trees[row], leaf) for row, leaves in enumerate(own) for leaf in leaves}
+        gradients = [gradient(walk(tree, stop=is_leaf)) for tree in trees]
+        partials = {(row, leaf): partial for row, slopes in enumerate(gradients) for leaf, partial in slopes.items()}
+        self.leaves = list(dict.fromkeys(leaf for _, leaf in partials))
         self.entries = [entry for entry, partial in partials.items() if partial is not ZERO]
-        outputs = [*trees, *(partials[entry] for entry in self.entries)]
+        self.partials = [partials[entry] for entry in self.entries]
+        outputs = [*trees, *self.partials]
         self._program = Program(outputs, [*self.variables, *self.leaves, EIGENVALUE])
         self._costs = costs(self._program, outputs)
+
+    @property
+    def unknowns(self) -> list[Unknown]:
+        """Those inside integrals too."""
+        return find(Unknown, *self.leaves)
 
     def cost(self, points: int) -> float:
         return self._costs[0] + self._costs[1] * points

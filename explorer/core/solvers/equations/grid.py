@@ -10,7 +10,7 @@ from explorer.core.checks import Array
 from explorer.core.formulas.tree import EIGENVALUE, Node
 from explorer.core.solvers.equations.element import Element, apply
 from explorer.core.solvers.equations.integrals import Sampler, chain
-from explorer.core.solvers.equations.matrix import Matrix, Numbers
+from explorer.core.solvers.equations.matrix import Matrix, Numbers, next_states
 from explorer.core.solvers.equations.piecewise import Piecewise, chebyshev_values, locate
 from explorer.core.solvers.equations.problem import Problem
 from explorer.core.solvers.equations.work import TooMuchWork
@@ -21,6 +21,13 @@ def most_pieces(problem: Problem, count: int) -> int:
     size = count * len(problem.orders) + sum(problem.orders)
     fitting = limits.SOLVE_DENSE_UNKNOWNS // size if problem.has_memory else limits.SOLVE_BAND_ENTRIES // size**2
     return min(limits.PIECES, fitting)
+
+
+def positive(peaks: Array) -> Array:
+    """The size of each unknown, where one that is zero takes the largest, or 1."""
+    if peaks.min() > 1e-250:
+        return peaks
+    return np.where(peaks > 1e-250, peaks, peaks.max() if peaks.max() > 1e-250 else 1.0)
 
 
 class Grid:
@@ -103,10 +110,10 @@ class Grid:
     def column_sizes(self, sizes: Array | None) -> Array:
         """The size expected of each entry of z, from that of each slot on each piece where that is known."""
         slots = self.element.slots
-        peaks = np.ones(len(slots.values)) if sizes is None else sizes[:, slots.values].max(axis=0)
-        peaks = np.where(peaks > 1e-250, peaks, peaks.max() if peaks.max() > 1e-250 else 1.0)
-        floor = peaks[slots.unknown] / self.problem.length**slots.derivative
-        scaled = (floor if sizes is None else np.maximum(sizes, floor)) * np.abs(self.units)
+        expected = 1 / self.problem.length**slots.derivative
+        if sizes is not None:
+            expected = np.maximum(sizes, positive(sizes[:, slots.values].max(axis=0))[slots.unknown] * expected)
+        scaled = expected * np.abs(self.units)
         return np.concatenate([scaled[:, self.element.slot_of_column].ravel(), scaled[-1, slots.states]])
 
     def barrier_signs(self, z: Array) -> Array:
@@ -151,7 +158,8 @@ class Grid:
         rows = residual[element.states :].reshape(self.pieces, -1)
         for e, equation in enumerate(equations):
             rows[:, e : nodal : len(equations)] = equation
-        rows[:, nodal:] = self.blocks(z) @ element.outflow.T - self.link * z[self._next_states]
+        following = z[next_states(self.pieces, element.size, element.states)]
+        rows[:, nodal:] = self.blocks(z) @ element.outflow.T - self.link * following
         if not jacobian:
             return residual, None
 
@@ -211,12 +219,6 @@ class Grid:
             edges = np.concatenate([self.past.edges, trial.edges[1:]])
             trial = Piecewise(edges, np.concatenate([self.past.coefficients, trial.coefficients]))
         return Sampler(self.problem, trial, self.element if jacobian else None, self.pieces)
-
-    @cached_property
-    def _next_states(self) -> Any:
-        return np.arange(self.element.size, self.n + 1, self.element.size)[: self.pieces, None] + np.arange(
-            self.element.states
-        )
 
     @cached_property
     def _point_rows(self) -> dict[Node, Array]:

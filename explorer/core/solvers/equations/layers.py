@@ -61,7 +61,10 @@ def frozen(problem: Problem, about: Piecewise | None, eigenvalue: complex = 0.0,
         partials = equations_at(problem, about, x.ravel(), eigenvalue, stiffening)[1]
         return characteristic_roots(problem.slots, partials).reshape(*x.shape, -1)
 
-    return roots
+    if not problem.has_constant_coefficients:
+        return roots
+    everywhere = roots(np.array(problem.domain[:1]))[0]
+    return lambda x: np.broadcast_to(everywhere, (*x.shape, len(everywhere)))
 
 
 def survey_points(problem: Problem, edges: Array) -> Array:
@@ -77,9 +80,9 @@ def wavenumbers(problem: Problem, roots: Numbers) -> Array:
 
 def phases(problem: Problem, x: Array, roots: Numbers, most: int, trusted: bool = True) -> tuple[Array, Array] | None:
     """Points, and the number of pieces that the oscillation needs up to each. Trusted roots may be refused here."""
-    k = wavenumbers(problem, roots)
-    if k.max() * problem.length < PHASE:
+    if np.abs(roots.imag).max() * problem.length < PHASE:
         return None
+    k = wavenumbers(problem, roots)
     a, b = problem.domain
     bounds = np.concatenate([[a], (x[1:] + x[:-1]) / 2, [b]])
     needed = np.concatenate([[0], np.cumsum(k * np.diff(bounds))]) / PHASE
@@ -97,12 +100,12 @@ def foresee(problem: Problem, edges: Array, roots: Roots, most: int, trusted: bo
     """The mesh, graded toward each layer and divided for each oscillation."""
     if not any(problem.orders):
         return edges
-    x = survey_points(problem, edges)
+    x = np.array(problem.domain) if problem.has_constant_coefficients else survey_points(problem, edges)
     found = roots(x)
     oscillation = phases(problem, x, found, most, trusted)
-    anchors = [problem.domain, problem.features.breaks, [place for _, place in problem.points.values()]]
     turning = _turning_points(problem, x, np.abs(found).max(axis=1), roots)
-    edges = _graded(problem, edges, np.unique(np.concatenate([*anchors, turning])), roots)
+    anchors = {*problem.domain, *problem.features.breaks, *turning, *(place for _, place in problem.points.values())}
+    edges = _graded(problem, edges, np.array(sorted(anchors)), roots)
     if oscillation is None:
         return edges
     bounds, needed = oscillation
@@ -115,7 +118,7 @@ def foresee(problem: Problem, edges: Array, roots: Roots, most: int, trusted: bo
 def _turning_points(problem: Problem, x: Array, speed: Array, roots: Roots) -> Array:
     """Where the fastest root dips, as it does where the p of ε u'' + p u' changes sign."""
     fastest = speed.max()
-    if fastest * problem.length < 4 * DECAY:
+    if fastest * problem.length < 4 * DECAY or len(x) < 3:
         return np.empty(0)
     k = 1 + np.flatnonzero((speed[1:-1] < speed[:-2]) & (speed[1:-1] <= speed[2:]) & (speed[1:-1] < fastest / 4))[:64]
     if not k.size:
@@ -130,7 +133,7 @@ def _turning_points(problem: Problem, x: Array, speed: Array, roots: Roots) -> A
 def _graded(problem: Problem, edges: Array, anchors: Array, roots: Roots) -> Array:
     """Double the widths away from each anchor, on each side where a solution decays fast from it."""
     origin = np.concatenate([anchors[:-1], anchors[1:]])[:, None]
-    gap = np.diff(anchors)
+    gap = anchors[1:] - anchors[:-1]
     reach = np.concatenate([gap, -gap])[:, None] * _SHARES
     least = problem.least_width(origin)
     reach = np.copysign(np.maximum(np.abs(reach), least), reach)

@@ -174,6 +174,8 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
             if strict and np.abs(rough - x).min() > 1e-6 * problem.length * bool(track.pieces):
                 scales = np.abs(step.grid.values(step.z)[0, :, -track.count // 3 :]).max(axis=1)
             allowed = tol * step.grid.scales(scales) + (2 * step.noise if not strict else _end_noise(step)) + 1e-290
+            if problem.has_memory:  # the points of an integral are rounded to floats
+                allowed += 4 * EPS * abs(x) / width * np.ptp(step.grid.values(step.z)[0], axis=1)
             growth = _growth(step)
             if not narrowest:
                 if (bends := kinks(problem, step.piecewise)).size:

@@ -1,7 +1,7 @@
 """The matrix of a linearised problem, and its LU factors."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,12 @@ from scipy.linalg import lapack
 from explorer.core.checks import EPS, Array
 
 Numbers = NDArray[Any]  # real, or complex in an eigenproblem
+
+
+@lru_cache(maxsize=8)
+def next_states(pieces: int, size: int, states: int) -> NDArray[np.intp]:
+    """The columns that `link` multiplies."""
+    return np.arange(size, size * pieces + 1, size)[:, None] + np.arange(states)
 
 
 @dataclass(frozen=True)
@@ -35,18 +41,16 @@ class Matrix:
         """The matrix |A|."""
         return Matrix(np.abs(self.conditions), np.abs(self.blocks), -np.abs(self.link), *map(np.abs, self.parts[3:]))
 
-    @cached_property
+    @property
     def next_states(self) -> NDArray[np.intp]:
-        """The columns that `link` multiplies."""
-        pieces, size, _ = self.blocks.shape
-        return np.arange(size, size * pieces + 1, size)[:, None] + np.arange(self.link.shape[1])
+        return next_states(*self.blocks.shape[:2], self.link.shape[1])
 
     def __matmul__(self, z: Numbers) -> Numbers:
         """The product with a matrix of columns."""
         pieces, size, _ = self.blocks.shape
         nodal = size - self.link.shape[1]
         rows = self.blocks @ z[: pieces * size].reshape(pieces, size, -1)
-        rows[:, nodal:] -= self.link[:, :, None] * z[self.next_states]
+        rows[:, nodal:] -= self.link[:, :, None] * z.take(self.next_states, axis=0)
         if self.memory is not None:
             rows[:, :nodal] += (self.memory.reshape(pieces * nodal, -1) @ z).reshape(pieces, nodal, -1)
         return np.concatenate([self.conditions @ z, rows.reshape(pieces * size, -1)])
@@ -152,7 +156,7 @@ class _Banded:
             _mend(self.lu[diagonal])
 
     def solve(self, r: Numbers) -> Numbers:
-        return self._solve(self.lu, self.below, self.above, r[self.rows], self.pivots)[0]
+        return self._solve(self.lu, self.below, self.above, r.take(self.rows, axis=0), self.pivots)[0]
 
 
 class _Summed:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
-from explorer.core.solvers.equations.grid import Grid
+from explorer.core.solvers.equations.grid import Grid, positive
 from explorer.core.solvers.equations.matrix import Factors, Matrix
 from explorer.core.solvers.equations.piecewise import Piecewise
 
@@ -77,8 +77,7 @@ def conditioning(
 
 
 def _unit(iterate: Iterate) -> Array:
-    peaks = iterate.peaks[iterate.grid.element.slots.values]
-    return np.where(peaks > 1e-250, peaks, peaks.max() if peaks.max() > 1e-250 else 1.0)
+    return positive(iterate.peaks[iterate.grid.element.slots.values])
 
 
 def rounding(matrix: Matrix, z: Array, shift: int = 0) -> Array:
@@ -174,8 +173,9 @@ def refuse_if_singular(iterate: Iterate) -> None:
     grid, factors = iterate.grid, iterate.factors
     if not grid.problem.linear:
         raise Singular(
-            "The solution found is not isolated: the linearised problem is singular or too ill-conditioned there, so"
-            " there seem to be many solutions. Add a condition that fixes the free shift or scale, or change the guess."
+            "The solution found is not isolated: the linearised problem is singular or too ill-conditioned there."
+            " There seem to be many solutions, or none. Add a condition that fixes any free shift or scale, or change"
+            " the guess."
         )
     # Data that a singular matrix can match are amplified far less than random data.
     data = np.abs(grid.residual(np.zeros(grid.n)) / factors.row_sizes).max()

@@ -47,9 +47,7 @@ def _from_each(problem: Problem, starts: Iterable[Piecewise], effort: float) -> 
                 if isinstance(failure, Undefined) and strategy is _direct:
                     break
     if all(isinstance(failure, Undefined) for failure in failures):
-        raise NoConvergence(
-            f"{failures[0]} for the starting guess. Give a guess at which it is, and is differentiable."
-        )
+        raise NoConvergence(f"{failures[0]} for the starting guess. Give a guess at which it is, and is smooth.")
     for failure in failures:
         if isinstance(failure, Fold):
             raise failure

@@ -25,10 +25,20 @@ from explorer.core.formulas.tree import (
     Variable,
     depends,
     find,
+    varies,
+    walk,
 )
 from explorer.core.solvers.equations.element import Element, element, node_counts, numbering
 from explorer.core.solvers.equations.features import Features, arguments, find_features
-from explorer.core.solvers.equations.forms import NONLINEAR, Form, degrees, free_variables, is_unknown, known_parts
+from explorer.core.solvers.equations.forms import (
+    NONLINEAR,
+    Form,
+    degrees,
+    free_variables,
+    is_leaf,
+    is_unknown,
+    known_parts,
+)
 from explorer.core.solvers.equations.kernels import Kernel, study_kernels
 from explorer.core.solvers.equations.work import Work
 
@@ -39,6 +49,11 @@ def _finite_domain(domain: Any) -> Domain:
     if isinstance(domain, tuple | list) and any(isinstance(end, float) and math.isinf(end) for end in domain[:2]):
         raise InputError(INFINITE, argument="domain")
     return checks.domain(domain)
+
+
+def _is_free(place: Node) -> bool:
+    """Whether a point depends on what is sought."""
+    return any(is_leaf(node) or node is EIGENVALUE for node in walk(place))
 
 
 class Problem:
@@ -66,6 +81,7 @@ class Problem:
         self.local = {u: self.slot(u) for u in self.equations.leaves if isinstance(u, Unknown) and u.at is None}
         self.distant = [leaf for leaf in self.equations.leaves if leaf not in self.local]
         self.has_memory = any(self._degrees[leaf] for leaf in self.distant)
+        self.has_constant_coefficients = not any(map(varies, self.equations.partials))
         #: The slot and place of each point value in the conditions.
         self.points = {u: (self.slot(u), self._place(u)) for u in self.conditions.leaves if isinstance(u, Unknown)}
         #: Functions of the solution whose signs Newton's method must keep.
@@ -158,12 +174,12 @@ class Problem:
         )
 
     def _read_orders(self) -> tuple[int, ...]:
-        used = find(Unknown, *self.equations.trees)
+        used = self.equations.unknowns
         for name in self.names:
             if all(u.name != name for u in used):
                 raise InputError(f"The unknown {name} appears in no equation.", argument="equation")
         orders = {name: max(u.order for u in used if u.name == name) for name in self.names}
-        for u in find(Unknown, *self.conditions.trees):
+        for u in self.conditions.unknowns:
             if u.order > orders[u.name]:
                 raise InputError(
                     f"A condition holds {to_text(u)}, but the equations are of order {orders[u.name]} in {u.name}.",
@@ -179,10 +195,11 @@ class Problem:
                 f" {', '.join(self.names) or 'none'}.",
                 argument="equation",
             )
-        for argument, relations in ("equation", system.equations), ("conditions", system.conditions):
-            for relation in relations:
-                if not self._degrees[relation.residual]:
-                    raise InputError(f"{relation.text!r} holds no unknown.", argument=argument)
+        trees = self.equations.trees + self.conditions.trees
+        for relation, tree in zip(system.equations + system.conditions, trees, strict=True):
+            if not self._degrees[tree]:
+                argument = "equation" if relation in system.equations else "conditions"
+                raise InputError(f"{relation.text!r} holds no unknown.", argument=argument)
         needed, given = sum(self.orders), len(system.conditions)
         if needed > limits.SYSTEM_ORDER:
             raise InputError(
@@ -223,7 +240,7 @@ class Problem:
         for argument, form in ("equation", self.equations), ("conditions", self.conditions):
             places = [limit for node in find(Integral, *form.trees) for limit in (node.lower, node.upper)]
             for place in places + [u.at for u in find(Unknown, *form.trees) if u.at is not None]:
-                if find(Unknown, place) or find(Integral, place) or depends(place, [EIGENVALUE]):
+                if _is_free(place):
                     raise InputError(
                         f"A free boundary, such as the point {to_text(place)}, is out of scope. Rescale the variable"
                         " so that the point is fixed.",
@@ -242,9 +259,10 @@ class Problem:
 
     def _place(self, u: Unknown) -> float:
         assert u.at is not None
-        if find(Unknown, u.at) or find(Integral, u.at) or depends(u.at, [EIGENVALUE]):
+        if _is_free(u.at):
             self._check_scope()
-        return float(self.inside(u, np.float64(evaluate(u.at)), "conditions"))
+        place = evaluate(u.at)
+        return float(place if place in self.domain else self.inside(u, place, "conditions"))
 
     def inside(self, u: Unknown, x: Any, argument: str) -> Array:
         """The points x at which u is wanted, with those that miss an end only by rounding moved onto it."""
