@@ -75,7 +75,12 @@ def plot(
     checks.choice("log", log, ["", "x", "y", "xy"])
     named = [one.color or style.METHOD.get(one.label.lower()) for one in series]
     spare = cycle([color for color in style.SERIES if color not in named] or style.SERIES)
-    layers: list[Any] = [replace(one, color=color or next(spare)) for one, color in zip(series, named, strict=True)]
+    colors: dict[object, str] = {}
+    layers: list[Any] = []
+    for k, (one, color) in enumerate(zip(series, named, strict=True)):
+        key = one.label or k  # series that share a line of the legend share its colour
+        colors[key] = color or colors.get(key) or next(spare)
+        layers.append(replace(one, color=colors[key]))
     options: dict[str, Any] = {"logx": "x" in log, "ylim": ylim, "whole_x": x in ("n", "m", "k")}
     if y == "error":
         return Figure((error_chart(title, x, layers, checks.EPS, **options),))

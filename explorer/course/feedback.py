@@ -44,9 +44,11 @@ def numbers(value: Any, case: str, shape: tuple[int, ...], not_finite: str = "")
     return array
 
 
-def pair(value: Any, names: str) -> tuple[Any, Any]:
-    require(isinstance(value, tuple | list) and len(value) == 2, f"Return two things: {names}.")
-    return value[0], value[1]
+def shape_of(value: Any) -> tuple[int, ...]:
+    try:
+        return np.shape(value)
+    except ValueError:
+        raise Mistake("The rows of the result differ in length.") from None
 
 
 def _close(got: Array, want: ArrayLike, tol: float) -> bool:

@@ -12,6 +12,8 @@ from explorer.files.output import write_whole
 
 SOLUTION_TAG = "solution"
 _PATIENCE = 15  # seconds for JupyterLab to stop its kernels
+# Being killed, or losing the terminal, stops JupyterLab as Ctrl-C does. Windows has no SIGHUP.
+_STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _OPTIONS = (
     "--ServerApp.answer_yes=True",  # one Ctrl-C is enough
     # With these three it asks the internet for nothing.
@@ -54,13 +56,11 @@ def copy_course(folder: Path, *, solutions: bool) -> None:
     for source in sources:
         if source not in kept:
             content = source.read_bytes()
-            write_whole(
-                folder / source.name, content if solutions or source.suffix != ".ipynb" else without_solutions(content)
-            )
+            whole = solutions or source.suffix != ".ipynb"
+            write_whole(folder / source.name, content if whole else without_solutions(content))
     if len(kept) < len(sources):
-        print(
-            f"Copied {len(sources) - len(kept)} of the course's files to {folder}{'' if solutions else ', without the worked solutions'}."
-        )
+        version = "" if solutions else ", without the worked solutions"
+        print(f"Copied {len(sources) - len(kept)} of the course's files to {folder}{version}.")
     if kept:
         print(f"Kept {len(kept)} already in {folder}. For a fresh copy of a lesson, rename yours and run this again.")
     if not solutions and (spoilt := [source.name for source in kept if _holds_solutions(folder / source.name)]):
@@ -73,7 +73,7 @@ def _run_jupyterlab(folder: Path) -> None:
     start = f"--LabApp.default_url=/lab/tree/{course_files()[0].name}"
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", start, *_OPTIONS]
     print("Starting JupyterLab (Ctrl-C stops it)", flush=True)
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    earlier = {stop: signal.signal(stop, signal.default_int_handler) for stop in _STOPS}
     # In a session of its own it misses the terminal's Ctrl-C, so it is told to stop just once, below.
     lab = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
     try:
@@ -87,7 +87,8 @@ def _run_jupyterlab(folder: Path) -> None:
             lab.kill()
             lab.wait()
     finally:
-        signal.signal(signal.SIGTERM, earlier)
+        for stop, handler in earlier.items():
+            signal.signal(stop, handler)
 
 
 def open_course(folder: Path, *, solutions: bool, show: bool) -> None:

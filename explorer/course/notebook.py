@@ -2,13 +2,28 @@
 
 import numpy as np
 import panel as pn
+from bokeh.models import Model, UIElement
 from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
+from panel.io.notebook import patch_inline_stylesheets
 
 _SCRIPT = "application/javascript"
 _BUNDLE = 10**6  # characters; only a script that holds the libraries is this long
 # JupyterLab has a MathJax of its own, which lacks a function that Panel's copy calls as it loads.
 _MEND_MATHJAX = "if (window.MathJax?.loader) window.MathJax.loader.preLoad ??= () => {}"
+# A rule beside an opened solution shows where it ends.
+_SOLUTION_STYLE = """<style>
+.jp-RenderedMarkdown details { border-left: 3px solid rgba(133, 133, 133, 0.4); padding-left: 12px }
+.jp-RenderedMarkdown summary { cursor: pointer; margin-bottom: 6px }
+.jp-RenderedMarkdown details > pre { margin: 1em 0 !important }
+</style>"""
+
+
+def _inline_styles_early(_: pn.viewable.Viewable, root: Model) -> None:
+    """Panel does this once the view is in a document, where each change walks every model. That doubles the wait."""
+    if root.document is None:
+        for model in root.select({"type": UIElement}):
+            patch_inline_stylesheets(model)
 
 
 def setup() -> None:
@@ -16,6 +31,9 @@ def setup() -> None:
     np.set_printoptions(precision=4, linewidth=110)
     with capture_output(stdout=False, stderr=False) as captured:
         pn.extension("mathjax", "plotly", inline=True, browser_info=False)
+    if _inline_styles_early not in (hooks := pn.viewable.Viewable._preprocessing_hooks):
+        hooks.append(_inline_styles_early)
+    publish_display_data({"text/html": _SOLUTION_STYLE})
     publish_display_data({_SCRIPT: _MEND_MATHJAX})
     # Panel sends the libraries twice, and in two formats. One copy makes the saved notebook a third of the size.
     sent = False

@@ -28,7 +28,7 @@ class Classic:
 
     def text(self, value: str, lines: int, **named: Any) -> Widget:
         if lines > 1:
-            return pn.widgets.TextAreaInput(value=value, rows=lines, max_length=10**5, **named, **FILL)
+            return pn.widgets.TextAreaInput(value=value, rows=lines, auto_grow=True, max_length=10**5, **named, **FILL)
         return pn.widgets.TextInput(value=value, max_length=10**5, **named, **FILL)
 
     def explained(self, widget: Widget) -> tuple[Widget, Callable[[str], None]]:

@@ -15,8 +15,7 @@ TOKEN = "course"
 @contextmanager
 def jupyterlab(home):
     """Run `gegenbauer-explorer notebooks` on `home / "course"`, with Jupyter's own files in `home` too."""
-    port, settings = free_port(), home / "lab" / "user-settings" / "@jupyterlab" / "notebook-extension"
-    settings.mkdir(parents=True, exist_ok=True)
+    port = free_port()
     config = {
         "ServerApp": {"port": port, "port_retries": 0, "ip": "127.0.0.1", "allow_root": True, "open_browser": False},
         "IdentityProvider": {"token": TOKEN},
@@ -53,7 +52,16 @@ class Student(Visitor):
     def command(self, name):
         self.page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
 
-    def run(self, cells):
-        """Press Shift+Enter this many times."""
-        for _ in range(cells):
-            self.command("notebook:run-cell-and-select-next")
+    def run(self, text):
+        """Run the first code cell that holds this text."""
+        select = """text => {
+            const notebook = jupyterapp.shell.currentWidget.content
+            const holds = ({model}) => model.type == "code" && model.sharedModel.getSource().includes(text)
+            notebook.activeCellIndex = notebook.widgets.findIndex(holds)
+            return notebook.scrollToItem(notebook.activeCellIndex, "start")
+        }"""
+        self.page.evaluate(select, text)
+        self.command("notebook:run-cell")
+
+    def slide(self, name, key="ArrowRight"):
+        self.control(name).locator("[role=slider]").press(key)

@@ -1,13 +1,14 @@
 """Running a lesson as a student would, in an IPython shell. It changes global state, so give it its own process.
 
 A number in bold in a lesson's prose is a claim: one of the two code cells before it must have shown it. A worked
-solution can instead print it, or hold code that does in its cell's metadata, as `evidence` of what a slider would show.
+solution can instead print it. What the prose says that a slider would show is printed or asserted by code in the cell's
+metadata, under `evidence`.
 """
 
+import gc
 import html
 import io
 import re
-import time
 import warnings
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
@@ -30,11 +31,10 @@ class Report:
     shown: list = field(default_factory=list)  # the text of each code cell's output
     faults: list = field(default_factory=list)
     solved: list = field(default_factory=list)
-    seconds: float = 0
 
 
-def text_of(value):
-    """What a reader sees of a cell's value. A page that shows an error is a fault."""
+def text_of(value, source):
+    """What a reader sees of a cell's value. A page that shows an error, or lacks a part asked for, is a fault."""
     if not hasattr(value, "__panel__") and not isinstance(value, pn.viewable.Viewable):
         return "" if value is None else repr(value)
     view = value.__panel__() if hasattr(value, "__panel__") else value
@@ -43,6 +43,10 @@ def text_of(value):
         raise AssertionError(f"the page shows an error: {markup.split('notice problem')[1][:500]}")
     if not re.search("<h2", markup):
         raise AssertionError("the page shows no plot")
+    classes = {name for part in view.select() for name in part.css_classes}
+    for kind, names in re.findall(r"(control|plot)s=\[(\".*?)\]", source):
+        if missing := [name for name in re.findall(r'"(.*?)"', names) if f"{kind}-{name}" not in classes]:
+            raise AssertionError(f"the page has no {kind} {missing}")
     return html.unescape(re.sub(r"(\s*<[^>]*>\s*)+", " ", markup))
 
 
@@ -69,7 +73,7 @@ def run_cell(shell, source, report):
     if not result.success or output.stderr:
         report.faults.append(f"{source}\n{result.error_before_exec or result.error_in_exec!r}\n{output.stderr}")
     try:
-        report.shown.append(output.stdout + text_of(result.result))
+        report.shown.append(output.stdout + text_of(result.result, source))
     except AssertionError as fault:
         report.faults.append(f"{source}\n{fault}")
     if "Traceback" in output.stdout and result.success:  # a value that could not be displayed
@@ -79,7 +83,7 @@ def run_cell(shell, source, report):
 
 
 def run_solution(cell, names, task, mistakes, report):
-    """Put the solution, and each typical mistake made in it, through the check of the cell before. Return its output."""
+    """Put the solution, and each typical mistake in it, through the check of the cell before. Return its output."""
     code = "\n".join(re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL))
     scope = names | {"said": said}
     output = printed(f"{code}\n{cell.metadata.get('evidence', '')}", scope)
@@ -104,7 +108,7 @@ def run_lesson(path, mistakes):
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.reset()
     shell.displayhook.write_output_prompt = shell.displayhook.write_format_data = lambda *_: None  # see `text_of`
-    report, task, start = Report(), "", time.process_time()
+    report, task = Report(), ""
     for cell in nbformat.read(path, 4).cells:
         if cell.cell_type == "code":
             run_cell(shell, cell.source, report)
@@ -114,6 +118,8 @@ def run_lesson(path, mistakes):
         if "solution" in cell.metadata.get("tags", ()):
             report.shown.append(run_solution(cell, dict(shell.user_ns), task, mistakes, report))
             evidence, task = evidence + "\n" + report.shown[-1], ""
+        else:
+            evidence += printed(cell.metadata.get("evidence", ""), shell.user_ns | {"said": said})
         report.faults += [f"no cell shows {claim}: {cell.source[:80]}" for claim in unsupported(cell.source, evidence)]
-    report.seconds = time.process_time() - start
+    gc.freeze()  # or the collector would search this lesson's plots again and again during the next
     return report

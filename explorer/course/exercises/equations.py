@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.core.checks import Array
 from explorer.core.quadrature.rules import gauss_rule
-from explorer.course.feedback import Attempt, Judge, expect, numbers, require
+from explorer.course.feedback import Attempt, Judge, expect, numbers, require, shape_of
 
 
 def first_order(attempt: Attempt) -> str:
@@ -27,7 +27,7 @@ def first_order(attempt: Attempt) -> str:
             lambda x: 1 / x,
             lambda x: x,
             x + x**2,
-            "A constant c works, but not one that varies. Multiply by c first, then integrate: which matrix is on the right?",
+            "A constant c works, but not one that varies. Multiply by c first, then integrate.",
         ),
     ]
     for equation, c, g, truth, hint in cases:
@@ -117,9 +117,10 @@ def trusted(attempt: Attempt) -> str:
     for coarse, fine, kept, hint in cases:
         result, truth = attempt(np.array(coarse, dtype=float), np.array(fine, dtype=float), 1e-6), np.array(fine)[kept]
         case = f"For coarse = {coarse}, fine = {fine} and tol = 1e-6"
+        shape = shape_of(result)
         require(np.asarray(result).dtype != bool, "The result holds True and False. Use them to pick values of fine.")
         require(
-            np.ndim(result) != 1 or len(result) == len(kept),
+            len(shape) != 1 or shape == truth.shape,
             f"{case}, you keep {np.size(result)} and should keep {len(kept)}. {hint}",
         )
         mistakes = {

@@ -9,7 +9,7 @@ from explorer.core.checks import Array
 from explorer.core.quadrature.algorithms import approach
 from explorer.core.quadrature.optimal import eta, eta_zeros, optimal_matrix
 from explorer.core.quadrature.rules import gauss_rule
-from explorer.course.feedback import Attempt, Judge, expect, numbers, require
+from explorer.course.feedback import Attempt, Judge, expect, numbers, require, shape_of
 
 
 def repeated(attempt: Attempt) -> str:
@@ -73,7 +73,7 @@ def whole_matrix(attempt: Attempt) -> str:
         P, total = rule.integration_matrix(), rule.integration_weights
         result = attempt(P[:half].copy(), total.copy())
         require(
-            np.shape(result) != (n + 2, n + 1),
+            shape_of(result) != (n + 2, n + 1),
             f"For n = {n} the middle row is there twice. It is its own mirror image.",
         )
         mistakes = {
@@ -116,9 +116,10 @@ def integrate_rows(attempt: Attempt) -> str:
             @ np.exp(matrix.nodes[0]),
         }
         result = attempt(optimal_matrix(points, m), np.exp)
-        require(np.shape(result) != (m + 1,), "You added down the columns. Each row is one integral.")
+        require(shape_of(result) != (m + 1,), "You added down the columns. Each row is one integral.")
         require(
-            np.ndim(result) < 2, "The result is a matrix. Row k of the weights goes only with row k of the samples."
+            len(shape_of(result)) < 2,
+            "The result is a matrix. Row k of the weights goes only with row k of the samples.",
         )
         expect(result, matrix.integrate(np.exp), f"For m = {m}", "Sample f at matrix.nodes.", mistakes)
     return "Notice how many values of f that took: a whole matrix of them."

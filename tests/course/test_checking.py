@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from explorer.core import InputError
+from explorer.course import check
+from explorer.course.exercises import EXERCISES
+from explorer.course.feedback import Mistake, expect
+
+NONSENSE = [None, "text", 0.123, np.nan, 1j, [], [[1], [2, 3]], np.ones((2, 3, 4)), {"a": 1}, (1, 2), print]
+
+
+@pytest.mark.parametrize("exercise", EXERCISES)
+def test_an_untouched_exercise_is_not_attempted(exercise):
+    def attempt(*_):
+        raise NotImplementedError
+
+    verdict = check(exercise, attempt)
+    assert verdict.status == "unattempted" and not verdict
+
+
+@pytest.mark.parametrize("exercise", EXERCISES)
+def test_nonsense_is_described_and_not_blamed_on_a_crash(exercise):
+    for value in NONSENSE:
+        verdict = check(exercise, lambda *_, value=value: value)
+        assert verdict.status == "wrong" and "raised" not in verdict.message, value
+
+
+def test_a_crash_is_reported_with_its_line():
+    def lebesgue(x, t):
+        return x[len(x)]
+
+    assert "IndexError at the line “return x[len(x)]”" in check("1.3", lebesgue).message
+
+
+def test_a_result_in_place_of_the_function_is_explained():
+    assert "without brackets" in check("1.3", 2.9).message
+
+
+def test_an_unknown_exercise_is_refused():
+    with pytest.raises(InputError, match="exercise"):
+        check("1.9", print)
+
+
+def test_a_message_stays_text():
+    def attempt(*_):
+        raise ValueError("<script>")
+
+    assert "<script>" not in check("1.3", attempt)._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("slip", "feedback"),
+    [
+        (np.negative, "sign is wrong"),
+        (np.transpose, "transpose"),
+        (np.flip, "reverse order"),
+        (lambda a: a / 2, "0.5 times"),
+        (lambda a: a + 3, "same amount, 3"),
+        (lambda a: a + 1j, "complex"),
+        (np.ravel, r"shape \(4,\), but should be an array of shape \(2, 2\)"),
+        (np.square, "the hint"),
+    ],
+)
+def test_common_slips_are_recognised_in_any_exercise(slip, feedback):
+    truth = np.array([[1.0, 2.0], [4.0, 8.0]])
+    with pytest.raises(Mistake, match=feedback):
+        expect(slip(truth), truth, "Here", "the hint")
