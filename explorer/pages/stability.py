@@ -8,7 +8,7 @@ from explorer.pages.page import Page, State
 from explorer.plots import stability as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number
-from explorer.studies.stability import DECIMALS, MAP_ALPHAS, StabilityResult, Verdict, stability_study
+from explorer.studies.stability import DECIMALS, MAP_ALPHAS, Amplification, StabilityResult, Verdict, stability_study
 
 _EXAMPLES = {
     "Chebyshev nodes": {"n": 8, "alpha": 0.0, "ends": "none"},
@@ -16,9 +16,26 @@ _EXAMPLES = {
     "Radau IIA, for stiff problems": {"n": 2, "alpha": 0.5, "ends": "right"},
     "Lobatto IIIA": {"n": 3, "alpha": 0.5, "ends": "both"},
     "α = 2 turns unstable": {"n": 8, "alpha": 2.0, "ends": "none"},
-    "Radau on Chebyshev nodes": {"n": 8, "alpha": 0.0, "ends": "right"},
+    "Radau on Chebyshev nodes": {"n": 4, "alpha": 0.0, "ends": "right"},
     "The wrong end": {"n": 2, "alpha": 0.5, "ends": "left"},
 }
+_SLIGHT = 1e-6  # growth a step that a thousand steps would hardly show
+
+
+def _verdict(R: Amplification) -> str:
+    if R.verdict == Verdict.POLE_ON_LEFT:
+        count = int((R.poles.real < 1e-9 * np.abs(R.poles)).sum())
+        where = "in the left half-plane" if R.poles.real.min() < -1e-9 else "on the imaginary axis"
+        return f"No: with {counted(count, 'eigenvalue')} {where}, some modes grow that should not."
+    if R.at_infinity > 1:
+        return "Only with short steps: it is not A-stable, since |R| grows without bound for fast modes."
+    if R.verdict == Verdict.GROWS_ON_AXIS:
+        opening = "Nearly" if R.excess < _SLIGHT else "Not for waves"
+        growth = f"by a factor of up to 1 + {number(R.excess)} a step" if R.excess else "very slightly"
+        return f"{opening}: stiff modes die, but it is not A-stable, and some oscillations grow {growth}."
+    if R.at_infinity == 0:
+        return "Yes: it is A-stable and L-stable, so stiff modes die in one step."
+    return "Yes: it is A-stable. But |R| tends to 1 for stiff modes, so they linger rather than die."
 
 
 class Stability(Page):
@@ -39,7 +56,8 @@ class Stability(Page):
         r"<b>Integration by parts</b> holds for the rule if, with \(W = \operatorname{diag}(w)\),"
         r"$$WP + P^T W = w w^T.$$"
         r"The plot shows the norm of the difference, relative to that of \(w w^T\). Where it is zero the method keeps "
-        r"quadratic invariants, and \(P^T\) integrates backward as a costate needs. Negative weights can make a "
+        r"quadratic invariants, and \(P^T\) integrates backward as a costate needs. Radau and Lobatto nodes at "
+        "α = ½ miss it only on the highest degrees, and still give accurate costates. Negative weights can make a "
         "positive cost negative.",
     )
     carries = ("n", "alpha")
@@ -55,19 +73,10 @@ class Stability(Page):
         return stability_study(s.n, s.alpha, fields.rule_ends(s.ends))
 
     def answer(self, result: StabilityResult, s: State) -> str:
-        R = result.amplification
-        if R.verdict == Verdict.POLE_ON_LEFT:
-            count = int((R.poles.real < 1e-9 * np.abs(R.poles)).sum())
-            where = "in the left half-plane" if R.poles.real.min() < -1e-9 else "on the imaginary axis"
-            return f"No: with {counted(count, 'eigenvalue')} {where}, some modes grow that should not."
-        if R.at_infinity > 1:
-            return "Only with short steps: it is not A-stable, since |R| grows without bound for fast modes."
-        if R.verdict == Verdict.GROWS_ON_AXIS:
-            growth = f"by up to {number(100 * R.excess)} % a step" if R.excess else "slightly"
-            return f"Not for undamped oscillations: it is not A-stable, and some grow {growth}. Stiff modes do die."
-        if R.at_infinity == 0:
-            return "Yes: it is A-stable and L-stable, so stiff modes die in one step."
-        return "Yes: it is A-stable. But |R| tends to 1 for stiff modes, so they linger rather than die."
+        negative = int(result.negative_weights.sum())
+        signs = f"{counted(negative, 'weight').capitalize()} {'are' if negative != 1 else 'is'} negative"
+        parts = "holds" if result.integrates_by_parts else f"is off by {number(result.defect)}"
+        return f"{_verdict(result.amplification)} {signs}, and integration by parts {parts}."
 
     def notes(self, result: StabilityResult, s: State) -> list[str]:
         beyond = s.alpha > MAP_ALPHAS[-1]

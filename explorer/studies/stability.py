@@ -69,6 +69,10 @@ class StabilityResult:
         return self.weights < -10 * checks.EPS * np.abs(self.weights).sum()
 
     @property
+    def integrates_by_parts(self) -> bool:
+        return self.defect < 100 * checks.EPS
+
+    @property
     def eigenvalue_error(self) -> float:
         """How far the worst rounded eigenvalue is from a true one, relative to the largest."""
         distances = np.abs(self.rounded_eigenvalues[:, None] - self.eigenvalues).min(axis=1)

@@ -1,5 +1,7 @@
 import csv
 import io
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,3 +103,12 @@ def test_in_the_browser(visit):
     visitor.press("Reset to the paper")
     until(lambda: len(visitor.plotted("nodes-1", "basis")["x"]) == 21)
     until(lambda: visitor.address()["degrees"] == "20, 80")
+
+
+def test_the_links_of_the_manual_open_as_they_are_written():
+    manual = (Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8")
+    targets = dict(re.findall(r"^\[(\w+)\]: http://127.0.0.1:5006/(\S+)$", manual, re.MULTILINE))
+    assert set(targets) == set(re.findall(r"\]\[(\w+)\]", manual))
+    opened = [links.read(links.parse(query)) for query in targets.values()]
+    assert [notice for link in opened for notice in link.notices] == []
+    assert {link.values.get("figure") for link in opened} >= set(EXHIBITS)

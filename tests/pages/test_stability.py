@@ -11,7 +11,10 @@ from tests.browsing import until
         ({}, "Yes: it is A-stable. But"),
         ({"n": 8, "alpha": 2}, "No: with 2 eigenvalues in the left half-plane"),
         ({"n": 2, "alpha": 0.5, "ends": "right"}, "L-stable"),
-        ({"n": 8, "alpha": 0, "ends": "right"}, "% a step"),
+        ({"n": 8, "alpha": 0, "ends": "right"}, "Nearly: stiff modes die, but it is not A-stable"),
+        ({"n": 8, "alpha": 1.4, "ends": "right"}, "Not for waves"),
+        ({"n": 32, "alpha": 0.5}, "No weights are negative, and integration by parts holds"),
+        ({"n": 10, "alpha": 5}, "5 weights are negative, and integration by parts is off by"),
         ({"n": 0, "ends": "left"}, "Only with short steps"),
     ],
 )
