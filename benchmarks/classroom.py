@@ -63,7 +63,7 @@ async def _visits(server: Server) -> list[Row]:
     slugs, megabytes = itertools.cycle(PAGES), []
     for _ in range(2):
         for slug in itertools.islice(slugs, VISITS // 2):
-            (await Tab().open(server, page=slug)).close()
+            await (await Tab().open(server, page=slug)).close()
         await asyncio.sleep(EXPIRY)
         megabytes.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
     work, against = f"Server's memory after {VISITS} visits", f"after {VISITS // 2}"

@@ -41,8 +41,10 @@ class Tab:
             await self.hear('"plot-')
         return self
 
-    def close(self) -> None:
+    async def close(self) -> None:
         self._socket.close()
+        while await self._socket.read_message() is not None:
+            pass
 
     def slide(self, label: str, position: float) -> None:
         slider = next(key for key, found in self._models.items() if found.get("label") == label and "marks" in found)

@@ -12,6 +12,7 @@ from explorer.pages.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
 _BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, "sx": {"textTransform": "none"}}
+_BUTTON["stylesheets"] = [".MuiTooltip-popper { pointer-events: none !important; }"]  # it lies over the next button
 # The marks for α = 0 and ½ are close, so their labels lean apart.
 _MARKS = {
     "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},

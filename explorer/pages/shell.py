@@ -60,6 +60,12 @@ def _plotly_script() -> str:
     return "static/extensions/panel/bundled/" + bundled_files(PlotlyPlot)[-1].partition("bundled/")[2]
 
 
+def _take_as_ready() -> None:
+    """Panel drops its replies until the browser has drawn everything, but a quick visitor can act before that."""
+    if not pn.state.loaded:
+        pn.state._on_load()
+
+
 class Shell:
     def __init__(self, query: dict[str, str]) -> None:
         self.page: Page | None = None
@@ -114,6 +120,7 @@ class Shell:
         return self._left.get(kind.slug, {}) | fitting.values
 
     def _heard(self, message: dict[str, Any]) -> None:
+        _take_as_ready()
         with pn.io.hold():
             self.open(links.read(links.parse(str(message.get("query")))))
 
@@ -133,5 +140,6 @@ def visit() -> None:
     arguments = pn.state.session_args.items()
     shell = Shell({name: values[-1].decode(errors="replace") for name, values in arguments})
     pn.state.on_session_destroyed(shell.close)
+    pn.state.curdoc.on_change(lambda event: event.setter and _take_as_ready())  # only the browser's changes have one
     # Panel's own model of the address raises on some queries, and `Navigation` does its work.
     shell.frame.server_doc(title=TITLE, location=False)

@@ -23,6 +23,7 @@ GRID = {
     "gap": "6px 20px",
     "align-items": "start",
 }
+_NO_EXTRA_CELL = ".scroll-button { display: none; }"  # Panel puts this invisible button among a column's children
 _EXTRAS = {
     "Explain": "The formula behind this page, and what to look for.",
     "Python": "A short program that reproduces these numbers.",
@@ -49,7 +50,7 @@ class PageView:
         self.controls = Controls(page, kit, named)
         self.link_notices = html_pane(visible=False)
         self._cells: dict[str, Cell] = {}
-        self._grid = pn.Column(styles=GRID, **FILL)
+        self._grid = pn.Column(styles=GRID, stylesheets=[_NO_EXTRA_CELL], **FILL)
         self._status = html_pane()
         self._typeset = _mathematics(padding="2px 0 6px")
         self._progress = html_pane(sizing_mode=None, width=150, align="center", visible=False)
@@ -75,6 +76,7 @@ class PageView:
 
     def inline(self) -> pn.Column:
         """The controls above the rest, as suits the width of a notebook."""
+        self.controls.layout.stylesheets = [_NO_EXTRA_CELL]
         self.controls.layout.styles = GRID | {
             "grid-template-columns": "repeat(auto-fill, minmax(270px, 1fr))",
             "gap": "0",

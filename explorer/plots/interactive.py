@@ -15,7 +15,18 @@ from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Lim
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
 _INLINE_BELOW = 1000  # numbers in an array
-_ROUND_NUMBERS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
+_ROUND_TICKS = """
+const {start, end} = cb_data, [low, high] = [Math.min(start, end), Math.max(start, end)], ticks = []
+for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++)
+    ticks.push(...[1, 2, 5].map(step => step * 10 ** power).filter(tick => low <= tick && tick <= high))
+return ticks
+"""
+_TICK_FORMAT = """
+const largest = Math.max(...ticks.map(Math.abs))
+const short = Math.abs(tick) < 1e-10 * largest ? 0 : Number(tick.toPrecision(14))
+const text = short && (largest < 1e-3 || largest >= 1e5) ? short.toExponential() : String(short)
+return text.replace("e+", "e").replaceAll("-", "−")
+"""
 _HOVER_FORMAT = "return String(format == 'whole' ? Math.round(value) : Number(Number(value).toPrecision(format)))"
 
 
@@ -107,13 +118,22 @@ def _overlay(chart: Chart) -> hv.Overlay:
     )
 
 
+def _ticks(chart: Chart) -> list[str]:
+    """The kind of ticks on each axis. Bokeh would crowd a short logarithmic one with evenly spaced numbers."""
+    axes = zip((chart.logx, chart.logy), (chart.whole_x, chart.whole_y), chart.limits, strict=True)
+    return [
+        ("round" if whole or max(ends) < 101 * min(ends) else "decades") if log else "whole" if whole else "even"
+        for log, whole, ends in axes
+    ]
+
+
 def structure(chart: Chart) -> object:
     """All that a figure cannot change in place."""
     styles = [
         (type(layer), [getattr(layer, field.name) for field in fields(layer) if field.name not in _DATA_FIELDS])
         for layer in chart.layers
     ]
-    return styles, chart.logx, chart.logy, chart.whole_x, chart.whole_y, chart.height
+    return styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height
 
 
 class LiveFigure:
@@ -128,12 +148,15 @@ class LiveFigure:
         figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
         # No drag tool is active at first, so that a finger can scroll past the plot.
         figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
-        for axis, whole in (figure.xaxis[0], chart.whole_x), (figure.yaxis[0], chart.whole_y):
-            axis.ticker.update(num_minor_ticks=0, desired_num_ticks=4 if axis in figure.yaxis else 6)
-            if whole and isinstance(axis, models.LogAxis):
-                axis.update(ticker=_ROUND_NUMBERS, formatter=models.BasicTickFormatter(use_scientific=False))
-            elif whole:
+        for axis, ticks, count in zip((figure.xaxis[0], figure.yaxis[0]), _ticks(chart), (6, 4), strict=True):
+            axis.ticker.update(num_minor_ticks=0, desired_num_ticks=count)
+            if ticks != "decades":
+                axis.formatter = models.CustomJSTickFormatter(code=_TICK_FORMAT)
+            if ticks == "round":
+                axis.ticker = models.CustomJSTicker(major_code=_ROUND_TICKS)
+            elif ticks == "whole":
                 axis.ticker.min_interval = 1
+        figure.grid.ticker = None  # follow the axes
         for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
             renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
             if isinstance(layer, Heatmap):

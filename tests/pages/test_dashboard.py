@@ -55,6 +55,8 @@ def test_a_student_explores_accuracy(visit):
 
     student.go("conditioning")
     student.see("At n = 30 the condition number is 1.4")
+    first, second = (student.page.locator(f".plot-{name}").bounding_box() for name in ("condition", "error"))
+    assert first["y"] == second["y"]
     student.page.go_back()
     plots_nodes(student, 30, 0.05)
 
