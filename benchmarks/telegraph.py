@@ -93,7 +93,7 @@ def curves(problem: str) -> dict[str, Curve]:
     case, f, right, settings, _ = PROBLEMS[problem]
     x, t = np.linspace(0, constant("length", case.length), 41), np.linspace(0, constant("time", case.time), 37)
     exact = formula(case.exact, ("x", "t"))(x[:, None], t)
-    runs = {OURS: [partial(_ours, case, tol) for tol in (0.3, 0.1, 1e-2, 1e-5, 1e-11)]}
+    runs: dict[str, list[Callable]] = {OURS: [partial(_ours, case, tol) for tol in (0.3, 0.1, 1e-2, 1e-5, 1e-11)]}
     for method in ("DOP853", "LSODA"):
         runs[f"method of lines, {method}"] = [method_of_lines(case, f, right, *setting, method) for setting in settings]
 

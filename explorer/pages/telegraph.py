@@ -69,7 +69,7 @@ class Telegraph(Page):
         doc="Problems that each teach something. Every field below can be edited.",
     )
     moment = fields.Playhead(
-        0.25,
+        0.35,
         bounds=(0, 1),
         step=0.01,
         label="Moment t / T",
@@ -167,7 +167,8 @@ class Telegraph(Page):
 
     def clicked(self, plot: str, x: float, y: float) -> None:
         if plot == "map" and self.runner.outcome:
-            self.moment = round(min(max(y / float(self.runner.outcome.result.solution.t[-1]), 0), 1), 2)
+            share = y / float(self.runner.outcome.result.solution.t[-1])
+            self.param.update(moment=round(min(max(share, 0), 1), 2))
 
     def downloads(self, result: TelegraphResult, s: State) -> dict[str, Download]:
         def table() -> bytes:

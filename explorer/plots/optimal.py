@@ -30,7 +30,7 @@ def across_interval(result: OptimalResult) -> Chart:
     c = result.choices
     reasons = [
         (c.zero, "η = 0", _OPTIMAL),
-        (np.logical_not(np.logical_or(c.zero, c.fallback)), "least |η|", style.ORANGE),
+        (~(c.zero | c.fallback), "least |η|", style.ORANGE),
         (c.fallback, "falls back to 0", style.METHOD["chebyshev"]),
     ]
     layers: list[Layer] = [Dots(c.x[taken], c.alphas[taken], label, color, size=4) for taken, label, color in reasons]

@@ -76,7 +76,7 @@ def weights(result: StabilityResult) -> Chart:
 
 
 def identity(result: StabilityResult) -> Chart:
-    layers = [
+    layers: list[Layer] = [
         Line(result.alphas, result.defects, f"n = {result.n}", style.BLUE, marker="circle"),
         Dots([result.alpha], [result.defect], "your α", style.PURPLE, marker="ring", size=13),
     ]

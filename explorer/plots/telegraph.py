@@ -26,7 +26,7 @@ def surface(result: TelegraphResult) -> Surface:
 
 def error_surface(result: TelegraphResult) -> Surface:
     title = "Error" if result.exact_fits else "Difference from the given solution"
-    return _surface(result, title, "error", np.abs(result.solution.u - result.exact), False)
+    return _surface(result, title, "error", result.differences, False)
 
 
 def flat_map(result: TelegraphResult, share: float) -> Chart:
@@ -40,7 +40,7 @@ def flat_map(result: TelegraphResult, share: float) -> Chart:
 
 def snapshot(result: TelegraphResult, share: float) -> Chart:
     solution, row = result.solution, result.moment(share)
-    x, exact = ([], []) if result.exact is None else (solution.x, result.exact[row])
+    x, exact = (np.empty(0), np.empty(0)) if result.exact is None else (solution.x, result.exact[row])
     layers = [
         Line(solution.x, solution.u[row], "computed", style.BLUE, width=3),
         Line(x, exact, "exact" if result.exact_fits else "given", style.ORANGE, dash="dashed"),
@@ -52,7 +52,7 @@ def snapshot(result: TelegraphResult, share: float) -> Chart:
 
 def error_snapshot(result: TelegraphResult, share: float) -> Chart:
     solution, row = result.solution, result.moment(share)
-    errors = np.abs(solution.u - result.exact)
+    errors = result.differences
     layers: list[Layer] = [
         Guides(errors.max(), "largest of the run", style.RED, axis="y"),
         Line(solution.x, errors[row], "|computed − exact|", style.BLUE),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
@@ -28,8 +29,8 @@ class Choices:
 
     x: Array
     alphas: Array
-    zero: Array  # η vanishes
-    fallback: Array  # the search ended on its lower edge, or there was none
+    zero: NDArray[np.bool_]  # η vanishes
+    fallback: NDArray[np.bool_]  # the search ended on its lower edge, or there was none
 
 
 @dataclass(frozen=True)

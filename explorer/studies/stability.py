@@ -40,7 +40,7 @@ class Amplification:
     at_infinity: float  # |R(∞)|
     excess: float  # the largest sampled |R(iy)| − 1, at full relative accuracy
 
-    def modulus(self, z: Complex | Array) -> Array:
+    def modulus(self, z: NDArray[np.inexact]) -> Array:
         """|R(z)|, as a product of factors that are 1 at z = 0."""
         above, below = (np.abs(1 - z[..., None] / roots).prod(axis=-1) for roots in (self.zeros, self.poles))
         with np.errstate(divide="ignore"):
@@ -84,7 +84,8 @@ def stability_study(n: int, alpha: float, ends: str | None = None) -> StabilityR
     rule = gauss_rule(checks.integer("n", n, 0, limits.STABILITY_PAGE_DEGREE), alpha, domain=(0, 1), ends=ends)
     n, alpha, ends = rule.n, checks.alpha(alpha), rule.ends
     P, w, R = rule.integration_matrix(), rule.integration_weights, amplification(n, alpha, ends)
-    eigenvalues = np.append(1 / R.poles, np.zeros(n + 1 - len(R.poles)))  # a node at the start gives a zero row
+    eigenvalues = np.zeros(n + 1, complex)  # a node at the start gives a zero row
+    eigenvalues[: len(R.poles)] = 1 / R.poles
     rounded = np.linalg.eigvals(P).astype(complex)
     defect, defects = parts_defect(P, w), _defects(n, ends)
     return StabilityResult(
@@ -145,7 +146,8 @@ def amplification(n: int, alpha: float, ends: str | None) -> Amplification:
     at_infinity = {"left": math.inf, "right": 0.0}.get(str(ends), 1.0)
     if ends == "right" and found == Verdict.GROWS_ON_AXIS:
         y = np.append(np.geomspace(0.01, 8 * (n + 1), 300), np.abs(poles.imag))
-        growth = -exact.quotient(_margin(N, Q), exact.squared_modulus(Q), y**2 + 0j).real.min()  # |R|² − 1
+        # The largest |R(iy)|² − 1, without the cancellation.
+        growth = -exact.quotient(_margin(N, Q), exact.squared_modulus(Q), (y**2).astype(complex)).real.min()
         excess = max(math.expm1(math.log1p(growth) / 2), 0.0)
     return Amplification(found, exact.roots(N), poles, at_infinity, excess)
 

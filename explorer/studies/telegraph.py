@@ -96,6 +96,11 @@ class TelegraphResult:
         return EPS * (self.size or 1)
 
     @property
+    def differences(self) -> Array:
+        """|u − the given exact solution| on the grid, or NaN if none is given."""
+        return np.abs(self.solution.u - (np.nan if self.exact is None else self.exact))
+
+    @property
     def worst(self) -> float:
         """The error where it is known, and else its estimate."""
         return self.error if self.exact_fits else self.solution.estimate

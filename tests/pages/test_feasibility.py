@@ -44,7 +44,7 @@ def test_in_the_browser(visit):
     until(lambda: (visitor.plotted("map", "divides by zero") or {}).get("x") == list(range(4, 101, 12)))
     visitor.click("map", 16, 1.02)
     visitor.see("Row 8: Legendre point 4 lands on node 5")
-    assert (visitor.address()["n"], visitor.address()["alpha"]) == ("16", "1")
+    assert until(visitor.address, lambda address: address["n"] == "16")["alpha"] == "1"
 
     def filled():
         return np.isfinite(visitor.plotted("map", "margin")["image"]).sum()

@@ -28,7 +28,7 @@ def test_in_the_browser(visit):
 
     visitor.click("alphas", 0, 0.8)
     until(lambda: visitor.plotted("eta", "zeros")["x"] == [])
-    assert float(visitor.address()["x"]) == pytest.approx(0, abs=0.01)
+    until(lambda: abs(float(visitor.address()["x"])) < 0.01)
 
     visitor.type("m", 3)
     until(lambda: len(visitor.plotted("nodes", "your x")["x"]) == 4)

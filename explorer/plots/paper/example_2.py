@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Plot
+from explorer.plots.charts import Chart, Dots, Guides, Layer, Plot
 from explorer.plots.paper.exhibit import MACHINE, NOT_PRINTED, QUOTED, Claim, Exhibit, spread, verdict
-from explorer.plots.paper.layers import KINDS, by_degree, error_axis
+from explorer.plots.paper.layers import KINDS, by_degree, by_kind, error_axis
 from explorer.studies.paper import printed
 from explorer.studies.paper.example_2 import Example2
 
@@ -75,11 +75,7 @@ class Figure9(_Example2):
             printed.ITERATIVE_DIGITS, f"iterative scheme, {printed.ITERATIVE_POINTS} points (quoted)", axis="y"
         )
         by_alpha: list[Layer] = [*by_degree(result.degrees, result.alphas, result.digits("hadamard")), level]
-        points = np.add(result.degrees, 1)
-        by_cost: list[Layer] = [
-            Line(points, result.digits(kind).min(axis=1), words, style.METHOD[kind], marker=marker)
-            for (kind, words), marker in zip(KINDS.items(), ("square", "circle"), strict=True)
-        ]
+        by_cost = by_kind(np.add(result.degrees, 1), {kind: result.digits(kind).min(axis=1) for kind in KINDS})
         by_cost.append(
             Dots(printed.ITERATIVE_POINTS, printed.ITERATIVE_DIGITS, _ITERATIVE, style.GREY, marker="diamond", size=10)
         )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Layer, Line, Plot, Surface
+from explorer.plots.charts import Chart, Dots, Line, Plot, Surface
 from explorer.plots.paper.exhibit import (
     NOT_PRINTED,
     QUOTED,
@@ -16,7 +16,7 @@ from explorer.plots.paper.exhibit import (
     scientific,
     signed,
 )
-from explorer.plots.paper.layers import KINDS, error_axis
+from explorer.plots.paper.layers import KINDS, by_kind, error_axis
 from explorer.studies.paper import printed
 from explorer.studies.paper.example_3 import Example3, Table1
 
@@ -79,23 +79,14 @@ class TableOne(_Example3):
         return f"At n = {n} the paper's matrices give an error of {theirs}, and exact ones {scientific(exact)}."
 
     def charts(self, result: Table1) -> dict[str, Plot]:
-        def curves(x: np.ndarray) -> list[Layer]:
-            return [
-                Line(x, result.errors["hadamard"], KINDS["hadamard"], style.METHOD["hadamard"], marker="square"),
-                Line(x, result.errors["exact"], KINDS["exact"], style.METHOD["exact"], marker="circle"),
-            ]
-
         degrees, said, quoted = np.array(result.degrees), printed.TABLE_1, printed.HERMITE_ERRORS
         rings = Dots(list(said), list(said.values()), "printed", style.GREY, marker="ring", size=14)
         label = f"{printed.HERMITE_SOURCE} (quoted)"
         other = Line(np.add(list(quoted), 1), list(quoted.values()), label, style.GREY, dash="dashed", marker="diamond")
+        by_n, by_cost = [rings, *by_kind(degrees, result.errors)], [*by_kind(degrees + 1, result.errors), other]
         charts = {
-            "degrees": Chart(
-                "Largest error at t = 1", "degree n", "absolute error", [rings, *curves(degrees)], whole_x=True
-            ),
-            "cost": Chart(
-                "Against a fourth-order method", "points in x", "absolute error", [*curves(degrees + 1), other]
-            ),
+            "degrees": Chart("Largest error at t = 1", "degree n", "absolute error", by_n, whole_x=True),
+            "cost": Chart("Against a fourth-order method", "points in x", "absolute error", by_cost),
         }
         return {name: error_axis(chart, result.rounding) for name, chart in charts.items()}
 

@@ -1,6 +1,6 @@
 """The curves and the error axis that several figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,12 @@ def by_degree(degrees: Sequence[int], alphas: ArrayLike, values: Array) -> list[
     """A curve over α for each n. The markers tell neighbours apart in black and white too."""
     rows = enumerate(zip(degrees, values, style.ramp(len(degrees)), strict=True))
     return [Line(alphas, row, f"n = {n}", color, marker=_MARKERS[i % len(_MARKERS)]) for i, (n, row, color) in rows]
+
+
+def by_kind(x: ArrayLike, values: Mapping[str, Array]) -> list[Layer]:
+    """A curve for each of the `KINDS`."""
+    markers: dict[str, Marker] = {"hadamard": "square", "exact": "circle"}
+    return [Line(x, values[kind], words, style.METHOD[kind], marker=markers[kind]) for kind, words in KINDS.items()]
 
 
 def both_forms(x: ArrayLike, basis: ArrayLike, barycentric: ArrayLike, *, joined: bool) -> list[Layer]:
@@ -41,7 +47,6 @@ def error_axis(chart: Chart, rounding: float) -> Chart:
     near_rounding = low < 1e3 * rounding
     if near_rounding:
         low, high = min(low, rounding), max(high, rounding)
-    bottom, top = np.floor(np.log10(low / 1.2)), np.ceil(np.log10(high * 1.2))
-    ylim = 10 ** min(bottom, top - 3), 10**top  # on fewer decades, Bokeh spaces the ticks linearly
+    ylim = 10 ** np.floor(np.log10(low / 1.2)), 10 ** np.ceil(np.log10(high * 1.2))
     layers = error_chart("", "", chart.layers, rounding).layers if near_rounding else chart.layers
     return replace(chart, layers=layers, logy=True, ylim=ylim)

@@ -22,7 +22,7 @@ _LOOKS: dict[str, tuple[Marker, Dash]] = {
 
 def _measured(result: Timings) -> np.ndarray:
     """Which degrees have been timed so far."""
-    return np.isfinite(result.ratios).all(axis=1)
+    return np.isfinite(result.ratios.sum(axis=1))
 
 
 def _against_n(result: Timings) -> Chart:

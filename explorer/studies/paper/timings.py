@@ -57,6 +57,9 @@ def timings(algorithm: str, degrees: Grid, alphas: Grid, runs: int) -> Timings:
         advice = "Take fewer runs, fewer values of α or smaller degrees."
         raise InputError(f"These timings need {share:.0%} of the work allowed. {advice}", argument="degrees")
 
+    # Until a process has freed one large array, glibc hands memory back after each call. Page faults would then
+    # double the barycentric times.
+    np.empty(2**21)
     seconds = np.full((len(METHODS), len(degrees), len(alphas)), np.nan)
     collisions = []
     for i, (n, cost) in enumerate(zip(degrees, costs, strict=True)):
@@ -75,7 +78,8 @@ def timings(algorithm: str, degrees: Grid, alphas: Grid, runs: int) -> Timings:
 
 def _means(rule: Rule, barycentric: Callable[[Rule], Array], runs: int) -> Array:
     """The methods take turns, so that a busy moment slows all alike. A first round, left out, warms up."""
-    builders = partial(Rule.integration_matrix, method="basis"), barycentric, Rule.integration_matrix
+    basis = partial(Rule.integration_matrix, method="basis")
+    builders: list[Callable[[Rule], Array]] = [basis, barycentric, Rule.integration_matrix]
     read, seconds = clock().read, np.empty((1 + runs, len(builders)))
     for run in range(1 + runs):
         checkpoint()

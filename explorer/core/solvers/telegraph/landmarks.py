@@ -60,7 +60,8 @@ def variables_held(tree: Node) -> dict[Node, frozenset[Node]]:
 def _zeros(trees: list[Node], variable: Variable, extent: float) -> tuple[Array, Array]:
     """Where the trees change sign: the index of a tree, and the point, to rounding."""
     scan = extent * _SCAN
-    which, cells = [], []
+    which: list[int] = []
+    cells: list[int] = []
     for k, values in enumerate(Program(trees, [variable])(scan)):
         if np.ndim(values):
             signs = np.sign(values)

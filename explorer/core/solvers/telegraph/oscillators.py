@@ -26,13 +26,18 @@ class Oscillators:
     def __init__(self, b1: float, c: Array, y: Array, v: Array, edges: Array, forcing: Array | None) -> None:
         self.edges = edges
         root = np.sqrt(b1**2 / 4 - c + 0j)
-        self.fast = -b1 / 2 - np.copysign(1, b1) * root  # the larger root of λ² + b1 λ + c, free of cancellation
-        self.slow = np.where(root.real == 0, self.fast.conj(), c / np.where(self.fast == 0, 1, self.fast))
-        self.lasting, self.fading = (self.slow, self.fast) if b1 >= 0 else (self.fast, self.slow)
+        # The larger root of λ² + b1 λ + c is free of cancellation, and gives the other.
+        self.fast: Complex = -b1 / 2 - np.copysign(1, b1) * root
+        self.slow: Complex = np.where(root.real == 0, self.fast.conj(), c / np.where(self.fast == 0, 1, self.fast))
+        self.lasting: Complex = self.slow if b1 >= 0 else self.fast
+        self.fading: Complex = self.fast if b1 >= 0 else self.slow
 
         widths = np.diff(edges)
         shape = (len(widths), len(c))
-        self.forced, forced_ends = (None, np.zeros((2, 2, *shape))) if forcing is None else self._force(forcing, widths)
+        self.forced: Array | None = None
+        forced_ends = np.zeros((2, 2, *shape))
+        if forcing is not None:
+            self.forced, forced_ends = self._force(forcing, widths)
         (p_start, p_end), (dp_start, dp_end) = forced_ends
         C, S, dS = self._free_motions(widths)
         self.y, self.v = np.empty(shape), np.empty(shape)  # of the free motion, at the start of each slab

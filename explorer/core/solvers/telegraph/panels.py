@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
+from numpy.typing import NDArray
 
 from explorer.core.checks import EPS, Array
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.nodes import gauss_nodes
+
+Indices = NDArray[np.intp]
 
 TERMS = 32  # Legendre polynomials, and Gauss nodes, on one panel
 _NODES, _, _WEIGHTS = gauss_nodes(TERMS - 1, 0.5)
@@ -29,13 +32,13 @@ def panel_points(a: Array, b: Array, reference: Array = _NODES) -> Array:
     return a[:, None] + (b - a)[:, None] * ((1 + reference) / 2)
 
 
-def locate(edges: Array, points: Array) -> tuple[Array, Array]:
+def locate(edges: Array, points: Array) -> tuple[Indices, Array]:
     """The panel of each point, and its place in that panel, from -1 to 1."""
     panel = np.clip(np.searchsorted(edges, points, side="right") - 1, 0, len(edges) - 2)
     return panel, 2 * (points - edges[panel]) / (edges[panel + 1] - edges[panel]) - 1
 
 
-def thinned(values: Array, most: int) -> Array:
+def thinned(values: np.ndarray, most: int) -> np.ndarray:
     """At most so many of the values, evenly picked."""
     return values if len(values) <= most else values[np.linspace(0, len(values) - 1, most).round().astype(int)]
 
@@ -109,7 +112,7 @@ def refine(edges: Array, sample: Callable[[Array], Array], probes: Array, tol: f
     return Mesh(np.sort(np.concatenate([*starts, edges[-1:]])), missed / mass if missed else 0.0, worst)
 
 
-def _compare(errors: Array, panels: Array, series: Array, a: Array, b: Array, probes: Array, seen: Array) -> None:
+def _compare(errors: Array, panels: Indices, series: Array, a: Array, b: Array, probes: Array, seen: Array) -> None:
     """Raise the errors of these panels to their misfits at the probes."""
     first, last = np.searchsorted(probes, a[panels], side="right"), np.searchsorted(probes, b[panels])
     inside = [(k, slice(i, j)) for k, i, j in zip(panels, first, last, strict=True) if i < j]
