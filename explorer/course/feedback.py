@@ -68,7 +68,7 @@ def _pattern(got: Array, want: Array, tol: float) -> str:
         return "The numbers are right, but in reverse order."
     factor = np.vdot(got, want) / (np.vdot(want, want) or 1)
     if factor and _close(got, factor * want, tol):
-        return f"Every entry is {number(factor, 4)} times what it should be."
+        return f"Every entry is {number(float(factor), 4)} times what it should be."
     if np.ptp(got - want) <= tol * np.abs(want).max():
         return f"Every entry is off by the same amount, {number((got - want).mean(), 4)}."
     return ""

@@ -11,8 +11,9 @@ _SCRIPT = "application/javascript"
 _BUNDLE = 10**6  # characters; only a script that holds the libraries is this long
 # JupyterLab has a MathJax of its own, which lacks a function that Panel's copy calls as it loads.
 _MEND_MATHJAX = "if (window.MathJax?.loader) window.MathJax.loader.preLoad ??= () => {}"
-# A rule beside an opened solution shows where it ends.
-_SOLUTION_STYLE = """<style>
+# The text of pages follows JupyterLab's theme, and a rule beside an opened solution shows where it ends.
+_STYLE = """<style>
+.jp-OutputArea { --design-background-text-color: var(--jp-content-font-color1) }
 .jp-RenderedMarkdown details { border-left: 3px solid rgba(133, 133, 133, 0.4); padding-left: 12px }
 .jp-RenderedMarkdown summary { cursor: pointer; margin-bottom: 6px }
 .jp-RenderedMarkdown details > pre { margin: 1em 0 !important }
@@ -33,7 +34,7 @@ def setup() -> None:
         pn.extension("mathjax", "plotly", inline=True, browser_info=False)
     if _inline_styles_early not in (hooks := pn.viewable.Viewable._preprocessing_hooks):
         hooks.append(_inline_styles_early)
-    publish_display_data({"text/html": _SOLUTION_STYLE})
+    publish_display_data({"text/html": _STYLE})
     publish_display_data({_SCRIPT: _MEND_MATHJAX})
     # Panel sends the libraries twice, and in two formats. One copy makes the saved notebook a third of the size.
     sent = False

@@ -78,6 +78,8 @@ def run_cell(shell, source, report):
         report.faults.append(f"{source}\n{fault}")
     if "Traceback" in output.stdout and result.success:  # a value that could not be displayed
         report.faults.append(output.stdout)
+    if ": False" in output.stdout:  # lessons print their own comparisons, as in "Same as ours: True"
+        report.faults.append(output.stdout)
     if isinstance(result.result, Verdict) and result.result.status != "unattempted":
         report.faults.append(f"before any attempt: {result.result}")
 

@@ -98,7 +98,7 @@ def by_modes(attempt: Attempt) -> str:
 
 
 def trusted(attempt: Attempt) -> str:
-    cases = [
+    cases: list[tuple[list[float], list[float], list[int], str]] = [
         (
             [1, 4, 9.5],
             [1 + 1e-7, 4 - 1e-7, 9, 16],
