@@ -14,7 +14,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # no longer, since Playwright keeps an event loop running in the tests' thread
 def chromium():
     if browsing.CHROMIUM is None:
         reason = "no Chromium or Chrome was found on PATH"

@@ -4,14 +4,15 @@ from dataclasses import fields
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
 from bokeh import models
 from bokeh.core.serialization import Serializable, Serializer
+from holoviews.plotting.bokeh import BokehRenderer
 
 from explorer.plots import style
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Limits, Line, Surface, floats
 
+_RENDERER = BokehRenderer.instance(theme=None)
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
 _INLINE_BELOW = 1000  # numbers in an array
@@ -141,7 +142,9 @@ class LiveFigure:
 
     def __init__(self, chart: Chart) -> None:
         self.structure = structure(chart)
-        self.figure = figure = hv.render(_overlay(chart), backend="bokeh")
+        plot = _RENDERER.get_plot(_overlay(chart))
+        plot.document = None  # HoloViews has tied it to the global document, which would keep it for ever
+        self.figure = figure = plot.state
         figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
         # Fixed borders keep the plot still when the tick labels change length.
         figure.update(title=None, min_border_left=64, min_border_top=6, min_border_right=12, margin=0)
@@ -226,6 +229,7 @@ def plotly_figure(surface: Surface) -> dict[str, Any]:
         "cmin": low,
         "cmax": high,
         "showscale": False,
+        "lighting": {"ambient": 0.75, "diffuse": 0.2},  # any brighter, and a white zero vanishes on a white page
         "hovertemplate": "<br>".join(f"{label} = %{{{axis}:.6~g}}" for axis, label in labels.items())
         + "<extra></extra>",
     }

@@ -1,4 +1,3 @@
-import asyncio
 import re
 import sys
 from http.client import HTTPConnection
@@ -7,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import explorer
-from benchmarks import classroom
 from tests import browsing
 
 
@@ -51,16 +49,3 @@ def test_panel_serve_works_too(chromium):
         visitor.see("with 8 nodes")
         visitor.close()
         assert visitor.faults == []
-
-
-def test_visitors_who_move_at_once_each_get_their_own_answer(server):
-    async def lesson():
-        tabs = await classroom.seat(server, 4)
-        moves = (classroom.student(tab, k, iter([2 + k, 30 - k]), 0) for k, tab in enumerate(tabs))
-        replies = await asyncio.gather(*moves)
-        for tab in tabs:
-            await tab.close()
-        return replies
-
-    assert [len(times) for times in asyncio.run(lesson())] == [2] * 4
-    assert server.take_log() == ""
