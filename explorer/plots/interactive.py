@@ -229,7 +229,7 @@ def plotly_figure(surface: Surface) -> dict[str, Any]:
         "cmin": low,
         "cmax": high,
         "showscale": False,
-        "lighting": {"ambient": 0.75, "diffuse": 0.2},  # any brighter, and a white zero vanishes on a white page
+        "lighting": {"ambient": 0.7, "diffuse": 0.18},  # any brighter, and a white zero vanishes on a white page
         "hovertemplate": "<br>".join(f"{label} = %{{{axis}:.6~g}}" for axis, label in labels.items())
         + "<extra></extra>",
     }
