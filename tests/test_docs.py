@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import explorer.core
-from explorer.core import limits
+import explorer.pages
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -41,9 +41,10 @@ def test_the_manual_names_the_whole_public_interface():
     assert [name for name in explorer.core.__all__ if not re.search(rf"`{name}\b", manual)] == []
 
 
-def test_the_manual_states_every_limit():
+def test_the_manual_states_a_limit_for_every_function_and_page():
     manual = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
-    assert [name for name in vars(limits) if name.isupper() and f"`{name}`" not in manual] == []
+    names = [*filter(str.islower, explorer.core.__all__), *explorer.pages.PAGES]
+    assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_the_examples_in_the_docstrings_of_the_core_hold():

@@ -1,4 +1,4 @@
-"""Every limit on input and on work. Each is set above real use, and docs/limits.md lists them."""
+"""Every limit on input and on work. Each is set above real use, and docs/limits.md has those that users meet."""
 
 ALPHA_MIN = -0.499
 ALPHA_MAX = 20.0
