@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,7 @@ class Problem:
         return checks.domain([constant("domain", end, self.values) for end in self.domain])
 
     def system(self) -> System:
-        return read_system(self.equation, self.conditions, **self._names())
+        return _system(self.equation, self.conditions, tuple(self.values.items()), self.unknowns, self.variable)
 
     def free_names(self) -> tuple[str, ...]:
         """The names in the equations, conditions, guess and domain that have no value in `parameters` yet."""
@@ -136,6 +137,12 @@ class Problem:
         return np.array([exact[np.abs(exact - value).argmin()] for value in found])
 
 
+@lru_cache(maxsize=8)
+def _system(equation: Any, conditions: Any, values: Any, unknowns: Any, variable: str | None) -> System:
+    """A page asks for the same system several times at each move of a slider."""
+    return read_system(equation, conditions, parameters=dict(values), unknowns=unknowns, variable=variable)
+
+
 def _one_or_list(texts: tuple[str, ...]) -> Any:
     return list(texts) if len(texts) > 1 else texts[0] if texts else None
 
@@ -174,6 +181,8 @@ def _number_or_formula(name: str, value: Any) -> float | str:
     if not isinstance(value, str):
         return checks.real(name, value)
     text = _text(name, value).strip()
+    if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?", text):
+        return float(text) + 0.0
     return constant(name, text) if re.fullmatch(r"[-+−–]?(\d+(\.\d*)?|\.\d+)([eE][-+−–]?\d+)?", text) else text
 
 

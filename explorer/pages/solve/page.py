@@ -140,7 +140,7 @@ class Solve(Page):
         self._known = dict(self._origin["parameters"])  # values to give back when a name is typed again
         self._adjusting = False
         if "equation" in values and "conditions" not in values and form.is_integral_equation(self._form):
-            self.conditions = ""
+            self.param.update(conditions="")
         self._adjust(values)
         if {"title", "note"} & set(values):
             self._origin = self._form
@@ -186,7 +186,8 @@ class Solve(Page):
             self._origin = self._form
 
     def controls(self) -> list[str]:
-        hidden = set() if self.more else set(_MORE) - ({"unknowns"} if self.unknowns else set())
+        at_work = {name for name in ("tol", "unknowns", "variable") if getattr(self, name) != FIRST[name]}
+        hidden = set() if self.more else set(_MORE) - at_work
         if not form.seeks_eigenvalues(self._form):
             hidden |= {"count", "mode", "near"}
         elif not self.guess:

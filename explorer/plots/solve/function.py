@@ -6,15 +6,15 @@ from itertools import cycle
 
 import numpy as np
 
-from explorer.core.checks import EPS
+from explorer.core.checks import EPS, Array
 from explorer.core.formulas.characters import GREEK
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
-from explorer.studies.solve.results import Curve, Samples, thinned
+from explorer.studies.solve.results import Curve, Samples, envelope, thinned
 from explorer.studies.solve.sampling import evenly
 
 _MOST_MARKS = 600
-_MOST_SERIES = 24  # of coefficients, each from its own piece
+_MOST_SERIES = 12  # of coefficients, each from its own piece
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -31,6 +31,11 @@ def colors(samples: Samples) -> dict[str, str]:
 
 def variable(samples: Samples) -> str:
     return symbol(samples.solution.variable)
+
+
+def magnitude(samples: Samples, x: Array, size: Array) -> Curve:
+    """An error or a residual. Only for one polynomial do its zeros tell something."""
+    return thinned(x, size) if samples.solution.method == "one polynomial" else envelope(x, size)
 
 
 def _lines(curves: dict[str, Curve], samples: Samples, order: int) -> list[Layer]:
@@ -84,7 +89,8 @@ def coefficients(samples: Samples, of: str = "") -> Chart:
         if len(size) > 1:
             rows = size[evenly(len(size), max(_MOST_SERIES // len(samples.sizes), 2))]
             thin += [np.c_[[degrees, row], [np.nan, np.nan]] for row in rows]
-    pieces = Line(*np.hstack([np.empty((2, 0)), *thin]), "single pieces", style.GREY, width=0.6)
+    x, y = np.hstack([np.empty((2, 0)), *thin])
+    pieces = Line(x, y, "single pieces", style.GREY, width=0.6)
     title = f"Decay of the Chebyshev coefficients{of}"
     return error_chart(
         title, "degree", [pieces, *envelopes], EPS, ylabel="relative size", whole_x=True, ylim=(1e-19, 10)
@@ -93,9 +99,10 @@ def coefficients(samples: Samples, of: str = "") -> Chart:
 
 def residual(samples: Samples, of: str = "") -> Chart:
     several = len(samples.residuals) > 1
+    curves = [magnitude(samples, curve.x, curve.y) for curve in samples.residuals]
     layers = [
         Line(curve.x, curve.y, f"equation {k}" if several else "between the nodes", color, width=1.2)
-        for k, (curve, color) in enumerate(zip(samples.residuals, cycle(style.SERIES)), 1)
+        for k, (curve, color) in enumerate(zip(curves, cycle(style.SERIES)), 1)
     ]
     sizes = np.concatenate([[1e-16], *(curve.y for curve in samples.residuals)])
     # The axis moves in steps of four decades, so that it seldom jumps under a slider.

@@ -22,7 +22,7 @@ def _solution(result: SolveResult) -> Chart:
 def _error(result: SolveResult) -> Chart:
     samples, layers = result.samples, list[Layer]()
     for name, difference in result.differences.items():
-        curve = thinned(samples.x, difference, MOST_POINTS // 5)
+        curve = function.magnitude(samples, samples.x, difference)
         layers.append(Line(curve.x, curve.y, symbol(name), function.colors(samples)[name], width=1.2))
     layers.append(Guides(result.solution.error_estimate, "estimate", style.RED, axis="y"))
     title, ylabel = "Error against the exact solution", "absolute error"

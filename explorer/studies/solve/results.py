@@ -19,6 +19,7 @@ SPREAD = 300  # points of a curve at least,
 DENSITY = 1.5  # and this many for each coefficient of each piece,
 MOST_POINTS = 3000  # but only its outline beyond this many
 RESIDUAL_POINTS = 400  # each may need an integral
+ENVELOPE_POINTS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,14 @@ class Curve:
 def thinned(x: Array, y: NDArray[Any], most: int = MOST_POINTS) -> Curve:
     kept = outline(y, most)
     return Curve(x[kept], y[kept])
+
+
+def envelope(x: Array, size: Array, most: int = ENVELOPE_POINTS) -> Curve:
+    """The largest of each run of points. Rounding errors pass through zero at random, which on a log axis is a blur."""
+    run = -(-size.size // most)
+    runs = np.pad(np.nan_to_num(size, nan=-1), (0, -size.size % run), constant_values=-1).reshape(-1, run)
+    kept = np.unique(np.r_[0, run * np.arange(len(runs)) + runs.argmax(axis=1), size.size - 1])
+    return Curve(x[kept], size[kept])
 
 
 def correct_digits(relative_error: float) -> int:

@@ -213,6 +213,11 @@ def test_one_polynomial(n, within):
     assert list(solution.breaks) == [0, 1]
 
 
+def test_a_polynomial_of_degree_zero():
+    solution = solved("u = x + int(u(s), s, 0, 1)/2", [], (0, 1), "x + 0.5", 0.4, n=0)
+    assert solution([0, 1]) == pytest.approx([1, 1])
+
+
 def test_a_larger_tolerance_takes_fewer_steps():
     loose, tight = (solved("u' = u*cos(x)", "u(0) = 1", (0, 50), "exp(sin(x))", tol, tol=tol) for tol in (1e-5, 1e-12))
     assert len(loose.breaks) < len(tight.breaks)

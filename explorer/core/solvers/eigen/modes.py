@@ -21,7 +21,7 @@ def modes(found: Found) -> list[Answer]:
         partner = other.values[found.partners[k]]
         alike = np.abs(other.values - partner) <= 4 * found.errors[k] * (found.relative_errors[k] < 1e-9)
         rivals = [other.grid.piecewise(vector) for vector in other.vectors[alike]]
-        if np.array_equal(grid.edges, other.grid.edges):
+        if np.array_equal(grid.edges, other.grid.edges) and grid.element.count >= other.grid.element.count:
             own = function.samples(slots).swapaxes(0, 1).reshape(len(slots), -1)
             count = function.coefficients.shape[2]
             basis = np.array([rival.samples(slots, count).swapaxes(0, 1).ravel() for rival in rivals]).T

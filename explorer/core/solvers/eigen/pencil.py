@@ -111,7 +111,10 @@ class Pencil:
             if converged:
                 break
             size = size * 3 // 2
-        values, vectors = self._polished(shift + 1 / theta.astype(complex), vectors.astype(complex), shift)
+        values = shift + 1 / theta.astype(complex)
+        if not (np.abs(values) < 1e290).all():
+            raise SolveError("The eigenvalues are beyond the range of floating-point numbers. Rescale lambda.")
+        values, vectors = self._polished(values, vectors.astype(complex), shift)
         return Pairs(self.grid, values, vectors.T * self.gauge, shift)
 
     def _polished(self, values: Numbers, vectors: Numbers, shift: complex) -> tuple[Numbers, Numbers]:

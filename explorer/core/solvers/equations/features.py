@@ -5,7 +5,7 @@ Two resolutions that both step over a pulse agree with each other, so no later c
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -144,7 +144,7 @@ def _landmarks(
         if singular:
             touching = np.abs(g(dips)) <= 1e-26 * np.nanmax(np.abs(g(probes)), initial=0, where=np.isfinite(g(probes)))
             breaks += [zeros, dips[touching]]
-            crowd = np.concatenate([_crowd(lambda x, g=g: np.log(np.abs(g(x))), dips[~touching], domain), zeros])
+            crowd = np.concatenate([_crowd(partial(_logarithm, g), dips[~touching], domain), zeros])
             crowd = crowd[(crowd > domain[0]) & (crowd < domain[1])]
         else:
             crowd = _crowd(g, np.concatenate([dips, zeros]), domain)
@@ -152,6 +152,10 @@ def _landmarks(
         probes = np.union1d(probes, crowd)
     points = np.concatenate(breaks)
     return points, np.setdiff1d(probes, points) if points.size else probes, steep
+
+
+def _logarithm(g: Function, x: Array) -> Array:
+    return np.log(np.abs(g(x)))
 
 
 def arguments(node: Node) -> list[tuple[Node, bool]]:

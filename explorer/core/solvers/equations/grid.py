@@ -223,7 +223,7 @@ class Grid:
     @cached_property
     def _point_rows(self) -> dict[Node, Array]:
         """For each point value in the conditions, the row that takes it from z."""
-        element, rows = self.element, {}
+        element, rows = self.element, dict[Node, Array]()
         for leaf, (slot, place) in self.problem.points.items():
             if place == self.edges[0]:
                 piece, row = 0, element.at_ends[slot, 0]

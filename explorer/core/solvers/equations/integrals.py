@@ -84,8 +84,8 @@ class Sampler:
         batch = max(1, BATCH // per_row)
         results = []
         for start in range(0, max(int(np.prod(shape)), 1), batch):
-            rows = {name: array.ravel()[start : start + batch] for name, array in zip(kernel.outer, outer, strict=True)}
-            results.append(self._rows(kernel, {**known, **rows}, edges))
+            rows = zip(kernel.outer, (array.ravel()[start : start + batch] for array in outer), strict=True)
+            results.append(self._rows(kernel, dict([*known.items(), *rows]), edges))
         values, jacobians = zip(*results, strict=True)
         return np.concatenate(values).reshape(shape), np.concatenate(jacobians) if self.element else None
 
@@ -124,7 +124,7 @@ class Sampler:
         if row.size:
             parts.append((row, spread(left, right, t), sign[row] * ((right - left) / 2)[:, None] * w))
         for rows, points, weights in parts:
-            columns = {name: known[name][rows, None] for name in kernel.outer}
+            columns: Known = {name: known[name][rows, None] for name in kernel.outer}
             value, jacobian = self._add(kernel, {**known, **columns, s: points}, rows, weights, value, jacobian)
         return value, jacobian
 

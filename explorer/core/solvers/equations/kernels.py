@@ -190,7 +190,7 @@ def _survey(
     return np.where(beside, widths, np.inf).min(axis=1), float(widest)
 
 
-def _refuse_singular(integral: Integral, body: Form, line: dict[Variable, Any], marks: Array, argument: str) -> None:
+def _refuse_singular(integral: Integral, body: Form, line: dict[Any, Any], marks: Array, argument: str) -> None:
     """Refuse a kernel that keeps growing as s nears a point that moves with x."""
     low, high = sorted(marks[:2])
     centres = marks[2:][(marks[2:] >= low) & (marks[2:] <= high)]

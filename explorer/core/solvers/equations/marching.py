@@ -43,6 +43,7 @@ class Track:
     ends: list[str | None] = field(default_factory=list)
     states: Array | None = None
     last: Array | None = None  # every slot at the last node
+    history: tuple[float, ...] = ()  # of Newton's method, on the step that took it longest
 
     def attempt(self, end: float, ends: str | None, tol: float, guess: Piecewise | None = None) -> Iterate:
         problem, slots = self.problem, self.problem.slots
@@ -65,6 +66,7 @@ class Track:
         self.edges.append(float(grid.edges[1]))
         self.pieces.append(step.piecewise.coefficients[0])
         self.ends.append(ends)
+        self.history = max(self.history, step.history, key=len)
         self.last = grid.element.at_ends[:, 1] @ grid.blocks(step.z)[0] / grid.units[0]
         self.states = self.last[grid.element.slots.states]
 
@@ -276,7 +278,7 @@ def _repeat(coarse: Track) -> Answer:
     problem, slots = coarse.problem, coarse.problem.slots
     fine = Track(problem, problem.fine, coarse.start, coarse.edges[:1])
     drift = np.zeros((len(slots.states), 2))
-    noise, nodes, history = np.zeros(len(slots.values)), [], ()
+    noise, nodes = np.zeros(len(slots.values)), []
     for k, (piece, ends) in enumerate(zip(coarse.pieces, coarse.ends, strict=True)):
         guess = Piecewise(np.sort(coarse.edges[k : k + 2]), piece[None])
         try:
@@ -292,7 +294,6 @@ def _repeat(coarse: Track) -> Answer:
         drift = d[grid.n - states :] / units
         noise = np.fmax(noise, np.abs(grid.values(d.T)[:, 0, slots.values]).max(axis=(0, 2)))
         nodes.append(grid.x[0])
-        history = max(history, step.history, key=len)
     function = fine.function()
     sizes = np.abs(function.samples(slots.values)).max(axis=(0, 2))
     gaps = function.distance(coarse.function(), slots.values)
@@ -301,7 +302,7 @@ def _repeat(coarse: Track) -> Answer:
         lost = lost if coarse.edges[0] < coarse.edges[-1] else lost[::-1]
         raise sensitive(problem, coarse.edges[int(lost.argmax())])
     noise += 2 * EPS * sizes
-    return Answer(function, np.sort(np.concatenate(nodes)), sizes, gaps.max(axis=0) + noise, noise, history)
+    return Answer(function, np.sort(np.concatenate(nodes)), sizes, gaps.max(axis=0) + noise, noise, coarse.history)
 
 
 def sensitive(problem: Problem, x: float) -> SolveError:

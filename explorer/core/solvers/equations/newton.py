@@ -159,6 +159,8 @@ def newton(grid: Grid, z: Array, tol: float, iterations: int = 80, halvings: int
         if at_noise or small:
             if (sizes.max(axis=0) <= floor)[slots.values].all() and not grid.residual(0 * z).any():
                 return Iterate(grid, 0 * z, factors, 0 * sizes, 0 * noise, tuple(history))
+            if history[-1] > 1e-12:  # the last correction is a step too
+                history.append(float((left / (scales + 1e-300))[slots.values].max()))
             vanished = sizes.max(axis=0) <= floor
             noise = np.maximum(noise, np.where(at_noise | vanished, np.maximum(left, vanished * sizes.max(axis=0)), 0))
             return Iterate(grid, z + correction, factors, sizes, noise, tuple(history))

@@ -48,9 +48,8 @@ def _from_each(problem: Problem, starts: Iterable[Piecewise], effort: float) -> 
                     break
     if all(isinstance(failure, Undefined) for failure in failures):
         raise NoConvergence(f"{failures[0]} for the starting guess. Give a guess at which it is, and is smooth.")
-    for failure in failures:
-        if isinstance(failure, Fold):
-            raise failure
+    if folds := [failure for failure in failures if isinstance(failure, Fold)]:
+        raise folds[0]
     raise NoConvergence(
         "Newton's method did not converge, with or without continuation. There may be no solution; if there is one,"
         " give a guess of its shape, or the solution for a milder parameter."

@@ -16,7 +16,7 @@ Indices = NDArray[np.intp]
 def chebyshev_values(t: Array, count: int) -> Array:
     """T_0(t) … T_{count−1}(t), along a new last axis."""
     if t.size > 200:
-        return chebyshev.chebvander(t, count - 1)
+        return np.asarray(chebyshev.chebvander(t, count - 1), dtype=float)
     return np.cos(np.arccos(t)[..., None] * np.arange(count))
 
 
@@ -73,7 +73,7 @@ class Piecewise:
         return self.coefficients[:, which] @ _sampling(terms or own)[:own]
 
     def sample_points(self) -> Array:
-        return spread(self.edges[:-1], self.edges[1:], _sampling(self.coefficients.shape[2])[1])
+        return spread(self.edges[:-1], self.edges[1:], np.cos(_angles(self.coefficients.shape[2])))
 
     def distance(self, other: "Piecewise", which: Any) -> Array:
         """The largest difference on each piece from functions with fewer terms on the same mesh."""
@@ -81,8 +81,13 @@ class Piecewise:
 
 
 @lru_cache(maxsize=8)
+def _angles(count: int) -> Array:
+    return np.linspace(np.pi, 0, 2 * count + 1)
+
+
+@lru_cache(maxsize=8)
 def _sampling(count: int) -> Array:
-    return np.cos(np.outer(np.arange(count), np.linspace(np.pi, 0, 2 * count + 1)))
+    return np.cos(np.outer(np.arange(count), _angles(count)))
 
 
 def derivative(coefficients: NDArray[Any], edges: Array) -> NDArray[Any]:

@@ -1,5 +1,7 @@
 """Which pieces of a solution are not resolved, and how to cut them."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -85,7 +87,7 @@ def kinks(problem: Problem, function: Piecewise) -> Array:
     for row in range(len(form.trees)):
         values = switch(row, x)
         clear = np.abs(values) > 1e-13 * np.abs(values).max()  # a sign that only rounding decides is none
-        found.append(crossings(lambda y, row=row: switch(row, y), x[clear], values[clear]))
+        found.append(crossings(partial(switch, row), x[clear], values[clear]))
     points = np.concatenate(found)
     problem.work.spend(300 + 3000 * bool(points.size) + x.size)
     piece = np.clip(edges.searchsorted(points), 1, len(edges) - 1)
