@@ -18,8 +18,10 @@ _WATCH = """() => {
     const figures = [...Bokeh.index.all_views()].filter(view => view.model.type == "Figure")
     Object.assign(window, {paints: [], acted: 0})
     figures.forEach((view, k) => {  // the signal `repainted` also fires when nothing was drawn
-        const paint = view._paint_primary.bind(view)
-        view._paint_primary = context => { paint(context); paints.push([k, performance.now()]) }
+        let drew = false
+        const paint = view._paint_levels.bind(view)
+        view._paint_levels = (...what) => { drew = true; paint(...what) }
+        view.repainted.connect(() => { if (drew) paints.push([k, performance.now()]); drew = false })
     })
     for (const kind of ["keydown", "mouseup"]) addEventListener(kind, event => acted = event.timeStamp, true)
     const maps = figures.filter(view => view.model.renderers.some(r => r.glyph?.type == "Image")).length

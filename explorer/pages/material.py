@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from panel.io.state import set_curdoc
 
 from explorer.core import limits
@@ -28,29 +29,22 @@ _MARKS = {
 class Slider(pmui.FloatSlider):
     """Reports each move at once. The page drops stale values itself, so Panel's wait and its book-keeping only lag."""
 
+    def __init__(self, moved: Callable[[float], None], **options: Any) -> None:
+        super().__init__(**options)
+        self._moved = moved
+
     def _server_change(self, doc: Any, ref: str, subpath: str | None, attr: str, old: Any, new: Any) -> None:
         if attr == "value" and attr not in self._changing.get(ref, ()):
-            with set_curdoc(doc):
+            with param.discard_events(self):
                 self.value = new
+            with set_curdoc(doc):
+                self._moved(new)
 
 
 class Material(Classic):
-    def slider(
-        self, position: float, low: float, high: float, step: float, marks: Mapping[float, str], label: str
-    ) -> Widget:
+    def slider(self, moved: Callable[[float], None], marks: Mapping[float, str], label: str, **scale: float) -> Widget:
         ticks = [{"value": place, "label": text} for place, text in marks.items()]
-        return Slider(
-            value=position,
-            start=low,
-            end=high,
-            step=step,
-            marks=ticks,
-            label=label,
-            tooltips=False,
-            size="small",
-            sx=_MARKS,
-            **FILL,
-        )
+        return Slider(moved, marks=ticks, label=label, tooltips=False, size="small", sx=_MARKS, **scale, **FILL)
 
     def number(self, box: Widget, slider: Widget) -> Widget:
         box.param.update(sizing_mode=None, width=112, margin=(9, 0, 9, 14))
@@ -79,4 +73,6 @@ class Material(Classic):
         return pmui.FileDownload(**_BUTTON | options)
 
     def upload(self, **named: Any) -> Widget:
-        return pmui.FileInput(max_file_size=2 * limits.PROBLEM_FILE_BYTES, uploaded_label=named["label"], **_BUTTON | named)
+        return pmui.FileInput(
+            max_file_size=2 * limits.PROBLEM_FILE_BYTES, uploaded_label=named["label"], **_BUTTON | named
+        )

@@ -67,10 +67,8 @@ class NumberControl:
         self._slider, row = None, self._box
         if span:
             scale = self._scale = Scale(span, p)
-            self._slider = kit.slider(
-                *map(scale.position, (value, span.low, span.high)), scale.step, scale.marks, p.label
-            )
-            self._slider.param.watch(lambda event: self._slid(event.new), "value")
+            at, start, end = map(scale.position, (value, span.low, span.high))
+            self._slider = kit.slider(self._slid, scale.marks, p.label, value=at, start=start, end=end, step=scale.step)
             row = kit.number(self._box, self._slider)
         self.layout, self._explain = Classic.explained(kit, row)  # beneath the row, since the box is narrow
 

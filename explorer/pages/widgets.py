@@ -14,12 +14,11 @@ FILL: dict[str, Any] = {"sizing_mode": "stretch_width"}
 class Classic:
     """Each method makes one widget. `named` holds its `label` and its `description`, the tooltip."""
 
-    def slider(
-        self, position: float, low: float, high: float, step: float, marks: Mapping[float, str], label: str
-    ) -> Widget:
-        return pn.widgets.FloatSlider(
-            value=position, start=low, end=high, step=step, show_value=False, tooltips=False, **FILL
-        )
+    def slider(self, moved: Callable[[float], None], marks: Mapping[float, str], label: str, **scale: float) -> Widget:
+        """`scale` holds its `value`, `start`, `end` and `step`."""
+        slider = pn.widgets.FloatSlider(show_value=False, tooltips=False, **scale, **FILL)
+        slider.param.watch(lambda event: moved(event.new), "value")
+        return slider
 
     def number(self, box: Widget, slider: Widget) -> Widget:
         box.param.update(sizing_mode=None, width=104, margin=(5, 0, 5, 10))

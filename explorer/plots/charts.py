@@ -128,6 +128,18 @@ def _span(values: Array, log: bool, padding: float) -> Limits:
     return low - margin, high + margin
 
 
+def _rounded_out(values: Array) -> Array:
+    """The range of the values, widened to round numbers. The axis then stays still while they change a little."""
+    values = _drawable(values, False)
+    size = np.ptp(values) if values.size else 0
+    if size <= 1e-9 * np.abs(values).max(initial=1e-290):
+        return values
+    power = 10 ** np.floor(np.log10(size / 2.5))
+    step = power * max(k for k in (1, 2, 5) if k == 1 or k * power <= size / 2.5)
+    slack = 0.05 * size  # the padding has room for this much
+    return step * np.array([np.floor((values.min() + slack) / step), np.ceil((values.max() - slack) / step)])
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     """Layers on one pair of axes, drawn in order.
@@ -153,9 +165,8 @@ class Chart:
     @property
     def limits(self) -> tuple[Limits, Limits]:
         maps = [layer.edges for layer in self.layers if isinstance(layer, Heatmap)]
-        x, y = (
-            maps[0] if maps else (_span(self._values("x"), self.logx, 0.03), _span(self._values("y"), self.logy, 0.07))
-        )
+        heights = self._values("y") if self.logy else _rounded_out(self._values("y"))
+        x, y = maps[0] if maps else (_span(self._values("x"), self.logx, 0.03), _span(heights, self.logy, 0.07))
         return self.xlim or x, self.ylim or y
 
     def _values(self, axis: str) -> Array:

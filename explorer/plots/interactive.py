@@ -1,6 +1,7 @@
 """Charts drawn by HoloViews, as Bokeh figures whose data can be swapped in place; and surfaces for Plotly."""
 
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import holoviews as hv
@@ -13,6 +14,7 @@ from explorer.plots import style
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Limits, Line, Surface, floats
 
 _RENDERER = BokehRenderer.instance(theme=None)
+_CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
 _INLINE_BELOW = 1000  # numbers in an array
@@ -159,9 +161,11 @@ class LiveFigure:
                 axis.ticker = models.CustomJSTicker(major_code=_ROUND_TICKS)
             elif ticks == "whole":
                 axis.ticker.min_interval = 1
+        figure.js_on_change("inner_width", models.CustomJS(code=_CLIPPING))
         figure.grid.ticker = None  # follow the axes
         for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
             renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
+            renderer.update(level="overlay", tags=["clipped"])
             if isinstance(layer, Heatmap):
                 renderer.glyph.image = "shade"
         self._hovers = self._add_hover_tools(_pieces(chart))

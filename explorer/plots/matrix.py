@@ -58,14 +58,16 @@ def weights(result: MatrixResult) -> Chart:
         Dots(x, result.integration_weights / largest, "plain integration", style.BLUE, size=5),
         Dots(x, result.barycentric_weights, "barycentric", style.PURPLE, marker="x"),
     ]
-    return Chart("Nodes and the three kinds of weight", "node x", "weight / largest of its kind", layers)
+    a, b = result.choice.domain
+    xlim = a - 0.03 * (b - a), b + 0.03 * (b - a)
+    return Chart("Nodes and the three kinds of weight", "node x", "weight / largest of its kind", layers, xlim=xlim)
 
 
 def formula_errors(result: MatrixResult) -> Chart:
-    index = np.arange(len(result.nodes))
+    place = np.linspace(0, 1, len(result.nodes))  # against x itself, the nodes that matter would crowd into the ends
     layers = [
-        Dots(index, result.formula_errors[name], label, color, marker=marker, size=8 if marker == "ring" else 5)
+        Dots(place, result.formula_errors[name], label, color, marker=marker, size=8 if marker == "ring" else 5)
         for name, (label, color, marker) in _FORMULAS.items()
     ]
     title = "The paper's formulas for barycentric weights, on Gauss nodes"
-    return error_chart(title, "node i", layers, EPS, ylabel="relative error", whole_x=True)
+    return error_chart(title, "node i / n", layers, EPS, ylabel="relative error")

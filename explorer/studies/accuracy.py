@@ -104,7 +104,7 @@ def _worst(exact: Reference, at: Array, rule_at: Callable[[float], Rule]) -> Err
 
 def _degrees(top: int) -> Array:
     """Even degrees only: the error of an even function zigzags with the parity of n."""
-    return np.unique(2 * np.round(top / 2 * np.linspace(0.05, 1, 20) ** (1 if top <= 40 else 1.5)))
+    return np.unique(2 * np.round(top / 2 * np.linspace(0.15, 1, 15) ** (1.5 if top <= 40 else 2)))
 
 
 @remembered
@@ -119,7 +119,7 @@ def _equispaced_against_n(f: str, top: int) -> Errors:
 
 @remembered
 def _against_alpha(f: str, n: int, ends: str | None, wide: bool) -> Errors:
-    alphas = np.r_[-0.4, 0:20.1:1] if wide else np.r_[-0.45, -0.25:3.1:0.25]
+    alphas = np.r_[-0.4, 0:20.1:1] if wide else np.r_[-0.45, -0.25:1:0.25, 1:3.1:0.5]
     return _worst(reference(f), alphas, lambda alpha: gauss_rule(n, alpha, ends=ends))
 
 
