@@ -1,4 +1,4 @@
-"""`python -m benchmarks [PART …]` prints each comparison as a row of a Markdown table, and fails if a target is missed."""
+"""`python -m benchmarks [PART …]` prints the comparisons as Markdown tables, and fails if a target is missed."""
 
 import argparse
 import importlib

@@ -1,6 +1,7 @@
 """The `gegenbauer-explorer` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -130,6 +131,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
         words.insert(0, "serve")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # redirected on Windows, it has no Greek letters
     options = _parser().parse_args(words)
     if options.run is _serve:
         # Visitors' jobs already run side by side, and BLAS threads would only fight over the cores.

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -67,3 +68,10 @@ def test_a_busy_port_and_ctrl_c_end_cleanly():
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(browsing.TIMEOUT) == 0
         assert server.take_log() == ""
+
+
+def test_an_output_without_greek_letters_is_no_fault():
+    command = [sys.executable, "-m", "explorer", "reproduce", "--help"]
+    run = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert b"figure-1 ? figure-10" in run.stdout

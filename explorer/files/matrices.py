@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def matrix_bytes(choice: MatrixChoice, suffix: str) -> bytes:
     if suffix in ("csv", "tex"):
         return _csv(arrays) if suffix == "csv" else _tex(arrays, choice)
     readme = "\n".join(f"{name}: {meaning}" for name, meaning in _MEANINGS.items())
-    content = arrays | asdict(choice) | {"ends": choice.ends or "none", "readme": readme}
+    content: dict[str, Any] = arrays | asdict(choice) | {"ends": choice.ends or "none", "readme": readme}
     file = io.BytesIO()
     if suffix == "npz":
         np.savez(file, **content)

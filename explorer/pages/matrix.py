@@ -69,7 +69,7 @@ class Matrix(Page):
         return matrix_study(choice, other=s.compare, row=s.row, column=s.column)
 
     def answer(self, result: MatrixResult, s: State) -> str:
-        norm, error = number(np.linalg.norm(result.matrix, np.inf), 3), number(result.polynomial_error)
+        norm, error = number(float(np.linalg.norm(result.matrix, np.inf)), 3), number(result.polynomial_error)
         return (
             f"It is {s.n + 1} × {s.n + 1} with norm {norm}, "
             f"and its worst error on the Chebyshev polynomials up to degree {s.n} is {error}."

@@ -33,7 +33,7 @@ class Page(pn.viewable.Viewer):
     def __init__(self, **values: Any) -> None:
         presets = {name: p for name, p in self.declared().items() if isinstance(p, fields.Presets)}
         for name, menu in presets.items():
-            values = {**menu.settings.get(values.get(name), {}), **values}
+            values = {**menu.settings.get(values.get(name, ""), {}), **values}
         try:
             super().__init__(**values)
         except (ValueError, TypeError) as error:

@@ -140,6 +140,6 @@ def visit() -> None:
     arguments = pn.state.session_args.items()
     shell = Shell({name: values[-1].decode(errors="replace") for name, values in arguments})
     pn.state.on_session_destroyed(shell.close)
-    pn.state.curdoc.on_change(lambda event: event.setter and _take_as_ready())  # only the browser's changes have one
+    pn.state.curdoc.on_change(lambda event: _take_as_ready() if event.setter else None)  # the browser has set it
     # Panel's own model of the address raises on some queries, and `Navigation` does its work.
     shell.frame.server_doc(title=TITLE, location=False)

@@ -6,7 +6,7 @@ from explorer.studies.accuracy import AccuracyResult
 
 
 def integral(result: AccuracyResult) -> Chart:
-    layers = [
+    layers: list[Layer] = [
         Line(result.x, result.function, "f(x)", style.GREEN),
         Line(result.x, result.integral, "reference integral from −1 to x", style.METHOD["reference"]),
         Dots(result.nodes, result.computed, "matrix × samples", style.METHOD["barycentric"], fit=False),

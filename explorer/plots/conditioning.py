@@ -42,7 +42,7 @@ def solutions(result: ConditioningResult) -> Chart:
 def digits_lost(result: ConditioningResult) -> Chart:
     sweep = result.against_alpha
     seen = np.log10(np.maximum(sweep.error / result.rounding, 1))
-    layers = [
+    layers: list[Layer] = [
         Guides(result.alpha, "your α"),
         Line(sweep.at, np.minimum(result.digits_lost, 16), "by the matrix's norm alone", style.PURPLE, dash="dashed"),
         Line(

@@ -82,6 +82,7 @@ def _columns(chart: Chart, layer: Layer, ylim: Limits) -> dict[str, Any]:
 
 def _element(chart: Chart, layer: Layer, ylim: Limits) -> hv.Element:
     data = _columns(chart, layer, ylim)
+    options: dict[str, object]
     if isinstance(layer, Heatmap):
         (left, right), (bottom, top) = layer.edges
         element = hv.Image(data["shade"][0][::-1], bounds=(left, bottom, right, top))

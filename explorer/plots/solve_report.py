@@ -80,7 +80,7 @@ def _solution(result: SolveResult) -> list[str]:
 
 
 def _values(solution: Any) -> list[str]:
-    x = np.linspace(*solution.domain, _SUMMARY_ROWS)
+    x = np.linspace(solution.domain[0], solution.domain[1], _SUMMARY_ROWS)
     rows = [[f"{value:.12g}" for value in row] for row in np.vstack([x, solution(x)]).T]
     return _aligned([[solution.variable, *solution.unknowns], *rows])
 

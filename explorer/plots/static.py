@@ -28,7 +28,7 @@ _LETTERS_AN_INCH = 10.5  # of titles; a legend's smaller type fits a fifth more
 _SURFACE_CELLS = 100
 _BELOW_AXIS = "Values below a logarithmic axis, such as 0, are drawn on its lower edge."
 # Fonts that publishers accept, and the same bytes for the same figure.
-_SETTINGS = {"pdf.fonttype": 42, "svg.hashsalt": "explorer", "text.usetex": False, "savefig.bbox": None}
+_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "explorer", "text.usetex": False, "savefig.bbox": None}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _drawing = threading.Lock()  # Matplotlib's settings and its parser for tick labels are not thread-safe
 
@@ -212,7 +212,8 @@ def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", c
     files = {}
     with _drawing, rc_context(_SETTINGS), np.errstate(all="ignore"):
         drawing = figure(plots, title=title, columns=columns)
-        drawing.get_layout_engine().execute(drawing)
+        if engine := drawing.get_layout_engine():
+            engine.execute(drawing)
         drawing.set_layout_engine(None)
         for suffix in suffixes:
             content = io.BytesIO()

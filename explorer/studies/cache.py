@@ -9,6 +9,7 @@ from typing import ParamSpec, TypeVar, cast
 
 import cachetools
 import numpy as np
+from cachetools.keys import hashkey
 
 from explorer.core import limits
 
@@ -41,4 +42,4 @@ def remembered(study: Callable[P, R]) -> Callable[P, R]:
 
     Warnings are not replayed: a study that has something to say puts it in its result.
     """
-    return cast(Callable[P, R], cachetools.cached(CACHE, partial(cachetools.keys.hashkey, study), _lock)(study))
+    return cast(Callable[P, R], cachetools.cached(CACHE, partial(hashkey, study), _lock)(study))

@@ -48,9 +48,7 @@ def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
     total = isinstance(by, Variable)
     nodes = walk(tree, stop=None if total else lambda node: isinstance(node, Unknown | Integral))
     if sum(len(node.children) for node in nodes) > 2 * limits.DERIVATIVE_NODES:
-        raise InputError(
-            f"The formula is too large to differentiate: over {limits.DERIVATIVE_NODES} operations."
-        )
+        raise InputError(f"The formula is too large to differentiate: over {limits.DERIVATIVE_NODES} operations.")
     slopes: dict[Node, Node] = {}
     for node in nodes:
         if node is by:

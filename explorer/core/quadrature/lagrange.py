@@ -90,7 +90,7 @@ class Lagrange:
         product = None if self.exponent is None else _row_products(C)
         np.divide(distances[:, None], C, out=C)
         C[at_nearest] = 1
-        if product is None:
+        if product is None or self.exponent is None:
             return C, C @ self.xi
         mantissas, exponents = product
         return C, np.copysign(np.ldexp(1 / mantissas, -exponents - self.exponent), self.xi[nearest])
