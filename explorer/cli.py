@@ -1,6 +1,7 @@
 """The `gegenbauer-explorer` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -10,8 +11,11 @@ from pathlib import Path
 
 
 def _serve(options: argparse.Namespace) -> None:
+    gc.disable()  # the libraries live for ever, so searching them for garbage only delays the start and each reply
     from explorer.pages.server import serve
 
+    gc.freeze()
+    gc.enable()
     serve(port=options.port, address=options.address, show=options.show, origins=options.origin, prefix=options.prefix)
 
 
