@@ -212,6 +212,16 @@ def test_eigenproblems_have_their_own_controls():
     assert np.array_equal(np.loadtxt(table, delimiter=",", skiprows=1)[:, 1], page.result.spectrum.values)
 
 
+def test_a_setting_that_is_at_work_is_in_view():
+    assert "tol" not in Solve().controls()
+    assert "tol" in Solve(example="lorenz").controls()
+
+
+def test_a_march_shows_newtons_method_converging():
+    steps = Solve(example="van-der-pol").result.solution.newton_history
+    assert steps[0] > 0.01 > 1e-11 > steps[-1]
+
+
 def test_in_the_browser(visit):
     visitor = visit("page=solve")
     visitor.see("Interior layer. The solution climbs")
@@ -219,6 +229,9 @@ def test_in_the_browser(visit):
     slope = until(lambda: visitor.plotted("derivative-1", "u′"), lambda curve: curve and max(curve["y"]) > 1000)
     assert max(slope["y"]) == pytest.approx(np.sqrt(2e8 / np.pi), rel=0.01)
 
+    visitor.type("equation", "u'' = <img src=x>")
+    visitor.control("equation").get_by_text("<img src=x>”").wait_for()
+    assert visitor.page.locator("img[src=x]").count() == 0
     visitor.type("equation", "eps*u'' + (x")
     visitor.control("equation").get_by_text("never closed").wait_for()
     visitor.see("out of date")
@@ -234,6 +247,12 @@ def test_in_the_browser(visit):
     upload(b'format = 1\n"<img src=x>" = 1')
     visitor.control("upload").get_by_text("<img src=x>").wait_for()
     assert visitor.address()["title"] == "Lorenz system"
+
+    visitor.choose("example", "Vibrating string")
+    visitor.see("6 eigenvalues from λ = 1.0000000000")
+    visitor.control("fixed").locator("input").press("Space")
+    until(lambda: visitor.plotted("solution", "nodes"), lambda nodes: nodes and len(nodes["x"]) == 17)
+
     upload(problem_bytes(FULL))
     visitor.see(MARKUP)
     visitor.see("one polynomial on 31 nodes")

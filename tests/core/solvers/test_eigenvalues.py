@@ -50,6 +50,10 @@ def test_a_free_beam_has_zero_twice():
     found("u'''' = lambda*u", free, (0, 1), [0, 0, brentq(lambda k: np.cos(k) * np.cosh(k) - 1, 4, 5, xtol=1e-15) ** 4])
 
 
+def test_a_double_eigenvalue_with_one_eigenfunction_has_half_the_digits():
+    found("-u'' = lambda*u", "u(0) = 0, int(u(s), s, 0, pi) = 0", (0, pi), [4, 4, 16, 16], 1e-6)
+
+
 def test_lambda_in_a_condition():
     roots = [brentq(lambda k: np.cos(k) - k * np.sin(k), j * pi, j * pi + 1.57, xtol=1e-15) for j in range(4)]
     found("-u'' = lambda*u", "u(0) = 0, u'(1) = lambda*u(1)", (0, 1), np.square(roots))

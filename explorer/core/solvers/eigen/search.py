@@ -174,4 +174,15 @@ def compare(pairs: Pairs, other: Pairs) -> Found:
         partners[k], errors[k] = j, gaps[k, j]
         gaps[k], gaps[:, j] = np.inf, np.inf
     found = Found(pairs, other, partners, errors)
-    return Found(pairs, other, partners, errors + 8 * EPS * found.scales)
+    return Found(pairs, other, partners, np.maximum(errors, _splitting(found)) + 8 * EPS * found.scales)
+
+
+def _splitting(found: Found) -> Array:
+    """Rounding splits a double eigenvalue with one eigenfunction by about √ε, and may do so alike on two meshes."""
+    values, vectors = found.other.values, found.other.vectors
+    gaps, splitting = np.abs(values[found.partners, None] - values), np.zeros(len(found.partners))
+    for k, j in np.argwhere((gaps > 0) & (gaps < 1e-4 * found.scales[:, None])):
+        one, other = vectors[found.partners[k]], vectors[j]
+        if abs(np.vdot(one, other)) > (1 - 1e-6) * np.linalg.norm(one) * np.linalg.norm(other):
+            splitting[k] = max(splitting[k], gaps[k, j])
+    return splitting
