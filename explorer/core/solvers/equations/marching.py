@@ -8,6 +8,7 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
+from explorer.core.formulas.calculus import jump
 from explorer.core.solvers.equations.boundary import Answer
 from explorer.core.solvers.equations.element import TAIL
 from explorer.core.solvers.equations.grid import Grid
@@ -24,7 +25,7 @@ from explorer.core.solvers.equations.newton import (
 )
 from explorer.core.solvers.equations.piecewise import Piecewise
 from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.refine import UNBOUNDED, hidden_pulses, kinks, roughness
+from explorer.core.solvers.equations.refine import UNBOUNDED, hidden_pulses, kinks, nearest_kink, roughness
 from explorer.core.solvers.equations.work import TooMuchWork
 
 GROWTH = 6.0  # e-foldings a step. A longer step could damp a growing solution that is still too small to see.
@@ -149,16 +150,18 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
     rough = np.array([origin, end, *problem.features.breaks])
     tol = max(problem.tol * 0.1, 4 * EPS) if not strict else max(min(problem.tol * 0.01, 1e-14), 4 * EPS)
     peaks, width, kink = np.zeros(len(slots.pairs)), abs(end - origin), None
+    aims = 0  # the attempts in a row to end this step at a kink
     rejected: list[float] = []  # the tails of the last attempts at this step, as multiples of what was allowed
     for stop in stops:
         while (x := track.edges[-1]) != stop:
             least = float(problem.least_width(x))
             width = max(width, least)
             target = stop if abs(stop - x) < 1.2 * width + least else x + direction * min(width, 0.6 * abs(stop - x))
+            # Radau nodes damp stiff components. Gauss nodes stay clear of an end where a formula is singular or jumps.
+            aims = 0 if kink is None else aims + 1
+            ends = None if aims or target in rough else "right"
             target, kink = target if kink is None else kink, None
             width, narrowest = abs(target - x), abs(target - x) < 2.5 * least
-            # Radau nodes damp stiff components. Gauss nodes stay clear of an end where a formula may be singular.
-            ends = None if target in rough else "right"
             try:
                 step = track.attempt(target, ends, tol)
             except NoConvergence as failure:
@@ -180,6 +183,11 @@ def _choose_steps(track: Track, end: float, strict: bool) -> None:
                 allowed += 4 * EPS * abs(x) / width * np.ptp(step.grid.values(step.z)[0], axis=1)
             growth = _growth(step)
             if not narrowest:
+                if 0 < aims < 8:  # both resolutions would share the error of a kink that is slightly misplaced
+                    better = nearest_kink(problem, step.piecewise, target, 1e-6 * (x - target))
+                    if EPS * abs(target) < abs(better - target) < min(1e-3 * width, abs(stop - target) - least):
+                        kink = better
+                        continue
                 if (bends := kinks(problem, step.piecewise)).size:
                     kink = float(bends[::direction][0])
                     continue
@@ -301,6 +309,8 @@ def _repeat(coarse: Track) -> Answer:
     if lost.any():
         lost = lost if coarse.edges[0] < coarse.edges[-1] else lost[::-1]
         raise sensitive(problem, coarse.edges[int(lost.argmax())])
+    if problem.switches and any(map(jump, problem.equations.trees)):
+        noise *= coarse.ends.count(None)  # an error also moves each jump that the solution trips, which neither sees
     noise += 2 * EPS * sizes
     return Answer(function, np.sort(np.concatenate(nodes)), sizes, gaps.max(axis=0) + noise, noise, coarse.history)
 

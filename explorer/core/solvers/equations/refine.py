@@ -95,6 +95,15 @@ def kinks(problem: Problem, function: Piecewise) -> Array:
     return np.sort(points[room > problem.least_width(points)])
 
 
+def nearest_kink(problem: Problem, function: Piecewise, x: float, inward: float) -> float:
+    """The zero of a switch nearest to the end x of the function, on either side, by a secant through x + inward."""
+    assert problem.switches
+    points = np.array([x, x + inward])
+    here, there = np.array(_along(problem, problem.switches, function, points)).T
+    offsets = here * (points[1] - x) / (here - there)
+    return x + float(offsets[np.nan_to_num(np.abs(offsets), nan=np.inf).argmin()])
+
+
 def roughness(problem: Problem, iterate: Iterate, peaks: Array) -> Array:
     """For each piece, the largest relative tail of a value, or of a derivative that a condition takes on that piece."""
     grid = iterate.grid
