@@ -4,10 +4,13 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+
+from explorer import __version__
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -26,20 +29,16 @@ def _reproduce(options: argparse.Namespace) -> None:
 
 
 def _matrix(options: argparse.Namespace) -> None:
+    from explorer.core.formulas import constant
     from explorer.files import matrices, output
     from explorer.studies.matrix import MatrixChoice
 
     suffix = output.suffix_of(options.out, matrices.FORMATS)
-    names = "n", "alpha", "ends", "order", "start", "method", "repeated"
-    choice = MatrixChoice(domain=_interval(options.domain), **{name: getattr(options, name) for name in names})
+    alpha, (a, b) = constant("alpha", options.alpha), (constant("domain", end) for end in options.domain)
+    rest = {name: getattr(options, name) for name in ("ends", "order", "start", "method", "repeated")}
+    choice = MatrixChoice(options.n, alpha, (a, b), **rest)
     output.write_whole(options.out, matrices.matrix_bytes(choice, suffix))
     print(f"Wrote {options.out}")
-
-
-def _interval(ends: Sequence[str]) -> tuple[float, float]:
-    from explorer.core.formulas import constant
-
-    return constant("domain", ends[0]), constant("domain", ends[1])
 
 
 def _solve(options: argparse.Namespace) -> None:
@@ -59,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="gegenbauer-explorer",
         description="Learn, check and use spectral integration. With no command, serve the dashboard.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(name: str, run: object, summary: str) -> argparse.ArgumentParser:
@@ -82,7 +82,7 @@ def _parser() -> argparse.ArgumentParser:
 
     matrix = command("matrix", _matrix, "write an integration matrix with its nodes and weights")
     matrix.add_argument("n", type=int, metavar="N", help="the degree; there are N + 1 nodes")
-    matrix.add_argument("alpha", type=float, metavar="ALPHA", help="0 is Chebyshev and 0.5 Legendre")
+    matrix.add_argument("alpha", metavar="ALPHA", help="0 is Chebyshev and 1/2 Legendre")
     matrix.add_argument("--out", type=Path, required=True, metavar="FILE", help=".csv, .npz, .mat or .tex")
     matrix.add_argument("--domain", nargs=2, default=("-1", "1"), metavar=("A", "B"), help="default: -1 1")
     matrix.add_argument("--ends", choices=("left", "right", "both"), help="make ends nodes; default: neither")
@@ -92,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     matrix.add_argument(
         "--repeated", choices=("exact", "hadamard"), default="exact", help="the form for orders above 1"
     )
+    matrix._negative_number_matcher = re.compile("-[^-]")  # -pi and -1e3 are values too, and not unknown flags
 
     solve = command("solve", _solve, "solve a problem file")
     solve.add_argument("file", type=Path, metavar="FILE")
@@ -133,7 +134,7 @@ def _run(options: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0 on success, 1 if a problem has no trustworthy solution, 2 on bad input and 130 if interrupted."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # redirected on Windows, it has no Greek letters

@@ -23,9 +23,9 @@ def read_csv(file):
 )
 def test_the_matrix_command_writes_every_bit(tmp_path, suffix, read):
     file = tmp_path / f"P.{suffix}"
-    options = ["--ends", "right", "--order", "2", "--domain", "0", "2pi"]
-    assert main(["matrix", "6", "-0.25", "--out", str(file), *options]) == 0
-    rule, found = gauss_rule(6, -0.25, domain=(0, 2 * np.pi), ends="right"), read(file)
+    options = ["--ends", "right", "--order", "2", "--domain", "-pi", "2pi"]
+    assert main(["matrix", "6", "-1/4", "--out", str(file), *options]) == 0
+    rule, found = gauss_rule(6, -0.25, domain=(-np.pi, 2 * np.pi), ends="right"), read(file)
     assert np.array_equal(found["matrix"], rule.integration_matrix(order=2))
     assert np.array_equal(found["gegenbauer_weights"].ravel(), rule.weights)
     for name in "nodes", "integration_weights", "barycentric_weights":
@@ -42,7 +42,7 @@ def test_latex_holds_the_radau_tableau(tmp_path):
     [
         ("1000000 0 --out P.npz", "n must be"),
         ("4 -0.5 --out P.csv", "alpha must be"),
-        ("4 nan --out P.csv", "alpha must be"),
+        ("4 nan --out P.csv", "nan"),
         ("4 0 --out P.xlsx", ".csv, .npz"),
         ("40 0 --out P.tex", "at most 12"),
         ("4 0 --out missing/P.csv", "Cannot write"),

@@ -1,11 +1,10 @@
 """The page "How accurate is the quadrature?"."""
 
-import math
-
 import param
 
 from explorer.core.formulas import formula
 from explorer.pages import fields
+from explorer.pages.cautions import bare_ends
 from explorer.pages.page import Page, State
 from explorer.plots import accuracy as plots
 from explorer.plots.charts import Plot
@@ -26,8 +25,9 @@ class Accuracy(Page):
         r"analytic function, and only as a power of \(n\) for one with a kink. The barycentric and basis "
         "constructions give the same matrix, and differ only in their rounding.",
         r"The paper's bound needs the size of \(f^{(n+1)}\), so it appears for the smooth examples, on Gauss nodes. "
-        "The reference is an adaptive Gauss–Legendre sum that uses none of these matrices. Digits are counted against "
-        "the largest value of the integral. The two sweeps use the fast construction.",
+        "The reference is an adaptive Gauss–Legendre sum that uses none of these matrices. Errors are measured at the "
+        "nodes, and digits are counted against the largest value of the integral. The two sweeps use the fast "
+        "construction.",
     )
     carries = ("n", "alpha", "f")
 
@@ -52,7 +52,10 @@ class Accuracy(Page):
 
     def answer(self, result: AccuracyResult, s: State) -> str:
         digits = counted(result.digits, "correct digit")
-        return f"{digits.capitalize()} with {counted(s.n + 1, 'node')}: the worst error is {number(result.worst)}."
+        worst = number(result.worst) + (
+            f" at the nodes, but {number(result.between)} between" if result.between else ""
+        )
+        return f"{digits.capitalize()} with {counted(s.n + 1, 'node')}: the worst error is {worst}."
 
     def notes(self, result: AccuracyResult, s: State) -> list[str]:
         notes = [
@@ -62,11 +65,7 @@ class Accuracy(Page):
         if result.reference_in_doubt:
             doubt = number(result.reference.doubt, 1)
             notes.append(f"The reference integral is itself in doubt by about {doubt}, so smaller errors mean nothing.")
-        if result.norm > 100:
-            lost = counted(min(16, round(math.log10(result.norm / 2))), "digit")
-            notes.append(
-                f"This α leaves the ends bare: the matrix has norm {number(result.norm)}, and rounding can cost {lost}."
-            )
+        notes += bare_ends(result.norm / 2)
         if s.equispaced and s.n > EQUISPACED_DEGREE:
             notes.append(
                 f"Equally spaced nodes are shown up to n = {EQUISPACED_DEGREE}. By then rounding has taken every digit."

@@ -49,14 +49,19 @@ class Conditioning(Page):
     def answer(self, result: ConditioningResult, s: State) -> str:
         ours, theirs = result.chosen["integration"], result.chosen["differentiation"]
         return (
-            f"At n = {s.n} the condition number is {number(ours.condition)} against {number(theirs.condition)}, "
-            f"and the error {number(ours.error)} against {number(theirs.error)}."
+            f"At n = {s.n} the condition number is {number(ours.condition)} by integration and "
+            f"{number(theirs.condition)} by differentiation. "
+            f"The errors are {number(ours.error)} and {number(theirs.error)}."
         )
 
     def notes(self, result: ConditioningResult, s: State) -> list[str]:
         notes = []
         if switches(formula(s.u).tree):
             notes.append("If u has a kink or a jump, u'' holds a spike that f cannot, and neither way converges.")
+        elif min(sweep.error.min() for sweep in result.against_n.values()) > 1e12 * result.rounding:
+            notes.append("No n here gives four digits. Perhaps u has a pole in the interval, or varies too fast.")
+        if result.chosen["integration"].condition > 10 * result.chosen["differentiation"].condition and s.c > 10:
+            notes.append("A large c favours differentiation at small n. Integration is bounded in n, but grows with c.")
         if max(sweep.condition.max() for sweep in result.against_n.values()) > 1e15:
             notes.append("Condition numbers above about 1e15 are themselves spoilt by rounding: read them as singular.")
         return notes

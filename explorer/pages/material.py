@@ -13,7 +13,8 @@ from explorer.pages.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
 _BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, "sx": {"textTransform": "none"}}
-_BUTTON["stylesheets"] = [".MuiTooltip-popper { pointer-events: none !important; }"]  # it lies over the next button
+# A button's tooltip lies over the next button, and would be no wider than its own.
+_BUTTON["stylesheets"] = [".MuiTooltip-popper { pointer-events: none !important; width: max-content; }"]
 # The marks for α = 0 and ½ are close, so their labels lean apart.
 _MARKS = {
     "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},
@@ -24,6 +25,11 @@ _MARKS = {
     "& .MuiSlider-marked": {"marginBottom": 0},
     "& .MuiFormLabel-root": {"display": "none"},  # the box beside the slider shows the label
 }
+
+
+def _button(options: dict[str, Any]) -> dict[str, Any]:
+    """Screen readers take a button's tooltip for its name, so it starts with the label."""
+    return _BUTTON | options | {"description": f"{options['label']}: {options['description']}"}
 
 
 class Slider(pmui.FloatSlider):
@@ -46,6 +52,9 @@ class Material(Classic):
         ticks = [{"value": place, "label": text} for place, text in marks.items()]
         return Slider(moved, marks=ticks, label=label, tooltips=False, size="small", sx=_MARKS, **scale, **FILL)
 
+    def announce(self, slider: Widget, text: str) -> None:
+        slider.value_label = text
+
     def number(self, box: Widget, slider: Widget) -> Widget:
         box.param.update(sizing_mode=None, width=112, margin=(9, 0, 9, 14))
         slider.param.update(align="center", margin=(0, 14, 0, 8))
@@ -67,10 +76,10 @@ class Material(Classic):
         return switch, switch
 
     def button(self, **named: Any) -> Widget:
-        return pmui.Button(**_BUTTON | named)
+        return pmui.Button(**_button(named))
 
     def download(self, **options: Any) -> Widget:
-        return pmui.FileDownload(**_BUTTON | options)
+        return pmui.FileDownload(**_button(options))
 
     def upload(self, **named: Any) -> Widget:
         return pmui.FileInput(

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import param
 
 from explorer.core import limits
@@ -11,6 +10,7 @@ from explorer.core.formulas import constant
 from explorer.core.quadrature.rules import METHODS
 from explorer.files.matrices import matrix_bytes
 from explorer.pages import fields
+from explorer.pages.cautions import bare_ends
 from explorer.pages.page import Download, Page, State
 from explorer.plots import matrix as plots
 from explorer.plots.charts import Plot
@@ -69,11 +69,14 @@ class Matrix(Page):
         return matrix_study(choice, other=s.compare, row=s.row, column=s.column)
 
     def answer(self, result: MatrixResult, s: State) -> str:
-        norm, error = number(float(np.linalg.norm(result.matrix, np.inf)), 3), number(result.polynomial_error)
+        norm, error = number(result.norm, 3), number(result.polynomial_error)
         return (
             f"It is {s.n + 1} × {s.n + 1} with norm {norm}, "
             f"and its worst error on the Chebyshev polynomials up to degree {s.n} is {error}."
         )
+
+    def notes(self, result: MatrixResult, s: State) -> list[str]:
+        return bare_ends(result.magnification)
 
     def plots(self, result: MatrixResult, s: State) -> dict[str, Plot]:
         return {

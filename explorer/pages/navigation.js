@@ -13,10 +13,12 @@ document.addEventListener("keydown", (event) => {
 })
 
 export function render({model, view}) {
+  let latest, plotly
   async function open(query) {
+    latest = query
     const page = new URLSearchParams(query).get("page")
-    if (model.with_surfaces.includes(page) && !window.Plotly) await load(model.plotly)
-    model.send_msg({query})
+    if (model.with_surfaces.includes(page) && !window.Plotly) await (plotly ??= load(model.plotly))
+    if (query == latest) model.send_msg({query})
   }
 
   const nav = document.createElement("nav")

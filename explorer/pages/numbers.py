@@ -58,6 +58,7 @@ class NumberControl:
         self, kit: Classic, p: param.Number, value: float, span: Span | None, changed: Callable[[float], None]
     ) -> None:
         self._p, self._value, self._changed, self._showing = p, value, changed, False
+        self._kit = kit
         self._whole = isinstance(p, param.Integer)
         self._box = kit.text(
             spelled(value), 1, label=p.label, description=f"{p.doc} From {p.bounds[0]:g} to {p.bounds[1]:g}."
@@ -69,6 +70,7 @@ class NumberControl:
             scale = self._scale = Scale(span, p)
             at, start, end = map(scale.position, (value, span.low, span.high))
             self._slider = kit.slider(self._slid, scale.marks, p.label, value=at, start=start, end=end, step=scale.step)
+            kit.announce(self._slider, spelled(value))
             row = kit.number(self._box, self._slider)
         self.layout, self._explain = Classic.explained(kit, row)  # beneath the row, since the box is narrow
 
@@ -96,6 +98,8 @@ class NumberControl:
         self._value, self._showing = value, True
         try:
             self._box.param.update(value=spelled(value), value_input=spelled(value))
+            if self._slider:
+                self._kit.announce(self._slider, spelled(value))
             if slide and self._slider:
                 self._slider.value = self._scale.position(value)
         finally:

@@ -14,6 +14,7 @@ from panel.io import server as panel_server
 from panel.io.application import Application
 from panel.io.resources import DIST_DIR
 from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
@@ -37,6 +38,12 @@ class PageHandler(panel_server.DocHandler):
         return super().prepare()
 
 
+def _worth_telling(record: logging.LogRecord) -> bool:
+    """A visitor who closes the tab while a reply is on its way is no fault."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, WebSocketClosedError) and "connection was closed" not in record.getMessage()
+
+
 def _fill(document: Document) -> None:
     with set_curdoc(document):
         visit()
@@ -46,6 +53,8 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
     """Serve until Ctrl-C. `origins` are the other names, as host[:port], under which visitors reach the server."""
     checks.integer("port", port, 1, 65535)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    for name in "asyncio", "bokeh.server.views.ws", "panel.io.document", "tornado.application":
+        logging.getLogger(name).addFilter(_worth_telling)
     host = "127.0.0.1" if address in ("", "0.0.0.0") else address
     for index, (pattern, handler) in enumerate(panel_server.per_app_patterns):
         if handler is panel_server.DocHandler:

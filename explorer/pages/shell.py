@@ -104,6 +104,8 @@ class Shell:
         view = PageView(page, Material())
         view.link_notices.param.update(object=notices("caution", link.notices), visible=bool(link.notices))
         page.param.watch(self._changed, list(vars(page.state)), precedence=200)
+        if link.notices:
+            page.param.watch(lambda *_: setattr(view.link_notices, "visible", False), list(vars(page.state)))
         self._sidebar.objects, self._main.objects = [view.controls.layout], [view.main]
         self._write_address()
         page.runner.start()

@@ -20,6 +20,9 @@ class Classic:
         slider.param.watch(lambda event: moved(event.new), "value")
         return slider
 
+    def announce(self, slider: Widget, text: str) -> None:
+        """Tell screen readers the value that the slider's position stands for, where the kit can."""
+
     def number(self, box: Widget, slider: Widget) -> Widget:
         box.param.update(sizing_mode=None, width=104, margin=(5, 0, 5, 10))
         slider.param.update(align="end", margin=(5, 10, 10, 12))

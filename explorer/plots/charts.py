@@ -171,6 +171,7 @@ class Chart:
 
     def _values(self, axis: str) -> Array:
         parts = [floats(getattr(layer, axis)) for layer in self.layers if isinstance(layer, Series) and layer.fit]
+        parts += [np.zeros(1) for layer in self.layers if isinstance(layer, Area) and axis == "y"]
         parts += [floats(layer.at) for layer in self.layers if isinstance(layer, Guides) and layer.axis == axis]
         return np.concatenate([np.empty(0), *parts])
 

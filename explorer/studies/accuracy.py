@@ -61,6 +61,7 @@ class AccuracyResult:
     node_errors: dict[str, Errors]  # for "barycentric", "basis" and "equispaced"
     against_n: dict[str, Errors]  # the worst error for "barycentric", "bound" and "equispaced"
     against_alpha: Errors
+    between: float  # the worst error between the nodes, if by luck or symmetry it vanishes at them; otherwise 0
     norm: float  # of the matrix
     reference: Reference
 
@@ -80,7 +81,8 @@ class AccuracyResult:
     def digits(self) -> int:
         """Correct digits relative to the largest value of the integral, as far as the reference can tell."""
         size = np.abs(self.integral).max() or 1
-        return max(0, math.floor(-math.log10(max(self.worst, self.reference.doubt, EPS * size) / size)))
+        error = self.between or self.worst
+        return max(0, math.floor(-math.log10(max(error, self.reference.doubt, EPS * size) / size)))
 
 
 _NONE = Errors(np.empty(0), np.empty(0))
@@ -141,6 +143,13 @@ def _graph(f: str) -> tuple[Array, Array, Array]:
     return x, exact.f.unchecked(x), exact(x)
 
 
+def _between(rule: Rule, values: Array, x: Array, integral: Array) -> float:
+    """The worst error at the points x, or 0 if half the digits that rounding leaves are right."""
+    matrix = rule.integration_matrix(points=x)
+    worst = float(np.abs(matrix @ values - integral).max())
+    return worst if worst > math.sqrt(EPS) * (np.abs(matrix) @ np.abs(values)).max() else 0.0
+
+
 def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispaced: bool = False) -> AccuracyResult:
     """The errors of the rule (n, α) on the formula `f`, and of its neighbours in n and in α."""
     exact = reference(f)
@@ -150,6 +159,9 @@ def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispace
         raise InputError(
             f"Equally spaced nodes include x = {exact.singular_ends[0]:g}, where f is not finite.", argument="f"
         )
+
+    x, function, integral = _graph(f)
+    values = exact.f(rule.nodes)
 
     def errors(nodes: Array, matrix: Array) -> Errors:
         checkpoint()
@@ -165,6 +177,8 @@ def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispace
         if equispaced and n <= EQUISPACED_DEGREE:
             contrast = _equispaced(n)
             node_errors["equispaced"] = errors(contrast.nodes, contrast.integration_matrix())
+        at_rounding = node_errors["barycentric"].error.max() < 100 * EPS * exact.size
+        between = _between(rule, values, x[::12], integral[::12]) if at_rounding else 0.0
     against_n = {
         "barycentric": _against_n(f, alpha, ends, top),
         "bound": _NONE if ends else _bound(f, alpha, top),
@@ -173,12 +187,15 @@ def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispace
     return AccuracyResult(
         n,
         alpha,
-        *_graph(f),
+        x,
+        function,
+        integral,
         nodes=rule.nodes,
-        computed=matrix @ exact.f(rule.nodes),
+        computed=matrix @ values,
         node_errors=node_errors,
         against_n=against_n,
         against_alpha=_against_alpha(f, n, ends, alpha > 3),
+        between=between,
         norm=float(np.linalg.norm(matrix, np.inf)),
         reference=exact,
     )

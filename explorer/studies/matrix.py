@@ -64,6 +64,16 @@ class MatrixResult:
     formula_errors: dict[str, Array]  # relative, for the paper's three formulas on Gauss nodes
     entry: Entry
 
+    @property
+    def norm(self) -> float:
+        return float(np.linalg.norm(self.matrix, np.inf))
+
+    @property
+    def magnification(self) -> float:
+        """The norm, over that of the repeated integral itself."""
+        (a, b), order = self.choice.domain, self.choice.order
+        return math.prod([self.norm, *(q / (b - a) for q in range(1, order + 1))])
+
 
 @remembered
 def _built(choice: MatrixChoice) -> Array:

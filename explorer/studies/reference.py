@@ -94,14 +94,16 @@ def _growth(f: CheckedFunction, point: float) -> float:
 def _refuse_poles(f: CheckedFunction, points: Array) -> None:
     for point in points.tolist():
         if abs(point) < 1 - 1e-8 and _growth(f, point) > 1.2:
-            raise InputError(f"The function is not finite near x = {round(point, 9) + 0:.6g}.", argument="f")
+            place = f"x = {round(point, 9) + 0:.6g}"
+            raise InputError(f"The function is not finite, or too wild to integrate, near {place}.", argument="f")
 
 
 def _singular_ends(f: CheckedFunction) -> tuple[float, ...]:
     ends = tuple(end for end in (-1.0, 1.0) if not np.isfinite(f.unchecked(np.array(end))))
     for end in -1.0, 1.0:
         if _growth(f, end) > 5e3:  # 1 / distance grows by 1e4
-            raise InputError(f"The function is not finite at x = {end:g}, and nor is its integral.", argument="f")
+            message = f"The function grows so fast toward x = {end:g} that its integral is infinite, or out of reach."
+            raise InputError(message, argument="f")
     return ends
 
 

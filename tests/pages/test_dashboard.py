@@ -84,5 +84,7 @@ def test_markup_stays_text_on_a_phone(visit):
     visitor.page.get_by_label("Open drawer").click()
     visitor.type("f", MARKUP)
     visitor.see("out of date")
+    visitor.page.locator(".caution").first.wait_for(state="hidden")
+    assert visitor.control("alpha").locator("input[type=range]").get_attribute("aria-valuetext") == "1"
     assert visitor.page.locator("img[src=x]").count() == 0
     assert visitor.page.evaluate("window.ran") is None

@@ -38,3 +38,9 @@ def test_no_digit_is_claimed_beyond_the_reference():
     result = accuracy("sin(1e7 x)", 4, 0.0)
     assert result.reference_in_doubt
     assert result.digits == 0
+
+
+@pytest.mark.parametrize(("text", "n", "ends"), [("sin(20x)", 1, "both"), ("exp(-x^2)", 0, "left")])
+def test_an_error_that_vanishes_only_at_the_nodes_earns_no_digits(text, n, ends):
+    assert [accuracy(text, n, alpha, ends=ends).digits for alpha in (0.5, 5)] == [0, 0]
+    assert accuracy("x^3", 3, 0.5, ends=ends).digits >= 14

@@ -22,3 +22,12 @@ def test_hadamard_is_off_on_the_top_degree():
 def test_the_formulas_for_weights_lose_digits_beside_the_ends():
     for errors in matrix_study(MatrixChoice(500, 0.5)).formula_errors.values():
         assert errors[240:260].max() < 5e-14 < errors[:5].max() < 1e-10
+
+
+@pytest.mark.parametrize("order", [1, 3])
+def test_only_a_large_alpha_magnifies_errors(order):
+    def magnification(alpha):
+        return matrix_study(MatrixChoice(80, alpha, (0, 1e3), order=order)).magnification
+
+    assert magnification(0.5) == pytest.approx(1, abs=0.01)
+    assert magnification(10) > 1e5

@@ -216,7 +216,7 @@ class Rule:
         if not math.isfinite(scale * norm):
             raise InputError(f"The entries of this matrix overflow on {self}. Rescale the domain or use fewer nodes.")
         if ideal:
-            self._warn_if_badly_placed(norm / ideal, "This matrix")
+            self._warn_if_badly_placed(norm / ideal, "This matrix" if len(matrix) > 1 else "This row of weights")
         if scale != 1:
             matrix *= scale
         return matrix
