@@ -65,7 +65,7 @@ class Accuracy(Page):
         if result.reference_in_doubt:
             doubt = number(result.reference.doubt, 1)
             notes.append(f"The reference integral is itself in doubt by about {doubt}, so smaller errors mean nothing.")
-        notes += bare_ends(result.norm / 2)
+        notes += bare_ends(result.norm, result.norm / 2)
         if s.equispaced and s.n > EQUISPACED_DEGREE:
             notes.append(
                 f"Equally spaced nodes are shown up to n = {EQUISPACED_DEGREE}. By then rounding has taken every digit."

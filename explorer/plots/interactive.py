@@ -150,7 +150,7 @@ class LiveFigure:
         self.figure = figure = plot.state
         figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
         # Fixed borders keep the plot still when the tick labels change length.
-        figure.update(title=None, min_border_left=64, min_border_top=6, min_border_right=12, margin=0)
+        figure.update(title=None, min_border_left=64, min_border_top=10, min_border_right=12, margin=0)
         figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
         # No drag tool is active at first, so that a finger can scroll past the plot.
         figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
