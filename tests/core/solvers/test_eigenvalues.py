@@ -141,3 +141,16 @@ def test_a_short_spectrum_warns():
 def test_refusals(equation, conditions, options, error, words):
     with pytest.raises(error, match=words):
         eigenvalues(equation, conditions, (0, pi), **options)
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "real"),
+    [
+        ("u' = lambda*u", "u(0) = u(1)", 0),
+        ("u' + (3 + 5*cos(2*pi*x))*u = lambda*u", "u(0) = u(1)", 3),
+        ("u' = lambda*u; v' + v = lambda*v", "u(0) = u(1), v(0) = v(1)", 0),
+    ],
+)
+def test_ties_for_lowest_go_by_the_imaginary_part(equation, conditions, real):
+    values = eigenvalues(equation, conditions, (0, 1), near="lowest").values
+    assert values == pytest.approx(real + 2j * pi * np.array([0, 1, -1, 2, -2, 3]), abs=1e-10)

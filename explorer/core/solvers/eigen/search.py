@@ -66,8 +66,14 @@ class Search:
     def on(self, grid: Grid, shift: complex | None = None) -> Pairs:
         """The eigenpairs of one grid, in the order wanted, with a few to spare."""
         pencil = Pencil(grid, self.gauge.on(grid.edges))
-        pairs = pencil.nearest(self.shift if shift is None else shift, self.count + SPARE, settled=shift is not None)
-        return pairs[ordering(pairs.values, self.near)]
+        for factor in 1, 2, 4:
+            wanted = factor * (self.count + SPARE)
+            pairs = pencil.nearest(self.shift if shift is None else shift, wanted, settled=shift is not None)
+            order, ranks = ordering(pairs.values, self.near, self.problem.tol)
+            pairs = pairs[order]
+            if self.near is not None or wanted > limits.EIGENVALUES or not _leaves_a_line(pairs, ranks[: self.count]):
+                break
+        return pairs[: self.count + SPARE]
 
     def run(self) -> Found:
         problem, best, failures = self.problem, None, 0
@@ -152,15 +158,29 @@ def _better(found: Found, best: Found, factor: float) -> bool:
     return factor * found.relative_errors.max(initial=0) < best.relative_errors.max(initial=0)
 
 
-def ordering(values: Numbers, near: complex | None) -> NDArray[np.intp]:
-    """Nearest or lowest first. Ties, such as a conjugate pair, go by real part and then the upper one first."""
-    if not values.size:
-        return np.empty(0, dtype=np.intp)
+def ordering(values: Numbers, near: complex | None, tol: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Nearest or lowest first, and the ranks in that order, which ties share.
+
+    Ties for lowest go by |imaginary part|. Any others, such as a conjugate pair, have the upper one first.
+    """
     key = values.real if near is None else np.abs(values - near)
-    order = np.argsort(key, kind="stable")
-    rank = np.concatenate([[0], np.cumsum(np.diff(key[order]) > 1e-11 * np.abs(values[order][1:]))])
-    tied = values[order]
-    return order[np.lexsort((tied.real, -tied.imag, rank))]
+    slack = (1e-11 if near is not None else max(tol, 1e-10)) * np.abs(values)
+    ranks = _ranks(key, slack)
+    heights = _ranks(np.abs(values.imag) * (near is None), slack)
+    order = np.lexsort((values.real, -values.imag, heights, ranks))
+    return order, ranks[order]
+
+
+def _ranks(key: Array, slack: Array) -> NDArray[np.intp]:
+    order, ranks = np.argsort(key, kind="stable"), np.zeros(len(key), dtype=np.intp)
+    ranks[order[1:]] = np.cumsum(np.diff(key[order]) > np.maximum(slack[order[1:]], slack[order[:-1]]))
+    return ranks
+
+
+def _leaves_a_line(pairs: Pairs, ranks: NDArray[np.intp]) -> bool:
+    """Whether the lowest go on to a larger real part after a vertical line, which may reach farther than was seen."""
+    heights = np.abs(pairs.values.imag[: len(ranks)])
+    return bool(((np.diff(ranks) == 0) & (np.diff(heights) > 1e-6 * heights[1:]) & (ranks[1:] < ranks[-1:])).any())
 
 
 def compare(pairs: Pairs, other: Pairs) -> Found:

@@ -12,14 +12,16 @@ from explorer.core.checks import Array
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.equations import read_system
 from explorer.core.solvers.equations.boundary import Answer, at_once, checked, first_mesh, resolved
+from explorer.core.solvers.equations.branches import on_one_branch, refuse_if_undetermined
 from explorer.core.solvers.equations.grid import Grid, most_pieces
-from explorer.core.solvers.equations.marching import march
+from explorer.core.solvers.equations.marching import BlowUp, march
 from explorer.core.solvers.equations.newton import NoConvergence, Singular
 from explorer.core.solvers.equations.nonlinear import solve_nonlinear
 from explorer.core.solvers.equations.problem import Problem
 from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution
 from explorer.core.solvers.equations.starts import Guesses, starts
+from explorer.core.solvers.equations.work import TooMuchWork
 
 
 def solve(
@@ -125,12 +127,13 @@ def _read_guess(problem: Problem, guess: Any) -> tuple[Guesses, Array]:
 
 
 def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
-    if problem.start is not None:
-        answer = march(problem, problem.start, [None] if problem.linear else starts(problem, guesses, edges))
-    elif not problem.linear:
-        answer = solve_nonlinear(problem, starts(problem, guesses, edges))
-    else:
-        answer = _linear(problem)
+    try:
+        answer = _by_kind(problem, guesses, edges)
+    except SolveError as failure:
+        if problem.linear and not isinstance(failure, BlowUp | TooMuchWork):
+            refuse_if_undetermined(problem, None)
+        raise
+    refuse_if_undetermined(problem, answer.function)
     if not answer.relative_errors.max() < 0.1:
         raise SolveError(
             "No digit of the solution can be trusted: two resolutions disagree, so there may be no solution or many. "
@@ -139,6 +142,17 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
             )
         )
     return answer
+
+
+def _by_kind(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
+    if problem.linear:
+        return _linear(problem) if problem.start is None else march(problem, problem.start, [None])
+    candidates = starts(problem, guesses, edges)
+    if problem.start is None:
+        return solve_nonlinear(problem, candidates)
+    if problem.implicit and not any(guesses):
+        candidates = on_one_branch(problem, problem.start, candidates)
+    return march(problem, problem.start, candidates)
 
 
 def _linear(problem: Problem) -> Answer:

@@ -140,7 +140,7 @@ def _landmarks(
         if not singular and not (np.abs(np.diff(g(probes))) > 1).any():
             continue
         probes = _enough_probes(g, probes, domain)
-        dips, zeros = _dips_and_zeros(g, probes, domain)
+        dips, zeros = dips_and_zeros(g, probes, domain)
         if singular:
             touching = np.abs(g(dips)) <= 1e-26 * np.nanmax(np.abs(g(probes)), initial=0, where=np.isfinite(g(probes)))
             breaks += [zeros, dips[touching]]
@@ -184,7 +184,7 @@ def _enough_probes(g: Function, probes: Array, domain: Domain) -> Array:
         probes = np.union1d(probes, even_probes(domain, count))
 
 
-def _dips_and_zeros(g: Function, probes: Array, domain: Domain) -> tuple[Array, Array]:
+def dips_and_zeros(g: Function, probes: Array, domain: Domain) -> tuple[Array, Array]:
     """Where g comes nearest to zero and turns back (an end counts), and where it changes sign."""
     x = np.concatenate([domain[:1], probes, domain[1:]])
     values = g(x)

@@ -10,6 +10,7 @@ from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.formulas.calculus import jump
 from explorer.core.solvers.equations.boundary import Answer
+from explorer.core.solvers.equations.branches import leading_determinant, refuse_if_undetermined
 from explorer.core.solvers.equations.element import TAIL
 from explorer.core.solvers.equations.grid import Grid
 from explorer.core.solvers.equations.layers import characteristic_roots, companion, frozen, phases, survey_points
@@ -30,6 +31,10 @@ from explorer.core.solvers.equations.work import TooMuchWork
 
 GROWTH = 6.0  # e-foldings a step. A longer step could damp a growing solution that is still too small to see.
 REVIEW = 400  # steps between forecasts of the steps still needed
+
+
+class BlowUp(SolveError):
+    """The solution grows without bound."""
 
 
 @dataclass
@@ -53,8 +58,9 @@ class Track:
         grid = Grid(problem, np.array([self.edges[-1], end]), element, initial=self.states, past=past)
         if problem.linear:
             return solve_linear(grid, None if self.last is None else np.abs(self.last[None]))
-        if guess is None and self.last is not None:  # each unknown stays as it is
-            guess = Piecewise(np.sort(grid.edges), (self.last * (slots.derivative == 0))[None, :, None])
+        if guess is None and self.last is not None:  # each unknown stays as it is, or on its branch if there are any
+            kept = (slots.derivative == 0) | problem.implicit
+            guess = Piecewise(np.sort(grid.edges), (self.last * kept)[None, :, None])
         guess = guess or self.start
         assert guess is not None
         z = grid.vector(guess)
@@ -268,16 +274,19 @@ def _breakdown(track: Track, peaks: Array, failure: NoConvergence | None) -> Sol
     sizes = np.abs(np.array(track.pieces)[:, values]).sum(axis=2)
     rising = sizes[-1] > 1.2 * sizes[: max(1, len(sizes) - 12)].max(axis=0)
     if peaks.max() > 1e280:
-        return SolveError(
+        return BlowUp(
             f"The solution grows beyond the range of floating-point numbers near {where}. End the interval before that."
         )
     if rising.any():
         k = int(np.argmax(np.where(rising, sizes[-1] / (sizes[0] + 1e-300), 0)))
-        return SolveError(
+        return BlowUp(
             f"The solution seems to blow up near {where}, where {problem.names[k]} has reached"
             f" {track.last[values[k]]:.3g}. End the interval before that."
         )
     cause = f"{failure}" if isinstance(failure, Undefined) else "A derivative seems to blow up or stop being real there"
+    leading = np.abs(leading_determinant(problem, track.function(), np.array(track.edges)))
+    if leading[-1] < 1e-5 * leading.max():
+        cause = "The equation no longer fixes the highest derivative there, so the solution may end or branch"
     return SolveError(f"The solution cannot be continued beyond {where}. {cause}. End the interval before that.")
 
 
@@ -292,7 +301,7 @@ def _repeat(coarse: Track) -> Answer:
         try:
             step = fine.attempt(coarse.edges[k + 1], ends, 0.0, guess)
         except NoConvergence:
-            raise sensitive(problem, coarse.edges[k]) from None
+            raise _sensitive(coarse, k) from None
         fine.accept(step, ends)
         grid, states = step.grid, len(slots.states)
         units = grid.units[0, slots.states, None]
@@ -308,14 +317,17 @@ def _repeat(coarse: Track) -> Answer:
     lost = ((gaps > 0.1 * sizes) & (sizes > 1e-11 * sizes.max())).any(axis=1)
     if lost.any():
         lost = lost if coarse.edges[0] < coarse.edges[-1] else lost[::-1]
-        raise sensitive(problem, coarse.edges[int(lost.argmax())])
+        raise _sensitive(coarse, int(lost.argmax()))
     if problem.switches and any(map(jump, problem.equations.trees)):
         noise *= coarse.ends.count(None)  # an error also moves each jump that the solution trips, which neither sees
     noise += 2 * EPS * sizes
     return Answer(function, np.sort(np.concatenate(nodes)), sizes, gaps.max(axis=0) + noise, noise, coarse.history)
 
 
-def sensitive(problem: Problem, x: float) -> SolveError:
+def _sensitive(track: Track, step: int) -> SolveError:
+    problem, x = track.problem, track.edges[step]
+    if {track.edges[0], track.edges[-1]} == set(problem.domain):
+        refuse_if_undetermined(problem, track.function())
     return SolveError(
         f"No digit of the solution can be trusted beyond about {problem.where(x)}: it is so sensitive to its data that"
         " rounding errors have grown to its own size, as in a chaotic or unstable problem. End the interval sooner."

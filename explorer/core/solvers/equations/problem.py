@@ -122,6 +122,19 @@ class Problem:
         return find_features(parts, self.x, self.domain, self.work)
 
     @cached_property
+    def leading(self) -> list[Node]:
+        """The coefficients of the highest derivatives, in the linearised equations."""
+        form, tops = self.equations, self.slots.tops.tolist()
+        highest = {u for u, slot in self.local.items() if slot in tops}
+        return [p for (_, leaf), p in zip(form.entries, form.partials, strict=True) if leaf in highest]
+
+    @cached_property
+    def implicit(self) -> bool:
+        """Whether a highest derivative enters nonlinearly, as in u'² = u."""
+        tops = [u for u, slot in self.local.items() if u.order and slot in self.slots.tops]
+        return any(depends(coefficient, tops) for coefficient in self.leading)
+
+    @cached_property
     def switches(self) -> Form | None:
         """Functions of the solution, such as the u in abs(u), at whose zeros the equations have a kink or a jump."""
         return None if self.linear else self._local_form(switches(*self.equations.trees))
