@@ -6,10 +6,12 @@ if (cb_obj.layout.margin?.l) cb_obj.layout = {...cb_obj.layout, margin: {l: 0, r
 const view = cb_obj.default_view.prototype
 view.unrepaired ??= {resize: view.resize_layout, layout: view._layout_data}
 
-// Panel redraws the scene whenever anything on the page moves: some 60 times while it loads.
+// Panel redraws the scene whenever anything on the page moves: some 60 times while it loads. It also does so after
+// the visitor has left the page, when Plotly has discarded the scene.
 view.resize_layout = function () {
   const drawn = this.container?._fullLayout
-  if (drawn?.width != this.el.clientWidth || drawn?.height != this.model.height) view.unrepaired.resize.call(this)
+  if (!drawn) return
+  if (drawn.width != this.el.clientWidth || drawn.height != this.model.height) view.unrepaired.resize.call(this)
 }
 
 // Plotly saves the camera in the first layout that it was given, so `uirevision` loses it after one update.

@@ -13,7 +13,7 @@ from explorer.pages.page import Download, Page, State
 from explorer.plots import telegraph as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number
-from explorer.studies.telegraph import CASES, EXAMPLE_3, MOMENTS, POINTS, Case, TelegraphResult, telegraph
+from explorer.studies.telegraph import CASES, EXAMPLE_3, MOMENTS, POINTS, Case, Corner, TelegraphResult, telegraph
 
 _VARIABLES = dict.fromkeys(asdict(EXAMPLE_3), "") | {
     "f": "xt",
@@ -38,6 +38,22 @@ def _text(name: str, label: str, doc: str) -> fields.Text:
 
 def _case(s: State) -> Case:
     return Case(**{name: getattr(s, name) for name in _VARIABLES})
+
+
+def _value(value: float) -> str:
+    return f"{value:.4g}".replace("inf", "∞")
+
+
+def _disagreement(corners: tuple[Corner, ...], automatic: bool) -> str:
+    places = "; and ".join(
+        f"at the {c.side} corner, where the initial shape is {_value(c.initial)} but the end value starts at"
+        f" {_value(c.end)}"
+        for c in corners
+    )
+    cure = (
+        "The error is largest beside it" if automatic else "No polynomial can follow it: switch on automatic resolution"
+    )
+    return f"The data disagree {places}. So a jump travels along the line. {cure}."
 
 
 class Telegraph(Page):
@@ -138,10 +154,11 @@ class Telegraph(Page):
     def notes(self, result: TelegraphResult, s: State) -> list[str]:
         solution = result.solution
         notes = list(solution.cautions) if s.automatic else []
-        if not s.automatic and result.digits < 1:
-            notes.append(
-                "This polynomial cannot follow the solution. Raise n, keep α small, or switch on automatic resolution."
-            )
+        if result.corners:
+            notes.append(_disagreement(result.corners, s.automatic))
+        elif not s.automatic and result.digits < 1:
+            cure = "Raise n, keep α small," if result.raising_helps(s.repeated) else "Keep α small,"
+            notes.append(f"This polynomial cannot follow the solution. {cure} or switch on automatic resolution.")
         if result.exact is not None and not result.exact_fits:
             notes.append("The given exact solution does not solve this problem. Correct it, or clear its field.")
         if not result.convergence.degrees.size:

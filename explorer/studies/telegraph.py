@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError, collect_warnings
-from explorer.core.formulas import as_function
+from explorer.core.formulas import as_function, formula
 from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph import solve_telegraph
 from explorer.core.solvers.telegraph.field import quietly
@@ -18,6 +18,7 @@ from explorer.studies.cache import remembered
 POINTS, MOMENTS = 401, 201
 REPEATED = ("exact", "hadamard")
 _DEGREES = (*range(2, 21, 2), 24, 28, 32, 40, 48, 64, 80, 96)
+_SHARES = (np.arange(512) + np.sqrt(0.3)) / 512
 
 
 @dataclass(frozen=True)
@@ -78,11 +79,21 @@ class Convergence:
 
 
 @dataclass(frozen=True)
+class Corner:
+    """An end of the line, with the value there of the initial shape and the first value of the end's own data."""
+
+    side: str
+    initial: float
+    end: float
+
+
+@dataclass(frozen=True)
 class TelegraphResult:
     solution: Sampled
     n: int | None  # as it was asked for
     exact: Array | None  # on the solution's grid
-    exact_fits: bool  # whether it solves the problem, as far as the adaptive solver can tell
+    exact_fits: bool  # whether it meets the data and the equation, and agrees with the adaptive solution
+    corners: tuple[Corner, ...]  # where the data disagree
     convergence: Convergence
     error: float  # against the exact solution where that fits, else against the adaptive one; NaN without either
     doubt: float  # how far that reference may be off
@@ -109,6 +120,11 @@ class TelegraphResult:
     def digits(self) -> int:
         return max(0, math.floor(-math.log10(max(self.worst, self.rounding) / (self.size or 1))))
 
+    def raising_helps(self, repeated: str) -> bool:
+        """Whether a higher degree has a clearly smaller error, or might have for all that is known."""
+        higher = self.convergence.errors[repeated][self.convergence.degrees > self.solution.n]
+        return not higher.size or bool((higher < self.error / 2).any())
+
     def moment(self, share: float) -> int:
         """The row that is nearest to this share of the run."""
         return round(share * (len(self.solution.t) - 1))
@@ -122,7 +138,7 @@ def telegraph(case: Case, n: int | None, alpha: float = 0.0, repeated: str = "ex
     truth, doubt, fits = _reference(case)
     error = math.nan if truth is None else float(np.abs(solution.u - truth).max())
     top = next(degree for degree in _DEGREES if degree >= min(n or 0, _DEGREES[-1]) and degree >= 20)
-    return TelegraphResult(solution, n, exact, fits, _convergence(case, alpha, top), error, doubt)
+    return TelegraphResult(solution, n, exact, fits, _corners(case), _convergence(case, alpha, top), error, doubt)
 
 
 def _grid(problem: Problem) -> tuple[Array, Array]:
@@ -143,14 +159,59 @@ def _solved(case: Case, n: int | None = None, alpha: float = 0.0, repeated: str 
     return Sampled(x, t, u.grid(x, t).T.copy(), u.error_estimate, u.n, u.slabs, tuple(dict.fromkeys(cautions)))
 
 
+def _probes(problem: Problem) -> tuple[Array, Array]:
+    """Values of x and t, off the simple fractions where a formula may jump or be 0/0."""
+    return _SHARES * problem.length, _SHARES[::-1] * problem.time
+
+
+def _corners(case: Case) -> tuple[Corner, ...]:
+    problem = Problem.read(**case.arguments)
+    (x, t), u0 = _probes(problem), formula(case.u0)
+    ends = {"left": formula(case.left, ("t",)), "right": formula(case.right, ("t",))}
+    size = np.nanmax(np.abs([u0(x), *(end(t) for end in ends.values())]), initial=0)
+    inside = problem.length * np.array([1e-30, 1 - EPS])
+
+    def limit(value: Array) -> float:
+        return 0.0 if abs(value) < 1e-7 * size else math.inf if abs(value) > 1e9 * size else float(value)
+
+    corners = (
+        Corner(side, limit(initial), limit(end(1e-30 * problem.time)))
+        for (side, end), initial in zip(ends.items(), u0(inside), strict=True)
+    )
+    return tuple(corner for corner in corners if abs(corner.initial - corner.end) > 1e-3 * size)
+
+
+def _meets_the_data(case: Case) -> bool:
+    """Whether the exact solution has the initial and end values. Beside a jump the solver is too unsure to tell."""
+    problem, u = Problem.read(**case.arguments), formula(case.exact, ("x", "t"))
+    (x, t), size = _probes(problem), np.abs(_exact(case)).max()
+    pairs = [
+        (u(x, 0), formula(case.u0)(x), size),
+        (u.derivative(variable="t")(x, 0), formula(case.v0)(x), size / min(problem.length, problem.time)),
+        (u(0, t), formula(case.left, ("t",))(t), size),
+        (u(problem.length, t), formula(case.right, ("t",))(t), size),
+    ]
+    return not any((np.abs(ours - given) > 1e-6 * np.abs(given) + 1e-7 * scale).any() for ours, given, scale in pairs)
+
+
+def _meets_the_equation(case: Case) -> bool:
+    problem, u = Problem.read(**case.arguments), formula(case.exact, ("x", "t"))
+    x, t = (points[::8] for points in _probes(problem))
+    parts = [(1, u.derivative(2, "t")), (problem.b1, u.derivative(1, "t")), (problem.b2, u), (-1, u.derivative(2, "x"))]
+    terms = np.array([factor * g(x, t[:, None]) for factor, g in [*parts, (-1, formula(case.f, ("x", "t")))]])
+    allowed = 1e-6 * (np.abs(terms).sum(axis=0) + np.abs(_exact(case)).max() / problem.length**2)
+    return not (np.abs(terms.sum(axis=0)) > allowed).any()
+
+
 @remembered
 def _reference(case: Case) -> tuple[Array | None, float, bool]:
     """The best values to measure errors by, how far they may be off, and whether they are the exact solution's."""
-    exact = _exact(case) if case.exact.strip() else None
+    exact = _exact(case) if case.exact.strip() and _meets_the_data(case) else None
     try:
         adaptive = _solved(replace(case, exact=""))
     except SolveError:
-        return exact, 0.0, exact is not None
+        fits = exact is not None and _meets_the_equation(case)
+        return exact if fits else None, 0.0, fits
     if exact is not None:
         gap, size = np.abs(exact - adaptive.u), np.abs(adaptive.u).max()
         # A jump makes the estimate as large as u, but only near the jump. So the bulk must agree too.

@@ -14,6 +14,10 @@ from tests.browsing import until
         ({"example": "Voltage switched on"}, "the overall shape is right"),
         ({"example": "Travelling pulse", "automatic": False}, "cannot follow the solution"),
         ({"b2": "1"}, "does not solve this problem"),
+        ({"left": "1"}, "does not solve this problem"),
+        ({"right": "step(t - 0.9)"}, "does not solve this problem"),
+        ({"u0": "1/x"}, "does not solve this problem"),
+        ({"right": "2", "automatic": True}, "right corner, where the initial shape is 0 but the end value starts at 2"),
         ({"time": "50"}, "201 moments of a long run"),
     ],
 )
@@ -21,6 +25,13 @@ def test_the_words_follow_the_numbers(values, words):
     outcome = Telegraph(**values).runner.current()
     assert words in " ".join([outcome.answer, *outcome.notes])
     assert ("error" in outcome.plots) == bool(outcome.state.exact)
+
+
+def test_data_that_disagree_at_a_corner_are_not_blamed_on_the_degree():
+    notes = " ".join(Telegraph(left="1").runner.current().notes)
+    assert "left corner" in notes
+    assert "switch on automatic resolution" in notes
+    assert "Raise n" not in notes
 
 
 def test_an_example_stays_itself_under_either_scheme_but_not_when_edited():
@@ -79,3 +90,9 @@ def test_in_the_browser(visit):
     visitor.choose("example", "Driven end")
     until(lambda: surface.evaluate("plot => plot.data[0].y.at(-1)") == 6)
     assert eye() == pytest.approx(turned, abs=0.01)
+
+    # A redraw that was under way when the visitor left arrives after its scene is gone.
+    visitor.page.evaluate("() => { window.left = [...Bokeh.index.all_views()].find(v => v.container?._fullLayout) }")
+    visitor.go("matrix")
+    visitor.page.wait_for_function("!left.container._fullLayout")
+    visitor.page.evaluate("left.style_redraw()")

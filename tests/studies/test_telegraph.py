@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from explorer.core import SolveError, solve_telegraph
 from explorer.studies.telegraph import CASES, EXAMPLE_3, Case, telegraph
 from tests.core.solvers.telegraph_truth import shaken
 
@@ -38,3 +39,15 @@ def test_a_wrong_exact_solution_is_not_believed():
     result = telegraph(replace(EXAMPLE_3, exact="1.000001 exp(-t) sin(pi x)"), 12)
     assert not result.exact_fits
     assert result.error < 1e-11
+
+
+@pytest.mark.parametrize(("change", "fits"), [({}, True), ({"b2": "1"}, False), ({"v0": "0"}, False)])
+def test_an_exact_solution_is_checked_even_where_the_adaptive_solver_fails(change, fits, monkeypatch):
+    def only_polynomials(*, n, **arguments):
+        if n is None:
+            raise SolveError("Not one digit of the answer could be trusted.")
+        return solve_telegraph(n=n, **arguments)
+
+    monkeypatch.setattr("explorer.studies.telegraph.solve_telegraph", only_polynomials)
+    case = replace(EXAMPLE_3, time="0.731", **change)  # a time of its own, since results are remembered
+    assert telegraph(case, 4).exact_fits == fits
