@@ -89,15 +89,22 @@ class Optimal(Page):
             return f"Nothing here: m is above m_max = {s.m_max}, so every row takes Chebyshev's nodes."
         pairs = zip(result.errors("optimal"), result.errors("chebyshev"), strict=True)
         here, worst = (_against_chebyshev(ours, theirs, result.floor) for ours, theirs in pairs)
+        opening = f"At x = {s.x:g}, α* = {result.alpha:.3g} and the error is {here}"
+        if result.is_gauss_legendre:
+            opening = (
+                f"At x = 1 the error is {here}. Any gain is Gauss–Legendre's: over the whole interval, α = 0.5 is exact"
+                f" to degree {2 * s.m + 1}"
+            )
         return (
-            f"At x = {s.x:g}, α* = {result.alpha:.3g} and the error is {here}. "
-            f"The worst of {counted(s.count, 'point')} is {worst}, "
+            f"{opening}. The worst of {counted(s.count, 'point')} is {worst}, "
             f"for {result.matrix.evaluations} function values against {s.m + 1}."
         )
 
     def notes(self, result: OptimalResult, s: State) -> list[str]:
         notes = []
-        if not result.eta.any():
+        if not result.eta.any() and result.is_gauss_legendre:
+            notes.append("Here η vanishes for every α, so it cannot choose, and the row takes Legendre's nodes.")
+        elif not result.eta.any():
             notes.append("Here η vanishes for every α, so there is nothing to choose.")
         elif s.m <= s.m_max and result.alpha == 0 and not result.zeros.size:
             notes.append(

@@ -54,6 +54,11 @@ class OptimalResult:
         return float(self.row.alphas[0])
 
     @property
+    def is_gauss_legendre(self) -> bool:
+        """Whether the row is that rule: Legendre's nodes, over the whole interval."""
+        return self.x == 1 and abs(self.alpha - 0.5) < 1e-9
+
+    @property
     def least_eta(self) -> float:
         return float(eta(self.x, self.m, self.alpha))
 

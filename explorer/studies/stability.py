@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from explorer.core import checks, gauss_rule, limits
 from explorer.core.checks import Array
-from explorer.core.errors import collect_warnings
+from explorer.core.errors import collect_warnings, warn_accuracy
 from explorer.core.progress import checkpoint
 from explorer.studies import exact_polynomials as exact
 from explorer.studies.cache import remembered
@@ -83,7 +83,11 @@ def stability_study(n: int, alpha: float, ends: str | None = None) -> StabilityR
     """The stability of one step on [0, 1] for one rule, and a map over n and α for its choice of ends."""
     rule = gauss_rule(checks.integer("n", n, 0, limits.STABILITY_PAGE_DEGREE), alpha, domain=(0, 1), ends=ends)
     n, alpha, ends = rule.n, checks.alpha(alpha), rule.ends
-    P, w, R = rule.integration_matrix(), rule.integration_weights, amplification(n, alpha, ends)
+    with collect_warnings() as cautions:
+        P, w = rule.integration_matrix(), rule.integration_weights
+    if cautions:  # the weights are one more row of the matrix, so one warning serves both
+        warn_accuracy(cautions[0])
+    R = amplification(n, alpha, ends)
     eigenvalues = np.zeros(n + 1, complex)  # a node at the start gives a zero row
     eigenvalues[: len(R.poles)] = 1 / R.poles
     rounded = np.linalg.eigvals(P).astype(complex)

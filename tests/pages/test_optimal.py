@@ -13,6 +13,9 @@ from tests.browsing import until
         ({"f": "0"}, "too small to measure"),
         ({"m": 21}, "every row takes Chebyshev's nodes"),
         ({"x": -1}, "nothing to choose"),
+        ({"x": 1}, "Gauss–Legendre's: over the whole interval, α = 0.5 is exact to degree 17"),
+        ({"x": 1}, "the row takes Legendre's nodes"),
+        ({"x": 1, "m": 3}, "is exact to degree 7"),
         ({"x": -0.56}, "falls back to Chebyshev's nodes"),
     ],
 )

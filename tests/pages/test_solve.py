@@ -266,3 +266,14 @@ def test_in_the_browser(visit):
     visitor.page.reload()
     visitor.see(answer)
     assert visitor.address() == address
+
+
+@pytest.mark.parametrize(
+    ("sign", "near", "words"),
+    [("-", "1e4", "6 eigenvalues nearest 1e4"), ("", "0", "nearest 0"), ("-", "lowest", "from λ = 9.8696")],
+)
+def test_eigenvalues_run_from_the_first_only_if_it_is_the_lowest(sign, near, words):
+    page = Solve()
+    page.upload = problem_bytes(Problem(f"{sign}u'' = lambda*u", ["u(0) = 0", "u(1) = 0"], (0, 1)))
+    page.near = near
+    assert words in page.runner.current().answer

@@ -57,3 +57,7 @@ def test_in_the_browser(visit):
     visitor.choose("example", "Radau IIA")
     visitor.see("and L-stable")
     assert until(lambda: visitor.address()["ends"] == "right")
+
+
+def test_one_warning_serves_the_matrix_and_its_weights():
+    assert sum("magnifies" in note for note in Stability(n=32, alpha=20).runner.current().notes) == 1

@@ -232,7 +232,11 @@ class Solve(Page):
             spectrum = result.spectrum
             first = trusted(spectrum.values[0], spectrum.error_estimates[0])
             found = counted(len(spectrum), "eigenvalue")
-            return f"{found} from λ = {first}, the worst with {'about ' * bool(result.digits)}{digits}."
+            worst = f"the worst with {'about ' * bool(result.digits)}{digits}"
+            near, values = result.problem.near, spectrum.values
+            if near == "lowest" or (near == 0 and not values.imag.any() and values[0] == values.min()):
+                return f"{found} from λ = {first}, {worst}."
+            return f"{found} nearest {s.near.strip()}, {worst}. The nearest is λ = {first}."
         estimate = number(result.solution.error_estimate)
         if result.exact_in_doubt or len(result.exact) < len(result.solution.unknowns):
             digits, error = "about " * bool(result.digits) + digits, f"the estimated error is {estimate}"
