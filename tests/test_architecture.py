@@ -35,7 +35,7 @@ def test_every_module_is_in_a_layer():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_those_above_it(layer):
-    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    allowed = ["__version__", *LAYERS[: LAYERS.index(layer) + 1]]
     wrong = [
         (file, name)
         for file in sources(layer)
