@@ -12,12 +12,13 @@ document.addEventListener("keydown", (event) => {
   if (target.role == "combobox" && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)) target.click()
 })
 
+const pageOf = (query) => new URLSearchParams(query).get("page")
+
 export function render({model, view}) {
-  let latest, plotly
+  let latest, plotly, timer
   async function open(query) {
     latest = query
-    const page = new URLSearchParams(query).get("page")
-    if (model.with_surfaces.includes(page) && !window.Plotly) await (plotly ??= load(model.plotly))
+    if (model.with_surfaces.includes(pageOf(query)) && !window.Plotly) await (plotly ??= load(model.plotly))
     if (query == latest) model.send_msg({query})
   }
 
@@ -29,6 +30,8 @@ export function render({model, view}) {
     link.addEventListener("click", (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return
       event.preventDefault()
+      if (page == pageOf(location.search)) return // its bare link would take the state out of the address
+      clearTimeout(timer)
       history.pushState(null, "", link.search)
       open(link.search)
     })
@@ -38,14 +41,12 @@ export function render({model, view}) {
   const lost = Object.assign(document.createElement("a"), {href: "", className: "lost", role: "alert"})
   lost.textContent = "The connection to the server is lost, so the plots no longer follow. Reload the page."
 
-  let timer
   function follow() {
     // Browsers refuse a flood of address changes, which a dragged slider would make.
     clearTimeout(timer)
     timer = setTimeout(() => history.replaceState(null, "", `?${model.query}`), 150)
-    const page = new URLSearchParams(model.query).get("page")
     for (const link of nav.children) {
-      const current = link.dataset.page == page
+      const current = link.dataset.page == pageOf(model.query)
       if (current && link.ariaCurrent != "page") {
         document.title = `${link.textContent} · Gegenbauer Explorer`
         requestAnimationFrame(() => nav.scrollTo({left: link.offsetLeft - nav.offsetLeft - 40}))

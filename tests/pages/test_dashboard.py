@@ -40,6 +40,7 @@ def test_a_student_explores_accuracy(visit):
     assert max(plots_nodes(student, 30, 0.05)["value"]) > 1e-5
     answer = until(student.answer, lambda text: "31 nodes" in text)
     until(student.address, lambda fields: fields["f"] == "|x|+1")
+    student.go("accuracy")  # the open page's own link leaves the address whole
     student.page.reload()
     plots_nodes(student.settled(), 30, 0.05)
     assert student.answer() == answer
