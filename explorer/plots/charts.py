@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -162,7 +163,7 @@ class Chart:
     height: int = style.HEIGHT
     wide: bool = False  # takes a whole row of the page
 
-    @property
+    @cached_property
     def limits(self) -> tuple[Limits, Limits]:
         maps = [layer.edges for layer in self.layers if isinstance(layer, Heatmap)]
         heights = self._values("y") if self.logy else _rounded_out(self._values("y"))

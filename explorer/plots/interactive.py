@@ -18,6 +18,7 @@ _CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
 _INLINE_BELOW = 1000  # numbers in an array
+_PLAIN_BELOW = 100  # for so few, packing and unpacking the bytes takes longer than JSON
 _ROUND_TICKS = """
 const {start, end} = cb_data, [low, high] = [Math.min(start, end), Math.max(start, end)], ticks = []
 for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++)
@@ -37,6 +38,8 @@ class _Inline(np.ndarray, Serializable):
     """An array that travels inside its message. Otherwise each costs two more frames on the socket."""
 
     def to_serializable(self, serializer: Serializer) -> Any:
+        if self.ndim == 1 and self.size < _PLAIN_BELOW and np.isfinite(self).all():
+            return self.tolist()
         return Serializer(deferred=False).encode(np.asarray(self))
 
 

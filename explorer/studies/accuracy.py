@@ -126,15 +126,21 @@ def _against_alpha(f: str, n: int, ends: str | None, wide: bool) -> Errors:
 
 
 @remembered
+def _known_as(f: str) -> str:
+    """The key of `_DERIVATIVE_BOUNDS` that is the same formula, however it was typed, or nothing."""
+    typed = formula(f).tree
+    return next((text for text in _DERIVATIVE_BOUNDS if formula(text).tree is typed), "")
+
+
+@remembered
 def _bound(f: str, alpha: float, top: int) -> Errors:
     """The paper's bound at x = 1, where it is largest. It is empty unless the derivatives are known."""
-    typed = formula(f).tree
-    for text, derivative in _DERIVATIVE_BOUNDS.items():
-        if formula(text).tree is typed:
-            degrees = [int(n) for n in _degrees(top) if n <= _BOUND_DEGREE]
-            bounds = [error_bound(n, alpha, 1.0, float(derivative(n + 1))) for n in degrees]
-            return Errors(np.array(degrees, dtype=float), np.ravel(bounds))
-    return _NONE
+    derivative = _DERIVATIVE_BOUNDS.get(_known_as(f))
+    if derivative is None:
+        return _NONE
+    degrees = [int(n) for n in _degrees(top) if n <= _BOUND_DEGREE]
+    bounds = [error_bound(n, alpha, 1.0, float(derivative(n + 1))) for n in degrees]
+    return Errors(np.array(degrees, dtype=float), np.ravel(bounds))
 
 
 @remembered
