@@ -12,6 +12,7 @@ from tests.browsing import Visitor, launched, served
 
 BARE = sys.executable, "-m", "bokeh", "serve", Path(__file__).with_name("bare_page.py"), "--address", "127.0.0.1"
 STEPS = 15  # all one way, so that no value has been seen before
+DRAGS = 70, -70, 60, -55, 110, -110
 SLIDERS = {"accuracy": ("n", "alpha"), "matrix": ("n", "alpha"), "solve": ("parameters",)}
 
 _WATCH = """() => {
@@ -23,7 +24,7 @@ _WATCH = """() => {
         view._paint_levels = (...what) => { drew = true; paint(...what) }
         view.repainted.connect(() => { if (drew) paints.push([k, performance.now()]); drew = false })
     })
-    for (const kind of ["keydown", "mouseup"]) addEventListener(kind, event => acted = event.timeStamp, true)
+    for (const kind of ["keydown", "pointerup"]) addEventListener(kind, event => acted = event.timeStamp, true)
     const maps = figures.filter(view => view.model.renderers.some(r => r.glyph?.type == "Image")).length
     return `curves=${figures.length - maps}&maps=${maps}`
 }"""
@@ -71,14 +72,17 @@ def _steps(browser: Any, url: str, bare_url: str, slug: str) -> Iterator[Row]:
 def _drag(browser: Any, url: str) -> Row:
     visitor = Visitor(browser, url).open("page=accuracy&f=sin(20x)")
     _watched(visitor)
-    box, mouse = _handle(visitor, "n").bounding_box(), visitor.page.mouse
-    mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    mouse.down()
-    mouse.move(box["x"] + box["width"] / 2 + 70, box["y"] + box["height"] / 2, steps=40)
-    mouse.up()
-    repaints = visitor.page.evaluate(_SETTLE)[1]
+    mouse, repaints = visitor.page.mouse, 0
+    for pixels in DRAGS:
+        box = _handle(visitor, "n").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x + pixels, y, steps=40)
+        mouse.up()
+        repaints = max(repaints, visitor.page.evaluate(_SETTLE)[1])
     visitor.close()
-    return Row("Repaints after a dragged slider is let go", "two", repaints, 2, at_most=1, unit="")
+    return Row(f"Repaints after letting go, worst of {len(DRAGS)} drags", "two", repaints, 2, at_most=1, unit="")
 
 
 def _first_plot(browser: Any, command: tuple[object, ...], address: str) -> float:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from explorer.pages.page import Page
 
 PATIENCE = 0.5  # seconds before a job shows its progress, or gives way to a newer one
+BEAT = 0.1  # seconds; the least time between outdated outcomes, and the longest pause in a drag
 WORKERS = ThreadPoolExecutor(64, "page")
 
 
@@ -96,6 +98,7 @@ class Runner(param.Parameterized):
         self._task: asyncio.Task[None] | None = None
         self.following = False
         self._document = None
+        self._published = self._requested = -BEAT
         page.param.watch(self._request, list(vars(page.state)), precedence=100)  # after the page's own watchers
 
     def current(self) -> Outcome:
@@ -130,6 +133,7 @@ class Runner(param.Parameterized):
     def _request(self, *_: object, wait: bool = False) -> None:
         if not self.following or self._done == self._page.state:
             return
+        self._requested = time.monotonic()
         try:
             loop = None if wait else asyncio.get_running_loop()
         except RuntimeError:
@@ -160,8 +164,9 @@ class Runner(param.Parameterized):
                 await self._report(job)
             ending = running.result()
             await self._browser_ready()
-            superseded = job.state != self._page.state and isinstance(ending, BaseException)
-            if self._job is job and not superseded:
+            # An outdated outcome is worth showing only to keep the plots moving while a drag goes on.
+            bridges = isinstance(ending, Outcome) and self._published < time.monotonic() - BEAT < self._requested
+            if self._job is job and (job.state == self._page.state or bridges):
                 self._finish(job, ending)
         self._job = None
 
@@ -190,6 +195,7 @@ class Runner(param.Parameterized):
 
     def _publish(self, news: dict[str, Any]) -> None:
         """Tell the views, whose changes then reach the browser as one message."""
+        self._published = time.monotonic()
         if self._document is None:
             self.param.update(news)
         elif self.following:

@@ -1,6 +1,7 @@
 import asyncio
 import threading
 import time
+from types import SimpleNamespace
 
 import param
 import pytest
@@ -70,6 +71,25 @@ def test_values_passed_during_a_job_are_dropped():
         assert page.begun == [0, 19]
 
     run(drag)
+
+
+@pytest.mark.parametrize(("pause", "shown"), [(0.01, [0, 1]), (1, [1])])
+def test_an_outdated_outcome_is_shown_only_while_a_drag_goes_on(monkeypatch, pause, shown):
+    clock, seen = [100.0], []
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(runner, "PATIENCE", 60)
+
+    async def drag(page):
+        page.runner.param.watch(lambda event: seen.append(event.new.result), "outcome")
+        page.runner.start()
+        await until(lambda: page.begun)
+        page.value = 1
+        clock[0] += pause
+        page.gate.set()
+        await until(lambda: 1 in seen)
+
+    run(drag)
+    assert seen == shown
 
 
 def test_long_work_shows_progress_and_can_be_cancelled_and_resumed(monkeypatch):
