@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 PATIENCE = 0.5  # seconds before a job shows its progress, or gives way to a newer one
 BEAT = 0.1  # seconds; the least time between outdated outcomes, and the longest pause in a drag
+REST = 0.05  # seconds between an outcome and the next job, in which the browser paints and newer values arrive
 WORKERS = ThreadPoolExecutor(64, "page")
 
 
@@ -168,6 +169,7 @@ class Runner(param.Parameterized):
             bridges = isinstance(ending, Outcome) and self._published < time.monotonic() - BEAT < self._requested
             if self._job is job and (job.state == self._page.state or bridges):
                 self._finish(job, ending)
+                await asyncio.sleep(REST)
         self._job = None
 
     async def _report(self, job: Job) -> None:
