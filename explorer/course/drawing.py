@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from explorer.core import checks
 from explorer.core.errors import InputError
 from explorer.pages.page import Page, State
-from explorer.pages.panes import Cell, tag
+from explorer.pages.panes import Cell, table_markup
 from explorer.pages.view import GRID
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Heatmap, Limits, Line, Plot, Series, Surface, Table, error_chart, floats
+from explorer.plots.plain_text import aligned
 
 _LABELS = {"n": "Degree n", "m": "Degree m", "alpha": "Parameter α"}
 
@@ -115,14 +116,10 @@ class Rows:
     table: Table
 
     def _repr_html_(self) -> str:
-        lines = [("th", self.table.header), *(("td", row) for row in self.table.rows)]
-        rows = ("".join(tag(kind, cell) for cell in cells) for kind, cells in lines)
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        return table_markup(self.table)
 
     def __repr__(self) -> str:
-        lines = [self.table.header, *self.table.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
+        return "\n".join(aligned([self.table.header, *self.table.rows], str.rjust))
 
 
 class _Sketch(Page):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from explorer.core.errors import InputError
 from explorer.files.output import write_whole
@@ -30,15 +31,19 @@ def course_files() -> list[Path]:
     return [*sorted(home.glob("[0-9]*.ipynb")), home / "README.md"]
 
 
+def _is_solution(cell: dict[str, Any]) -> bool:
+    return SOLUTION_TAG in cell["metadata"].get("tags", ())
+
+
 def without_solutions(notebook: bytes) -> bytes:
     content = json.loads(notebook)
-    content["cells"] = [cell for cell in content["cells"] if SOLUTION_TAG not in cell["metadata"].get("tags", ())]
+    content["cells"] = [cell for cell in content["cells"] if not _is_solution(cell)]
     return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
 
 
 def _holds_solutions(path: Path) -> bool:
     try:
-        return any(SOLUTION_TAG in cell["metadata"].get("tags", ()) for cell in json.loads(path.read_bytes())["cells"])
+        return any(map(_is_solution, json.loads(path.read_bytes())["cells"]))
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return False  # not a notebook any more
 

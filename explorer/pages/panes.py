@@ -87,10 +87,14 @@ def _caption(plot: Plot) -> str:
     return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'
 
 
-def _table(table: Table) -> str:
+def table_markup(table: Table) -> str:
     head = "".join(tag("th", cell) for cell in table.header)
     body = "".join("<tr>" + "".join(tag("td", cell) for cell in row) + "</tr>" for row in table.rows)
-    return tag("h2", table.title) + f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>'
+    return f"<table><tr>{head}</tr>{body}</table>"
+
+
+def _table(table: Table) -> str:
+    return tag("h2", table.title) + f'<div class="scroll">{table_markup(table)}</div>'
 
 
 class ChartPane(pn.pane.Pane):

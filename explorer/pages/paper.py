@@ -63,7 +63,7 @@ class Paper(Page):
     n = _degree(10, "Degree n", "The degree of the solution. It has n + 1 nodes.")
     m = _degree(14, "Degree m", "The degree of the optimal matrix, which integrates the right side.")
     alphas = fields.Text(
-        "-0.4(0.1)1",
+        EXHIBITS["figure-7"].settings["alphas"],
         read=alpha_list,
         label="Values of α",
         doc=f"Values from {limits.ALPHA_MIN} to {limits.PAPER_ALPHA:g}: a list, or a run first(step)last.",

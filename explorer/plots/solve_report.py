@@ -10,6 +10,7 @@ from explorer.core.errors import InputError, warn_accuracy
 from explorer.files import solutions
 from explorer.files.output import suffix_of, write_whole
 from explorer.files.problems import read_problem
+from explorer.plots.plain_text import aligned
 from explorer.studies.solve import SolveResult, SpectrumResult, study
 
 FORMATS = ("csv", "svg", "png", "pdf")
@@ -82,7 +83,7 @@ def _solution(result: SolveResult) -> list[str]:
 def _values(solution: Any) -> list[str]:
     x = np.linspace(solution.domain[0], solution.domain[1], _SUMMARY_ROWS)
     rows = [[f"{value:.12g}" for value in row] for row in np.vstack([x, solution(x)]).T]
-    return _aligned([[solution.variable, *solution.unknowns], *rows])
+    return aligned([[solution.variable, *solution.unknowns], *rows])
 
 
 def _eigenvalues(result: SpectrumResult) -> list[str]:
@@ -94,12 +95,7 @@ def _eigenvalues(result: SpectrumResult) -> list[str]:
     }
     if result.errors is not None:
         columns["from exact"] = [f"{error:.1e}" for error in result.errors]
-    return ["", *_aligned([list(columns), *map(list, zip(*columns.values(), strict=True))])]
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return ["", *aligned([list(columns), *map(list, zip(*columns.values(), strict=True))])]
 
 
 def _printable(text: str) -> str:

@@ -167,22 +167,23 @@ def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispace
         )
 
     x, function, integral = _graph(f)
-    values = exact.f(rule.nodes)
+    values, truth = exact.f(rule.nodes), exact(rule.nodes)
 
-    def errors(nodes: Array, matrix: Array) -> Errors:
+    def errors(matrix: Array) -> Errors:
         checkpoint()
-        return Errors(nodes, np.abs(matrix @ exact.f(nodes) - exact(nodes)))
+        return Errors(rule.nodes, np.abs(matrix @ values - truth))
 
     with collect_warnings():  # `norm` and the errors say the same, and more exactly
         matrix = rule.integration_matrix(method="barycentric")
         node_errors = {
-            "barycentric": errors(rule.nodes, matrix),
-            "basis": errors(rule.nodes, rule.integration_matrix(method="basis")),
+            "barycentric": errors(matrix),
+            "basis": errors(rule.integration_matrix(method="basis")),
             "equispaced": _NONE,
         }
         if equispaced and n <= EQUISPACED_DEGREE:
             contrast = _equispaced(n)
-            node_errors["equispaced"] = errors(contrast.nodes, contrast.integration_matrix())
+            integrals = contrast.integration_matrix() @ exact.f(contrast.nodes)
+            node_errors["equispaced"] = Errors(contrast.nodes, np.abs(integrals - exact(contrast.nodes)))
         at_rounding = node_errors["barycentric"].error.max() < 100 * EPS * exact.size
         between = _between(rule, values, x[::12], integral[::12]) if at_rounding else 0.0
     against_n = {

@@ -164,6 +164,7 @@ def _probes(problem: Problem) -> tuple[Array, Array]:
     return _SHARES * problem.length, _SHARES[::-1] * problem.time
 
 
+@remembered
 def _corners(case: Case) -> tuple[Corner, ...]:
     problem = Problem.read(**case.arguments)
     (x, t), u0 = _probes(problem), formula(case.u0)

@@ -14,6 +14,8 @@ from explorer.files.output import write_whole
 from explorer.plots import static
 from explorer.plots.paper.catalogue import EXHIBITS
 from explorer.plots.paper.exhibit import Claim, Exhibit
+from explorer.plots.plain_text import aligned
+from explorer.plots.style import counted
 
 __all__ = ["reproduce"]
 
@@ -39,7 +41,7 @@ def reproduce(folder: Path, names: Sequence[str] = ()) -> None:
             write_whole(Path(folder, f"{exhibit.name}.{suffix}"), content)
         claims[exhibit.name] = exhibit.claims(result)
         _say(f"{time.perf_counter() - start:5.1f} s")
-    _say(f"Wrote {len(paths)} file{'s' * (len(paths) > 1)} in {folder}\n\n{_table(claims)}")
+    _say(f"Wrote {counted(len(paths), 'file')} in {folder}\n\n{_table(claims)}")
 
 
 def _formats(exhibit: Exhibit) -> tuple[str, ...]:
@@ -73,6 +75,4 @@ def _table(claims: dict[str, Sequence[Claim]]) -> str:
     rows = [["", "printed", "computed", ""]]
     for name, group in claims.items():
         rows += [[name, "", "", ""], *([f"  {quantity}", *rest] for quantity, *rest in group)]
-    rows = [[cell.translate(_ASCII) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(aligned([[cell.translate(_ASCII) for cell in row] for row in rows]))

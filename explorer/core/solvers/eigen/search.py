@@ -54,9 +54,8 @@ class Search:
         self.problem, self.count, self.near = problem, count, near
         self.most = min(most_pieces(problem, problem.fine), limits.EIGEN_PIECES)
         edges = merged(problem.features.edges, np.linspace(*problem.domain, 2 + (count + SPARE) // 9))
-        self.unit = unit = Pencil(Grid(problem, edges, problem.element(problem.coarse)), np.ones(len(edges) - 1)).unit(
-            0.0
-        )
+        grid = Grid(problem, edges, problem.element(problem.coarse))
+        self.unit = unit = Pencil(grid, np.ones(grid.pieces)).unit(0.0)
         self.shift: complex
         self.shift, graded = below_spectrum(problem, unit) if near is None else (near, True)
         self.gauge = Gauge(problem, unit)

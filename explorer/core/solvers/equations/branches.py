@@ -163,8 +163,7 @@ def on_one_branch(problem: Problem, origin: float, starts: Iterator[Piecewise]) 
 def _at_point(problem: Problem, x: float, values: Array) -> tuple[Any, Any]:
     """The residuals, and their Jacobian in the highest derivatives, at x for each column of slot values."""
     form, count, tops = problem.equations, values.shape[1], problem.slots.tops.tolist()
-    known: dict[Any, Any] = {problem.x: np.full(count, x), **dict.fromkeys(form.leaves, 0.0)}
-    equations, partials = form(known | {leaf: values[slot] for leaf, slot in problem.local.items()})
+    equations, partials = form(dict.fromkeys(form.leaves, 0.0) | problem.at_x(np.full(count, x), values))
     jacobian = np.zeros((count, len(tops), len(tops)))
     for (e, leaf), slope in zip(form.entries, partials, strict=True):
         if leaf in problem.local and problem.local[leaf] in tops:

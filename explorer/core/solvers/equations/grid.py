@@ -118,10 +118,9 @@ class Grid:
 
     def barrier_signs(self, z: Array) -> Array:
         """The sign of each of the problem's barriers at each node."""
-        problem, values = self.problem, self.values(z)
+        problem = self.problem
         assert problem.barriers
-        known: dict[Node, Array] = {leaf: values[:, slot] for leaf, slot in problem.local.items()}
-        return np.sign(problem.barriers({problem.x: self.x, **known})[0])
+        return np.sign(problem.barriers(problem.at_x(self.x, self.values(z).swapaxes(0, 1)))[0])
 
     def residual(self, z: Array) -> Array:
         return self._evaluate(z, 0.0, False)[0]
@@ -143,7 +142,7 @@ class Grid:
         known: dict[Node, Any] = {problem.x: self.x, EIGENVALUE: eigenvalue}
         sampler = self._sampler(z, jacobian) if problem.kernels or problem.distant else None
         distant = {leaf: sampler.leaf(leaf, known) for leaf in problem.distant} if sampler else {}
-        known.update({leaf: values[:, slot] for leaf, slot in problem.local.items()})
+        known.update(problem.at_x(self.x, values.swapaxes(0, 1)))
         known.update({leaf: pair[0] for leaf, pair in distant.items()})
         equations, partials = form(known)
         if self.neighbours:
@@ -250,7 +249,7 @@ def equations_at(
         sampler, values = Sampler(problem, function), function.at(x)
         values[slots.tops] *= stiffening
         known.update({leaf: sampler.leaf(leaf, known)[0] for leaf in problem.distant})
-        known.update({leaf: values[slot] for leaf, slot in problem.local.items()})
+        known.update(problem.at_x(x, values))
     equations, entries = form(known)
     partials = np.zeros((len(x), len(equations), len(slots.pairs)), np.result_type(float, *entries))
     for (e, leaf), partial in zip(form.entries, entries, strict=True):

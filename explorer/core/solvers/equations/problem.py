@@ -101,6 +101,10 @@ class Problem:
         """The nodes on a piece of the answer."""
         return node_counts(self.alpha)[1]
 
+    def at_x(self, x: Array, values: Array) -> dict[Node, Any]:
+        """What a form takes at the points x, from `values[slot]` there."""
+        return {self.x: x, **{leaf: values[slot] for leaf, slot in self.local.items()}}
+
     def element(self, count: int, ends: str | None = None) -> Element:
         return element(self.orders, count, self.alpha, ends)
 

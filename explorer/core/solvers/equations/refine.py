@@ -7,9 +7,7 @@ from numpy.typing import NDArray
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
-from explorer.core.formulas.tree import Node
 from explorer.core.solvers.equations.features import crossings, merged
-from explorer.core.solvers.equations.forms import Form
 from explorer.core.solvers.equations.newton import Iterate
 from explorer.core.solvers.equations.piecewise import Piecewise
 from explorer.core.solvers.equations.problem import Problem
@@ -48,12 +46,6 @@ def cut(problem: Problem, function: Piecewise, chosen: NDArray[np.bool_], depth:
     return merged(edges, np.concatenate([middles, (left + steps)[toward_left], (right - steps)[toward_right]]))
 
 
-def _along(problem: Problem, form: Form, function: Piecewise, x: Array) -> list[Array]:
-    values = function.at(x)
-    known: dict[Node, Array] = {problem.x: x, **{leaf: values[slot] for leaf, slot in problem.local.items()}}
-    return form(known)[0]
-
-
 def hidden_pulses(problem: Problem, function: Piecewise) -> NDArray[np.bool_]:
     """The pieces on which the solution may trigger a pulse, such as exp(−(u/w)²), between neighbouring nodes.
 
@@ -62,9 +54,7 @@ def hidden_pulses(problem: Problem, function: Piecewise) -> NDArray[np.bool_]:
     form, found = problem.triggers, np.zeros(len(function.coefficients), dtype=bool)
     if form is None:
         return found
-    values = function.samples()
-    known: dict[Node, Array] = {leaf: values[:, slot] for leaf, slot in problem.local.items()}
-    for g in form({problem.x: function.sample_points(), **known})[0]:
+    for g in form(problem.at_x(function.sample_points(), function.samples().swapaxes(0, 1)))[0]:
         leaps = np.abs(np.diff(g))
         if leaps.max() > LEAP:
             size, leaps = np.pad(np.abs(g), [(0, 0), (1, 1)], mode="edge"), np.pad(leaps, [(0, 0), (1, 1)])
@@ -81,7 +71,7 @@ def kinks(problem: Problem, function: Piecewise) -> Array:
         return np.empty(0)
 
     def switch(row: int, x: Array) -> Array:
-        return _along(problem, form, function, x)[row]
+        return form(problem.at_x(x, function.at(x)))[0][row]
 
     x, edges, found = function.sample_points().ravel(), function.edges, [np.empty(0)]
     for row in range(len(form.trees)):
@@ -99,7 +89,7 @@ def nearest_kink(problem: Problem, function: Piecewise, x: float, inward: float)
     """The zero of a switch nearest to the end x of the function, on either side, by a secant through x + inward."""
     assert problem.switches
     points = np.array([x, x + inward])
-    here, there = np.array(_along(problem, problem.switches, function, points)).T
+    here, there = np.array(problem.switches(problem.at_x(points, function.at(points)))[0]).T
     offsets = here * (points[1] - x) / (here - there)
     return x + float(offsets[np.nan_to_num(np.abs(offsets), nan=np.inf).argmin()])
 
