@@ -1,5 +1,7 @@
 """Singular points inside the interval, and equations with several branches for the highest derivative."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -76,3 +78,40 @@ def test_a_march_stays_on_its_branch(equation, guess, rate):
 def test_a_march_ends_where_branches_meet(equation, start, guess, place):
     with pytest.raises(SolveError, match=rf"beyond x = {place}\d*(\.00\d*)?[:.] "):
         solve(equation, f"u(0) = {start}", (0, 3), guess=guess)
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "values"),
+    [
+        ("u'^2 = u", "u(0) = 0", (0, 0.01**2 / 4)),
+        ("u'^2 = 1e6u", "u(0) = 0", (0, 25)),
+        ("u'^2 = -u", "u(1) = 0", (-(0.01**2) / 4, 0)),
+        ("u*u' = x", "u(0) = 0", (-0.01, 0.01)),
+        ("u' = x/u", "u(0) = 0", (-0.01, 0.01)),
+        ("2u*u' = 1", "u(0) = 0", (-0.1, 0.1)),
+        ("u*u' = u", "u(0) = 0", (0, 0.01)),
+        ("u*u' = x - 0.5", "u(0.5) = 0", (-0.005, 0.005)),
+        ("u*u'' = 2x^2", "u(0) = 0, u'(0) = 0", (-1e-4, 1e-4)),
+        ("u*u' = v; v' = 1", "u(0) = 0, v(0) = 0", (-0.01, 0.01)),
+    ],
+)
+def test_two_solutions_from_a_singular_start_are_both_named(equation, conditions, values):
+    with pytest.raises(SolveError, match="many solutions") as caught:
+        solve(equation, conditions, (0, 1))
+    named = re.search(r"u may be (\S+) or (\S+)\. ", str(caught.value)).groups()
+    assert sorted(map(float, named)) == pytest.approx(values, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "guess", "exact"),
+    [
+        ("u*u' = x", "u(0) = 0", "-x", lambda x: -x),
+        ("u*u' = x", "u(0) = 1e-4", None, lambda x: np.hypot(x, 1e-4)),
+        ("u^2*u' = x^2", "u(0) = 0", None, lambda x: x),
+        ("u'^3 = x", "u(0) = 0", None, lambda x: 0.75 * x ** (4 / 3)),
+        ("u*u'' + u'^2 = 1", "u(0) = 0, u'(0) = 1", None, lambda x: x),
+    ],
+)
+def test_a_singular_start_with_one_solution_or_a_guess_is_solved(equation, conditions, guess, exact):
+    x = np.linspace(0, 1, 41)
+    assert solve(equation, conditions, (0, 1), guess=guess)(x) == pytest.approx(exact(x), abs=1e-11)

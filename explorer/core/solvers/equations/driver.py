@@ -18,6 +18,7 @@ from explorer.core.solvers.equations.marching import BlowUp, march
 from explorer.core.solvers.equations.newton import NoConvergence, Singular
 from explorer.core.solvers.equations.nonlinear import solve_nonlinear
 from explorer.core.solvers.equations.problem import Problem
+from explorer.core.solvers.equations.rivals import refuse_if_rivalled
 from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution
 from explorer.core.solvers.equations.starts import Guesses, starts
@@ -150,9 +151,13 @@ def _by_kind(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
     candidates = starts(problem, guesses, edges)
     if problem.start is None:
         return solve_nonlinear(problem, candidates)
-    if problem.implicit and not any(guesses):
+    if any(guesses):  # which choose among the solutions
+        return march(problem, problem.start, candidates)
+    if problem.implicit:
         candidates = on_one_branch(problem, problem.start, candidates)
-    return march(problem, problem.start, candidates)
+    answer = march(problem, problem.start, candidates)
+    refuse_if_rivalled(problem, problem.start, answer)
+    return answer
 
 
 def _linear(problem: Problem) -> Answer:
