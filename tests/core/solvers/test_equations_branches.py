@@ -35,6 +35,8 @@ def test_solutions_that_part_at_a_singular_point(equation, conditions, place):
     ("equation", "conditions", "exact"),
     [
         ("x*u' = u", "u(1) = 1", lambda x: x),
+        ("x*u' + u = cos(x)", "u(0) = 1", lambda x: np.sinc(x / np.pi)),
+        ("x*u'' + 2u' = 6x", "u(-1) = 1, u'(-1) = -2", lambda x: x**2),
         ("x*u' = x*u", "u(1) = 1", lambda x: np.exp(x - 1)),
         ("x^2*u' = u", "u(1) = 1", lambda x: np.exp(1 - 1 / np.maximum(x, 1e-3))),
         ("x^2*u'' = 6u", "u(-1) = -1, u(1) = 1", lambda x: x**3),
@@ -45,6 +47,12 @@ def test_solutions_that_part_at_a_singular_point(equation, conditions, place):
 def test_a_singular_point_that_leaves_one_solution_is_crossed(equation, conditions, exact):
     x = np.linspace(-1, 1, 41)
     assert solve(equation, conditions, (-1, 1), tol=1e-10)(x) == pytest.approx(exact(x), abs=1e-10)
+
+
+@pytest.mark.parametrize("condition", ["u(1) = sin(1)", "u(1) = 1", "u(-1) = 2"])
+def test_a_pole_in_the_way_of_a_march_is_named(condition):
+    with pytest.raises(SolveError, match="beyond x = 0: the equation is singular there"):
+        solve("x*u' + u = cos(x)", condition, (-1, 1))
 
 
 @pytest.mark.parametrize(

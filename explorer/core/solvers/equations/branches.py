@@ -52,6 +52,19 @@ def refuse_if_undetermined(problem: Problem, function: Piecewise | None) -> None
         raise _undetermined(problem, next(x for x, left, right, _ in points if left or right))
 
 
+def refuse_if_in_the_way(problem: Problem, origin: float) -> None:
+    """For a linear march that proved singular: name the nearest interior point where some solutions are unbounded."""
+    order = len(problem.slots.states)
+    for x, gap in sorted(_singular_points(problem, None), key=lambda point: abs(point[0] - origin)):
+        left, right, shared = _freedoms(problem, None, x, gap)
+        if min(left, right) + shared < order:
+            raise Singular(
+                f"The solution cannot be continued beyond {problem.where(x)}: the equation is singular there, and the"
+                " slightest change in the conditions may make the solution unbounded. End the interval before that,"
+                " or give the conditions that the bounded solution meets at that point."
+            )
+
+
 def _undetermined(problem: Problem, x: float) -> Singular:
     x = x if problem.linear or abs(x) > 1e-9 * problem.length else 0.0
     return Singular(

@@ -12,7 +12,7 @@ from explorer.core.checks import Array
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.equations import read_system
 from explorer.core.solvers.equations.boundary import Answer, at_once, checked, first_mesh, resolved
-from explorer.core.solvers.equations.branches import on_one_branch, refuse_if_undetermined
+from explorer.core.solvers.equations.branches import on_one_branch, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.marching import BlowUp, march
 from explorer.core.solvers.equations.newton import NoConvergence, Singular
@@ -133,6 +133,8 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
     except SolveError as failure:
         if problem.linear and not isinstance(failure, BlowUp | TooMuchWork):
             refuse_if_undetermined(problem, None)
+            if isinstance(failure, Singular) and problem.start is not None and problem.slots.states.size:
+                refuse_if_in_the_way(problem, problem.start)
         raise
     refuse_if_undetermined(problem, answer.function)
     if not answer.relative_errors.max() < 0.1:
