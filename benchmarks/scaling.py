@@ -15,6 +15,10 @@ def _points(count: int) -> np.ndarray:
     return np.linspace(-0.99, 0.99, count)
 
 
+def _on_rule(algorithm: Callable[..., object], *arguments: object) -> Callable[[int], object]:
+    return lambda n: algorithm(gauss_rule(n, 0.8), *arguments)
+
+
 def _wave(k: int) -> object:
     return core.solve("u'' + k^2*u = 0", ["u(0) = 0", "u'(1) = 1"], (0, 1), parameters={"k": k})
 
@@ -48,9 +52,19 @@ WORK: list[tuple[str, str, int, Callable[[int], object]]] = [
         5,
         lambda k: core.optimal_feasibility_map(range(1, 21), [14], _points(k) / 2 + 1),
     ),
-    ("`algorithm_1`", "n", 50, lambda n: algorithms.algorithm_1(gauss_rule(n, 0.8))),
-    ("`algorithm_3`", "n", 50, lambda n: algorithms.algorithm_3(gauss_rule(n, 0.8))),
+    ("`algorithm_1`", "n", 50, _on_rule(algorithms.algorithm_1)),
+    ("`algorithm_2`", "n", 50, _on_rule(algorithms.algorithm_2, "exp(x)")),
+    ("`algorithm_3`", "n", 50, _on_rule(algorithms.algorithm_3)),
+    ("`algorithm_4`", "n", 50, _on_rule(algorithms.algorithm_4)),
+    ("`algorithm_5`, 100 points", "n", 50, _on_rule(algorithms.algorithm_5, _points(100))),
+    ("`algorithm_6`", "n", 50, _on_rule(algorithms.algorithm_6)),
+    ("`algorithm_7`", "n", 50, _on_rule(algorithms.algorithm_7)),
+    ("`algorithm_8`, 100 points", "n", 50, _on_rule(algorithms.algorithm_8, _points(100))),
     ("`algorithm_9`", "points", 100, lambda k: algorithms.algorithm_9(_points(k), 15)),
+    ("`algorithm_10`", "points", 100, lambda k: algorithms.algorithm_10(_points(k), 14)),
+    ("`approach`", "n", 50, _on_rule(algorithms.approach)),
+    ("`optimal_approach`", "points", 100, lambda k: algorithms.optimal_approach(_points(k), 15)),
+    ("`extra_points_needed`", "n", 50, _on_rule(algorithms.extra_points_needed)),
     ("`solve`, an oscillation", "wavenumber", 100, _wave),
     (
         "`solve`, van der Pol",
