@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -64,7 +65,7 @@ class MatrixResult:
     formula_errors: dict[str, Array]  # relative, for the paper's three formulas on Gauss nodes
     entry: Entry
 
-    @property
+    @cached_property
     def norm(self) -> float:
         return float(np.linalg.norm(self.matrix, np.inf))
 

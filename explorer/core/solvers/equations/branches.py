@@ -19,15 +19,21 @@ from explorer.core.solvers.equations.problem import Problem
 _AROUND = np.array([-1, -10, 1, 10])  # near and far, on the left and then on the right
 _TRIALS = 48  # starts of the search for the highest derivatives
 
+Points = list[tuple[float, int, int, int]]
 
-def refuse_if_undetermined(problem: Problem, function: Piecewise | None) -> None:
+
+def interior_points(problem: Problem, function: Piecewise | None) -> Points:
+    """Each interior singular point, in ascending order, with its three `_freedoms`."""
+    if not (problem.slots.states.size and problem.second_kind):
+        return []
+    return [(x, *_freedoms(problem, function, x, gap)) for x, gap in _singular_points(problem, function)]
+
+
+def refuse_if_undetermined(problem: Problem, points: Points) -> None:
     """Refuse if interior singular points leave more free constants than the conditions fix, as 0 does in x u' = 2u.
 
     No resolution shows this, since polynomials prefer the smoothest of the solutions.
     """
-    if not (problem.slots.states.size and problem.second_kind):
-        return
-    points = [(x, *_freedoms(problem, function, x, gap)) for x, gap in _singular_points(problem, function)]
     if not any(left or right for _, left, right, _ in points):
         return
     places = [place for _, place in problem.points.values()]
@@ -52,11 +58,10 @@ def refuse_if_undetermined(problem: Problem, function: Piecewise | None) -> None
         raise _undetermined(problem, next(x for x, left, right, _ in points if left or right))
 
 
-def refuse_if_in_the_way(problem: Problem, origin: float) -> None:
+def refuse_if_in_the_way(problem: Problem, points: Points, origin: float) -> None:
     """For a linear march that proved singular: name the nearest interior point where some solutions are unbounded."""
     order = len(problem.slots.states)
-    for x, gap in sorted(_singular_points(problem, None), key=lambda point: abs(point[0] - origin)):
-        left, right, shared = _freedoms(problem, None, x, gap)
+    for x, left, right, shared in sorted(points, key=lambda point: abs(point[0] - origin)):
         if min(left, right) + shared < order:
             raise Singular(
                 f"The solution cannot be continued beyond {problem.where(x)}: the equation is singular there, and the"

@@ -12,7 +12,12 @@ from explorer.core.checks import Array
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.equations import read_system
 from explorer.core.solvers.equations.boundary import Answer, at_once, checked, first_mesh, resolved
-from explorer.core.solvers.equations.branches import on_one_branch, refuse_if_in_the_way, refuse_if_undetermined
+from explorer.core.solvers.equations.branches import (
+    interior_points,
+    on_one_branch,
+    refuse_if_in_the_way,
+    refuse_if_undetermined,
+)
 from explorer.core.solvers.equations.grid import Grid, most_pieces
 from explorer.core.solvers.equations.marching import BlowUp, march
 from explorer.core.solvers.equations.newton import NoConvergence, Singular
@@ -132,11 +137,12 @@ def _adaptive(problem: Problem, guesses: Guesses, edges: Array) -> Answer:
         answer = _by_kind(problem, guesses, edges)
     except SolveError as failure:
         if problem.linear and not isinstance(failure, BlowUp | TooMuchWork):
-            refuse_if_undetermined(problem, None)
-            if isinstance(failure, Singular) and problem.start is not None and problem.slots.states.size:
-                refuse_if_in_the_way(problem, problem.start)
+            points = interior_points(problem, None)
+            refuse_if_undetermined(problem, points)
+            if isinstance(failure, Singular) and problem.start is not None:
+                refuse_if_in_the_way(problem, points, problem.start)
         raise
-    refuse_if_undetermined(problem, answer.function)
+    refuse_if_undetermined(problem, interior_points(problem, answer.function))
     if not answer.relative_errors.max() < 0.1:
         raise SolveError(
             "No digit of the solution can be trusted: two resolutions disagree, so there may be no solution or many. "

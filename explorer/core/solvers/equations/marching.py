@@ -10,7 +10,7 @@ from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
 from explorer.core.formulas.calculus import jump
 from explorer.core.solvers.equations.boundary import Answer
-from explorer.core.solvers.equations.branches import leading_determinant, refuse_if_undetermined
+from explorer.core.solvers.equations.branches import interior_points, leading_determinant, refuse_if_undetermined
 from explorer.core.solvers.equations.element import TAIL
 from explorer.core.solvers.equations.grid import Grid
 from explorer.core.solvers.equations.layers import characteristic_roots, companion, frozen, phases, survey_points
@@ -327,7 +327,7 @@ def _repeat(coarse: Track) -> Answer:
 def _sensitive(track: Track, step: int) -> SolveError:
     problem, x = track.problem, track.edges[step]
     if {track.edges[0], track.edges[-1]} == set(problem.domain):
-        refuse_if_undetermined(problem, track.function())
+        refuse_if_undetermined(problem, interior_points(problem, track.function()))
     return SolveError(
         f"No digit of the solution can be trusted beyond about {problem.where(x)}: it is so sensitive to its data that"
         " rounding errors have grown to its own size, as in a chaotic or unstable problem. End the interval sooner."

@@ -81,11 +81,12 @@ def _trials(problem: Problem, origin: float, end: float, answer: Answer) -> Iter
         mirrored = np.where((slots.unknown == k)[:, None], -solution, solution)
         mirrored[slot] += 2 * answer.function.at(np.array([origin]), int(slot))
         yield Piecewise(edges, (mirrored @ transform.T)[None])
+    unbent = solution @ transform.T
     for (k, order), extra in product(enumerate(problem.orders), _EXTRA_POWERS):
         power, rise = order + extra, np.ptp(solution[slots.values[k]])
         heights = [3 * rise] if rise > 100 * answer.errors[k] else _BLIND_HEIGHTS * abs(end - origin) ** power
         for height, sign in product(heights, (1, -1)):
-            series = solution @ transform.T
+            series = unbent.copy()
             bend: Array = (sign * height * share**power @ transform.T)[None]
             for slot in np.flatnonzero(slots.unknown == k):
                 series[slot] += bend[0]
