@@ -42,7 +42,8 @@ def test_latex_holds_the_radau_tableau(tmp_path):
     [
         ("1000000 0 --out P.npz", "n must be"),
         ("4 -0.5 --out P.csv", "alpha must be"),
-        ("4 nan --out P.csv", "nan"),
+        ("4 nan --out P.csv", "“nan” is not a known name"),
+        ("4 1/0 --out P.csv", "In alpha, 1/0 is not a finite real number"),
         ("4 0 --out P.xlsx", ".csv, .npz"),
         ("40 0 --out P.tex", "at most 12"),
         ("4 0 --out missing/P.csv", "Cannot write"),
