@@ -76,7 +76,7 @@ class Matrix(Page):
         )
 
     def notes(self, result: MatrixResult, s: State) -> list[str]:
-        return bare_ends(result.norm, result.magnification)
+        return bare_ends(result.norm, result.magnification, digits=3)  # as in the answer above it
 
     def plots(self, result: MatrixResult, s: State) -> dict[str, Plot]:
         return {
