@@ -1,6 +1,6 @@
 """The dashboard, for `panel serve explorer/dashboard.py`."""
 
-from explorer.pages.shell import visit
+from explorer.pages.frame.app.shell import visit
 
 if __name__.startswith("bokeh_app"):
     visit()

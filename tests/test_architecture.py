@@ -8,7 +8,7 @@ import pytest
 import explorer
 
 PACKAGE = Path(explorer.__file__).parent
-LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "cli", "__main__"]
+LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "commands", "cli", "__main__"]
 PLOTTING = {"panel", "bokeh", "holoviews", "matplotlib", "plotly", "param", "pandas"}
 
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from explorer.core import checks
 from explorer.core.errors import InputError
-from explorer.pages.page import Page, State
-from explorer.pages.panes import Cell, table_markup
-from explorer.pages.view import GRID
+from explorer.pages.frame.page import Page, State
+from explorer.pages.frame.view.layout import GRID
+from explorer.pages.frame.view.panes import Cell, table_markup
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Heatmap, Limits, Line, Plot, Series, Surface, Table, error_chart, floats
 from explorer.plots.plain_text import aligned

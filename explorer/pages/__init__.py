@@ -1,6 +1,7 @@
 """The dashboard's pages. Each also displays in a notebook: `Accuracy(n=20)`, with its numbers in `.result`."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 # The name in a link, which is also the module's, and the class. A page is imported when it is first asked for.
@@ -18,6 +19,7 @@ PAGES = {
 WITH_SURFACES = ("telegraph", "paper")  # only these load Plotly, which is large
 
 __all__ = list(PAGES.values())
+__path__.append(str(Path(__file__).parent / "frame" / "released"))  # modules that programs import from here
 
 
 def page_class(slug: str) -> Any:

@@ -3,9 +3,9 @@
 import param
 
 from explorer.core.formulas import formula
-from explorer.pages import fields
-from explorer.pages.cautions import bare_ends
-from explorer.pages.page import Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.cautions import bare_ends
+from explorer.pages.frame.page import Page, State
 from explorer.plots import accuracy as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number

@@ -2,8 +2,8 @@
 
 from explorer.core.formulas import formula
 from explorer.core.formulas.calculus import switches
-from explorer.pages import fields
-from explorer.pages.page import Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Page, State
 from explorer.plots import conditioning as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import number

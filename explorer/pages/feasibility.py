@@ -4,8 +4,8 @@ import numpy as np
 import param
 
 from explorer.core.limits import FEASIBILITY_PAGE_DEGREE
-from explorer.pages import fields
-from explorer.pages.page import Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Page, State
 from explorer.plots import feasibility as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import number

@@ -9,9 +9,9 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import constant
 from explorer.core.quadrature.rules import METHODS
 from explorer.files.matrices import matrix_bytes
-from explorer.pages import fields
-from explorer.pages.cautions import bare_ends
-from explorer.pages.page import Download, Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.cautions import bare_ends
+from explorer.pages.frame.page import Download, Page, State
 from explorer.plots import matrix as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import number

@@ -4,8 +4,8 @@ import param
 
 from explorer.core import limits
 from explorer.core.formulas import formula
-from explorer.pages import fields
-from explorer.pages.page import Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Page, State
 from explorer.plots import optimal as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number

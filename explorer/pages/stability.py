@@ -3,8 +3,8 @@
 import numpy as np
 
 from explorer.core import limits
-from explorer.pages import fields
-from explorer.pages.page import Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Page, State
 from explorer.plots import stability as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number

@@ -8,8 +8,8 @@ import param
 from explorer.core import limits
 from explorer.core.formulas import Formula, formula
 from explorer.files.tables import csv_bytes
-from explorer.pages import fields
-from explorer.pages.page import Download, Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Download, Page, State
 from explorer.plots import telegraph as plots
 from explorer.plots.charts import Plot
 from explorer.plots.style import counted, number

@@ -21,7 +21,7 @@ from traitlets.config import Config
 
 from explorer.course import check
 from explorer.course.checking import Verdict
-from explorer.pages.page import Page
+from explorer.pages.frame.page import Page
 
 NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 

@@ -4,7 +4,7 @@ import pytest
 
 from explorer.core import InputError
 from explorer.course import curve, dots, explore, plot, surface, table
-from explorer.pages.panes import ChartPane
+from explorer.pages.frame.view.panes import ChartPane
 from explorer.plots import style
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from explorer.course.exercises import EXERCISES
 from explorer.course.launch import course_files
-from explorer.pages import links
+from explorer.pages.frame import links
 from tests.course.mistakes import MISTAKES
 from tests.course.running import run_lesson, unsupported
 

@@ -7,7 +7,8 @@ import param
 import pytest
 
 from explorer.core import InputError, limits
-from explorer.pages import PAGES, WITH_SURFACES, fields, links, page_class
+from explorer.pages import PAGES, WITH_SURFACES, page_class
+from explorer.pages.frame import fields, links
 from explorer.plots.charts import Chart, Surface
 
 

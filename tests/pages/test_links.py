@@ -5,7 +5,8 @@ from urllib.parse import urlencode
 
 import pytest
 
-from explorer.pages import PAGES, Accuracy, links, page_class
+from explorer.pages import PAGES, Accuracy, page_class
+from explorer.pages.frame import links
 
 RELEASED = json.loads((Path(__file__).parents[1] / "fixtures" / "links.json").read_text(encoding="utf-8"))
 

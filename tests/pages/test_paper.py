@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from explorer.core import InputError
-from explorer.pages import Paper, links
+from explorer.pages import Paper
+from explorer.pages.frame import links
 from explorer.plots.paper.catalogue import EXHIBITS
 from tests.browsing import until
 

@@ -8,8 +8,9 @@ import pytest
 
 from explorer.core import InputError
 from explorer.core.progress import Cancelled, checkpoint
-from explorer.pages import Accuracy, runner
-from explorer.pages.page import Page
+from explorer.pages import Accuracy
+from explorer.pages.frame import runner
+from explorer.pages.frame.page import Page
 
 
 class Gated(Page):

@@ -4,7 +4,8 @@ import pytest
 from explorer.core import InputError
 from explorer.files.gallery import example, gallery
 from explorer.files.problems import parse_problem, problem_bytes
-from explorer.pages import Solve, fields, links
+from explorer.pages import Solve
+from explorer.pages.frame import fields, links
 from explorer.pages.solve.editing import span
 from explorer.plots.charts import Chart
 from explorer.plots.interactive import structure

@@ -9,7 +9,7 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.files.gallery import gallery
 from explorer.files.problems import parse_problem
-from explorer.pages.fields import SLIDER_BOUNDS, Span
+from explorer.pages.frame.fields import SLIDER_BOUNDS, Span
 from explorer.studies.problem import KINDS
 from explorer.studies.solve.form import Form, fitted_parameters, form_of, is_small, missing_names, names_in
 

@@ -12,8 +12,8 @@ from explorer.core import limits
 from explorer.core.errors import InputError, collect_warnings
 from explorer.files import solutions
 from explorer.files.problems import problem_bytes
-from explorer.pages import fields
-from explorer.pages.page import Download, Page, State
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Download, Page, State
 from explorer.pages.solve import editing
 from explorer.pages.solve.editing import FIRST
 from explorer.pages.solve.snippet import snippet

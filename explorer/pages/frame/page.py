@@ -10,11 +10,11 @@ import param
 
 from explorer.core.errors import InputError
 from explorer.files.tables import csv_bytes
-from explorer.pages import fields
-from explorer.pages.fields import Download, Span
-from explorer.pages.runner import Runner
-from explorer.pages.view import PageView
-from explorer.pages.widgets import Classic
+from explorer.pages.frame import fields
+from explorer.pages.frame.fields import Download, Span
+from explorer.pages.frame.runner import Runner
+from explorer.pages.frame.view.layout import PageView
+from explorer.pages.frame.view.widgets import Classic
 from explorer.plots import charts, static
 from explorer.plots.charts import Plot
 

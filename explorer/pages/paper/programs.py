@@ -2,7 +2,7 @@
 
 from functools import singledispatch
 
-from explorer.pages.page import State
+from explorer.pages.frame.page import State
 from explorer.studies.paper.example_1 import Example1
 from explorer.studies.paper.example_2 import Example2
 from explorer.studies.paper.example_3 import POINTS, Example3, Table1

@@ -11,14 +11,14 @@ import panel as pn
 import param
 
 from explorer.core.errors import InputError
-from explorer.pages import fields
-from explorer.pages.fields import Download, Span
-from explorer.pages.numbers import NumberControl
-from explorer.pages.runner import WORKERS
-from explorer.pages.widgets import FILL, Classic, Widget
+from explorer.pages.frame import fields
+from explorer.pages.frame.fields import Download, Span
+from explorer.pages.frame.runner import WORKERS
+from explorer.pages.frame.view.numbers import NumberControl
+from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
 if TYPE_CHECKING:
-    from explorer.pages.page import Page
+    from explorer.pages.frame.page import Page
 
 TYPING_PAUSE = 0.8  # seconds after which typed text is taken without Enter
 FRAME_SECONDS = 0.08

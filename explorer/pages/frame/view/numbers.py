@@ -9,9 +9,9 @@ import param
 from explorer.core import checks
 from explorer.core.errors import InputError
 from explorer.core.formulas import constant
-from explorer.pages.fields import Span, spelled
-from explorer.pages.later import Later
-from explorer.pages.widgets import Classic
+from explorer.pages.frame.fields import Span, spelled
+from explorer.pages.frame.view.later import Later
+from explorer.pages.frame.view.widgets import Classic
 
 _ALPHA_MARKS = {0.0: "Chebyshev", 0.5: "Legendre"}
 _LONGEST_EVEN_SLIDER = 120  # whole numbers

@@ -9,13 +9,13 @@ import panel as pn
 from explorer.core import checks
 from explorer.core.errors import InputError, SolveError
 from explorer.core.progress import Cancelled
-from explorer.pages.controls import Controls, download_button
-from explorer.pages.fields import Download
-from explorer.pages.panes import Cell, Mathematics, html_pane, notices, tag
-from explorer.pages.widgets import FILL, Classic, Widget
+from explorer.pages.frame.fields import Download
+from explorer.pages.frame.view.controls import Controls, download_button
+from explorer.pages.frame.view.panes import Cell, Mathematics, html_pane, notices, tag
+from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
 if TYPE_CHECKING:
-    from explorer.pages.page import Page
+    from explorer.pages.frame.page import Page
 
 GRID = {
     "display": "grid",

@@ -14,13 +14,14 @@ from panel.io.resources import bundled_files, get_dist_path
 from panel.util import edit_readonly
 from panel_material_ui.base import BASE_TEMPLATE
 
-from explorer.pages import PAGES, WITH_SURFACES, links, page_class
-from explorer.pages.later import Later
-from explorer.pages.material import Material
-from explorer.pages.page import Page
-from explorer.pages.panes import notices
-from explorer.pages.view import PageView
-from explorer.pages.widgets import FILL
+from explorer.pages import PAGES, WITH_SURFACES, page_class
+from explorer.pages.frame import links
+from explorer.pages.frame.page import Page
+from explorer.pages.frame.view.later import Later
+from explorer.pages.frame.view.layout import PageView
+from explorer.pages.frame.view.material import Material
+from explorer.pages.frame.view.panes import notices
+from explorer.pages.frame.view.widgets import FILL
 
 TITLE = "Gegenbauer Explorer"
 

@@ -19,7 +19,7 @@ from explorer.core.progress import Cancelled, observing
 from explorer.plots.charts import Plot
 
 if TYPE_CHECKING:
-    from explorer.pages.page import Page
+    from explorer.pages.frame.page import Page
 
 PATIENCE = 0.5  # seconds before a job shows its progress, or gives way to a newer one
 BEAT = 0.1  # seconds; the least time between outdated outcomes, and the longest pause in a drag

@@ -11,8 +11,9 @@ import param
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.pages import PAGES, fields, page_class
-from explorer.pages.page import Page
+from explorer.pages import PAGES, page_class
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Page
 
 DEFAULT_PAGE = "accuracy"
 _TRUTH = {"true": True, "1": True, "yes": True, "on": True, "false": False, "0": False, "no": False, "off": False}

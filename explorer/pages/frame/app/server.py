@@ -18,8 +18,8 @@ from tornado.websocket import WebSocketClosedError
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.pages.runner import WORKERS
-from explorer.pages.shell import visit
+from explorer.pages.frame.app.shell import visit
+from explorer.pages.frame.runner import WORKERS
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _LINK_BYTES = 4 * 2**20  # above what browsers send

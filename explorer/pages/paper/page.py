@@ -7,9 +7,9 @@ import param
 
 from explorer.core import checks, limits
 from explorer.core.formulas import formula
-from explorer.pages import fields
-from explorer.pages.page import Download, Page, State
-from explorer.pages.paper_programs import program
+from explorer.pages.frame import fields
+from explorer.pages.frame.page import Download, Page, State
+from explorer.pages.paper.programs import program
 from explorer.plots import static
 from explorer.plots.charts import Plot, Table
 from explorer.plots.paper.catalogue import EXHIBITS

@@ -9,7 +9,7 @@ import param
 from panel.io.state import set_curdoc
 
 from explorer.core import limits
-from explorer.pages.widgets import FILL, Classic, Widget
+from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
 _BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, "sx": {"textTransform": "none"}}

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from explorer.pages.panes import html_pane, notices
+from explorer.pages.frame.view.panes import html_pane, notices
 
 Widget = Any
 FILL: dict[str, Any] = {"sizing_mode": "stretch_width"}

@@ -1,0 +1,1 @@
+"""The dashboard around the pages: the server, and each visitor's shell."""

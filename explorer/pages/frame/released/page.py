@@ -1,0 +1,5 @@
+"""`explorer.pages.page`, as released."""
+
+from explorer.pages.frame.page import Download, Page, State
+
+__all__ = ["Download", "Page", "State"]

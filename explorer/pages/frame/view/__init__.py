@@ -1,0 +1,1 @@
+"""A page on screen, in the dashboard or in a notebook."""
