@@ -1,6 +1,5 @@
 """A matrix with its nodes and weights, as CSV, NPZ, MAT or LaTeX."""
 
-import io
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.checks import Array
+from explorer.files.arrays import arrays_bytes
 from explorer.files.tables import csv_bytes
 from explorer.studies.matrix import MatrixChoice
 
@@ -64,12 +64,6 @@ def matrix_bytes(choice: MatrixChoice, suffix: str) -> bytes:
         return _csv(arrays) if suffix == "csv" else _tex(arrays, choice)
     readme = "\n".join(f"{name}: {meaning}" for name, meaning in _MEANINGS.items())
     content: dict[str, Any] = arrays | asdict(choice) | {"ends": choice.ends or "none", "readme": readme}
-    file = io.BytesIO()
-    if suffix == "npz":
-        np.savez(file, **content)
-    else:
-        from scipy.io import savemat
-
-        # MATLAB rounds any arithmetic that involves an integer type.
-        savemat(file, content | {"n": float(choice.n), "order": float(choice.order)}, oned_as="column")
-    return file.getvalue()
+    if suffix == "mat":  # MATLAB rounds any arithmetic that involves an integer type
+        content |= {"n": float(choice.n), "order": float(choice.order)}
+    return arrays_bytes(content, suffix)

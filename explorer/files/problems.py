@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +13,12 @@ from explorer.core.formulas import constant
 from explorer.core.formulas.characters import translate
 from explorer.files import toml_text
 from explorer.files.output import write_whole
-from explorer.studies.problem import Problem
+from explorer.studies.problem import DEFAULTS, Problem
 
 __all__ = ["FORMAT", "parse_problem", "problem_bytes", "read_problem", "write_problem"]
 
 FORMAT = 1
-_DEFAULTS = {field.name: field.default for field in fields(Problem)}
-_KEYS = ("format", *_DEFAULTS)
+_KEYS = ("format", *DEFAULTS)
 _SYNONYMS = {"interval": "domain", "bc": "conditions", "bcs": "conditions", "tolerance": "tol", "degree": "n"}
 _SYNONYMS |= {"version": "format", "name": "title", "description": "note", "solution": "exact", "params": "parameters"}
 
@@ -117,9 +115,9 @@ def _check(problem: Problem) -> None:
 def problem_bytes(problem: Problem) -> bytes:
     """The file for a problem, without the settings that have their default value."""
     table: dict[str, Any] = {"format": FORMAT}
-    for key in dict.fromkeys(["title", "note", *_DEFAULTS]):
+    for key in dict.fromkeys(["title", "note", *DEFAULTS]):
         value = getattr(problem, key)
-        if value == _DEFAULTS[key]:
+        if value == DEFAULTS[key]:
             continue
         if key in ("equation", "exact", "guess") and len(value) == 1:
             value = value[0]

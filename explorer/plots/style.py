@@ -3,6 +3,9 @@
 import numpy as np
 from bokeh import palettes
 
+from explorer.studies.words import counted as counted
+from explorer.studies.words import number as number
+
 BLUE = "#1b7fc4"
 ORANGE = "#e69f00"
 GREEN = "#009e73"
@@ -38,15 +41,3 @@ HEIGHT = 250  # of a plot on a page, in pixels: two rows fit a laptop's screen
 def ramp(count: int) -> list[str]:
     """Colours for an ordered family of curves, such as one for each α."""
     return [palettes.plasma(256)[round(k)] for k in np.linspace(45, 215, count)]
-
-
-def number(value: float, digits: int = 2) -> str:
-    """A number for a sentence, such as 35.3 or 6.1e-15."""
-    if value and not 1e-3 <= abs(value) < 1e5:
-        return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-    return np.format_float_positional(value, digits, fractional=False, trim="-")
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "no digits", "1 digit" or "14 digits"."""
-    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
 
@@ -32,6 +32,20 @@ KINDS = (
     "Integro-differential equations",
     "Eigenvalue problems",
 )
+
+
+@dataclass(frozen=True)
+class SolverCall:
+    """A function of `explorer.core` with its arguments. A snippet prints the very call that the page makes."""
+
+    solver: str
+    arguments: tuple[Any, ...]
+    keywords: Mapping[str, Any]
+
+    @property
+    def source(self) -> str:
+        lines = [*map(repr, self.arguments), *(f"{name}={value!r}" for name, value in self.keywords.items())]
+        return f"{self.solver}(" + "".join(f"\n    {line}," for line in lines) + "\n)"
 
 
 @dataclass(frozen=True)
@@ -108,13 +122,19 @@ class Problem:
         slopes = [differentiate(tree, unknown) for tree in residuals + conditions for unknown in find(Unknown, tree)]
         return KINDS[1] if find(Unknown, *slopes, *switches(*residuals, *conditions)) else KINDS[0]
 
+    def call(self) -> SolverCall:
+        """The call that solves it, without the settings that have their default value."""
+        equation, conditions = _one_or_list(self.equation) or "", list(self.conditions)
+        solver, own = ("eigenvalues", ["count", "near"]) if self.system().has_eigenvalue else ("solve", ["guess"])
+        plain = {"parameters": self.values, "guess": _one_or_list(self.guess)}
+        names = ["parameters", *own, "unknowns", "variable", "n", "alpha", "tol"]
+        given = {name: getattr(self, name) for name in names if getattr(self, name) != DEFAULTS[name]}
+        return SolverCall(solver, (equation, conditions, self.interval), {n: plain.get(n, given[n]) for n in given})
+
     def solve(self) -> Any:
         """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise a `Solution` from `solve`."""
-        arguments = (list(self.equation), list(self.conditions), self.interval)
-        settings = {"n": self.n, "alpha": self.alpha, "tol": self.tol, **self._names()}
-        if self.system().has_eigenvalue:
-            return core.eigenvalues(*arguments, count=self.count, near=self.near, **settings)
-        return core.solve(*arguments, guess=_one_or_list(self.guess), **settings)
+        call = self.call()
+        return getattr(core, call.solver)(*call.arguments, **call.keywords)
 
     def exact_solution(self) -> dict[str, CheckedFunction]:
         """The exact solution of each unknown for which it is given."""
@@ -135,6 +155,9 @@ class Problem:
         if not exact.size:
             raise InputError("exact gives no finite eigenvalue for k = 1, 2, ….", argument="exact")
         return np.array([exact[np.abs(exact - value).argmin()] for value in found])
+
+
+DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
 
 
 @lru_cache(maxsize=8)

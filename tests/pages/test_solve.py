@@ -271,7 +271,7 @@ def test_in_the_browser(visit):
 
 @pytest.mark.parametrize(
     ("sign", "near", "words"),
-    [("-", "1e4", "6 eigenvalues nearest 1e4"), ("", "0", "nearest 0"), ("-", "lowest", "from λ = 9.8696")],
+    [("-", "1e4", "6 eigenvalues nearest 10000"), ("", "0", "nearest 0"), ("-", "lowest", "from λ = 9.8696")],
 )
 def test_eigenvalues_run_from_the_first_only_if_it_is_the_lowest(sign, near, words):
     page = Solve()

@@ -8,7 +8,7 @@ from explorer.core import AccuracyWarning, InputError, solve
 from explorer.files.gallery import example
 from explorer.studies.problem import Problem
 from explorer.studies.solve import study
-from explorer.studies.solve.results import thinned
+from explorer.studies.solve.curves import thinned
 from explorer.studies.solve.sampling import sample_points
 
 

@@ -10,15 +10,17 @@ from explorer.core.errors import InputError
 from explorer.files.gallery import gallery
 from explorer.files.problems import parse_problem
 from explorer.pages.frame.fields import SLIDER_BOUNDS, Span
+from explorer.pages.solve.dials import DIALS
 from explorer.studies.problem import KINDS
-from explorer.studies.solve.form import Form, fitted_parameters, form_of, is_small, missing_names, names_in
+from explorer.studies.solve.form import FieldValues, fitted_parameters, form_of, is_small, missing_names, names_in
 
 STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
 
 
-def _preset(form: Form) -> dict[str, Any]:
+def _preset(form: FieldValues) -> dict[str, Any]:
     """An example leaves α as the visitor chose it."""
-    return {name: value for name, value in form.items() if name != "alpha"} | {"edited": False, "mode": 1}
+    view = {name: dial.default for name, dial in DIALS.items()}
+    return {name: value for name, value in form.items() if name != "alpha"} | view | {"edited": False}
 
 
 EXAMPLES = {name: _preset(form_of(problem)) for name, problem in gallery().items()}
@@ -46,11 +48,11 @@ def opened(content: bytes) -> dict[str, Any]:
     return _preset(form) | form
 
 
-def _same(one: Form, other: Form, names: Collection[str]) -> bool:
+def _same(one: FieldValues, other: FieldValues, names: Collection[str]) -> bool:
     return all(one[name].split() == other[name].split() for name in names)
 
 
-def _words(origin: Form, form: Form) -> dict[str, Any]:
+def _words(origin: FieldValues, form: FieldValues) -> dict[str, Any]:
     """An example's title, note and exact solution go when its problem is edited, and return with it.
 
     The visitor's own are never erased: they are only marked as written for another problem.
@@ -64,7 +66,7 @@ def _words(origin: Form, form: Form) -> dict[str, Any]:
     return words
 
 
-def _has_new_variable(form: Form) -> bool:
+def _has_new_variable(form: FieldValues) -> bool:
     """Whether a variable left from an earlier problem would turn the x or t of this one into a parameter."""
     with suppress(InputError):
         left_over = form["variable"] and form["variable"].strip() not in names_in(form["equation"])
@@ -72,7 +74,9 @@ def _has_new_variable(form: Form) -> bool:
     return False
 
 
-def consequences(origin: Form, form: Form, chosen: Collection[str], known: Mapping[str, float]) -> dict[str, Any]:
+def consequences(
+    origin: FieldValues, form: FieldValues, chosen: Collection[str], known: Mapping[str, float]
+) -> dict[str, Any]:
     """What else changes, now that the `chosen` fields were set. The title and note were written for `origin`."""
     changes = _words(origin, form) if set(chosen) & set(STATEMENT) else {}
     if not set(chosen) & {"equation", "conditions"}:

@@ -1,30 +1,25 @@
 """The solve page's parameters, words and files."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
 import param
 
 from explorer.core import limits
-from explorer.core.errors import InputError, collect_warnings
-from explorer.files import solutions
+from explorer.core.errors import InputError, collect_warnings, warn_accuracy
+from explorer.files import arrays, solutions
 from explorer.files.problems import problem_bytes
 from explorer.pages.frame import fields
 from explorer.pages.frame.page import Download, Page, State
-from explorer.pages.solve import editing
+from explorer.pages.solve import dials, editing
 from explorer.pages.solve.editing import FIRST
-from explorer.pages.solve.snippet import snippet
 from explorer.plots.charts import Plot
-from explorer.plots.solve import all_plots
-from explorer.plots.solve.spectrum import places, trusted
-from explorer.plots.style import counted, number
+from explorer.plots.solve import all_plots, drawing_of
 from explorer.studies.problem import Problem
-from explorer.studies.solve import SolveResult, SpectrumResult, form, study
-
-Result = SolveResult | SpectrumResult
+from explorer.studies.solve import RESULTS, Result, form, result_type, study
 
 _JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
 _MORE = ("tol", "unknowns", "variable", "title", "note")
@@ -62,7 +57,7 @@ class Solve(Page):
         "gets a slider.",
     )
     carries = ("alpha",)  # a given n would ask for one polynomial
-    display_only = ("mode", "more", "title", "note", "edited")
+    display_only = (*dials.DIALS, "more", "title", "note", "edited")
 
     example = fields.Presets(
         editing.EXAMPLES,
@@ -84,14 +79,6 @@ class Solve(Page):
         step=1,
         label="How many",
         doc="The number of eigenvalues to find.",
-    )
-    mode = param.Integer(
-        1,
-        bounds=(1, limits.EIGENVALUES),
-        softbounds=(1, 30),
-        step=1,
-        label="Look at no.",
-        doc="The eigenfunction to look at closely. A click on its eigenvalue picks it too.",
     )
     near = _text("near", "Eigenvalues near", "A number, such as 40 or 2+3i, or the word lowest.")
     guess = _text("guess", "Guess (optional)", "Where Newton's method starts. For a system: u = x; v = 1.")
@@ -139,6 +126,7 @@ class Solve(Page):
         self._origin = editing.EXAMPLES.get(values.get("example", ""), FIRST)
         self._known = dict(self._origin["parameters"])  # values to give back when a name is typed again
         self._adjusting = False
+        self._kinds: dict[object, type[Result]] = {}
         if "equation" in values and "conditions" not in values and form.is_integral_equation(self._form):
             self.param.update(conditions="")
         self._adjust(values)
@@ -185,29 +173,39 @@ class Solve(Page):
             self._set(values | {"parameters": form.fitted_parameters(values, {}, drop=False)})
             self._origin = self._form
 
+    def _result_type(self) -> type[Result]:
+        """While the problem cannot be read, it is that of the one before. A slider's move reads nothing."""
+        texts = (*(value for value in self._form.values() if isinstance(value, str)), *self.parameters)
+        if texts not in self._kinds:
+            kind = next(iter(self._kinds.values()), RESULTS[-1])
+            with suppress(InputError):
+                kind = result_type(self.problem)
+            self._kinds = {texts: kind}
+        return self._kinds[texts]
+
     def controls(self) -> list[str]:
-        at_work = {name for name in ("tol", "unknowns", "variable") if getattr(self, name) != FIRST[name]}
-        hidden = set() if self.more else set(_MORE) - at_work
-        if not form.seeks_eigenvalues(self._form):
-            hidden |= {"count", "mode", "near"}
-        elif not self.guess:
-            hidden.add("guess")
+        kind = self._result_type()
+        at_work = {
+            name for name in ("tol", "unknowns", "variable", "guess", "near") if getattr(self, name) != FIRST[name]
+        }
+        hidden = {name for other in RESULTS for name in other.settings} - set(kind.settings)
+        hidden = (hidden | set(() if self.more else _MORE)) - at_work | set(dials.DIALS)
         if not self.fixed:
             hidden.add("n")
         try:
             self.problem  # noqa: B018
         except InputError:
             hidden.add("save")
-        return [name for name in super().controls() if name not in hidden]
+        names = [name for name in super().controls() if name not in hidden]
+        place = names.index("exact")
+        return [*names[:place], *(dial.name for dial in drawing_of(kind).dials), *names[place:]]
 
     def span(self, name: str, value: float) -> fields.Span:
         return editing.span(name, value)
 
     def clicked(self, plot: str, x: float, y: float) -> None:
-        result = self.runner.outcome and self.runner.outcome.result
-        if plot == "spectrum" and isinstance(result, SpectrumResult):
-            xs, ys = places(result)
-            self.mode = 1 + int(np.hypot((xs - x) / (np.ptp(xs) or 1), (ys - y) / (np.ptp(ys) or 1)).argmin())
+        if outcome := self.runner.outcome:
+            self.param.update(drawing_of(type(outcome.result)).clicked(outcome.result, plot, x, y))
 
     # Showing
 
@@ -220,49 +218,31 @@ class Solve(Page):
         return f"{s.title.strip().rstrip('.')}. {s.note}" if s.title and s.note else s.title or s.note
 
     def compute(self, s: State) -> Result:
-        problem = form.problem_of(vars(s))
-        if not s.fixed:
-            return study(problem)
-        with collect_warnings():  # a chosen degree is not meant to meet the tolerance, and the answer gives its error
-            return study(problem)
+        with collect_warnings() as warnings:
+            result = study(form.problem_of(vars(s)))
+        for warning in warnings:
+            if not (s.fixed and "tol =" in warning):  # a chosen degree is not meant to meet the tolerance
+                warn_accuracy(warning)
+        return result
 
     def answer(self, result: Result, s: State) -> str:
-        digits = counted(result.digits, "correct digit")
-        if isinstance(result, SpectrumResult):
-            spectrum = result.spectrum
-            first = trusted(spectrum.values[0], spectrum.error_estimates[0])
-            found = counted(len(spectrum), "eigenvalue")
-            worst = f"the worst with {'about ' * bool(result.digits)}{digits}"
-            near, values = result.problem.near, spectrum.values
-            if near == "lowest" or (near == 0 and not values.imag.any() and values[0] == values.min()):
-                return f"{found} from λ = {first}, {worst}."
-            return f"{found} nearest {s.near.strip()}, {worst}. The nearest is λ = {first}."
-        estimate = number(result.solution.error_estimate)
-        if result.exact_in_doubt or len(result.exact) < len(result.solution.unknowns):
-            digits, error = "about " * bool(result.digits) + digits, f"the estimated error is {estimate}"
-        else:
-            error = f"the error is {number(max(result.errors.values()))}, and was estimated as {estimate}"
-        return f"{digits.capitalize()} {result.discretisation}: {error}."
+        return result.answer()
 
     def notes(self, result: Result, s: State) -> list[str]:
-        notes = [result.doubt] if result.exact_in_doubt else []
-        if isinstance(result, SpectrumResult) and s.fixed and len(result.spectrum) < s.count:
-            notes.append(f"Only {len(result.spectrum)} of the {s.count} eigenvalues could be found with this n.")
-        return notes
+        return result.doubts()
 
-    def plots(self, result: Result, s: State) -> dict[str, Plot]:
-        return all_plots(result, s.mode)
+    def plots(self, result: Result, s: State) -> Mapping[str, Plot]:
+        return all_plots(result, vars(s))
 
     def snippet(self, result: Result, s: State) -> str:
-        return snippet(result)
+        return result.snippet()
 
     def downloads(self, result: Result, s: State) -> dict[str, Download]:
-        if isinstance(result, SpectrumResult):
-            files = {
-                "Eigenvalues": partial(solutions.eigenvalues_csv, result.spectrum),
-                "Eigenfunctions": partial(solutions.eigenfunctions_csv, result.spectrum),
-            }
-        else:
-            files = {"Solution": partial(solutions.solution_csv, result.solution)}
-        numbers = {f"{label} CSV": Download(f"{label.lower()}.csv", content) for label, content in files.items()}
-        return numbers | super().downloads(result, s)
+        content = partial(solutions.result_bytes, result)
+        files = {f"{x} CSV": Download(f"{_stem(x)}.csv", partial(content, "csv", x)) for x in result.tables()}
+        files |= {x.upper(): Download(f"{result.name}.{x}", partial(content, x)) for x in arrays.FORMATS}
+        return files | super().downloads(result, s)
+
+
+for _name, _dial in dials.DIALS.items():
+    Solve.param.add_parameter(_name, dials.parameter(_dial))

@@ -1,13 +1,21 @@
 """The plots of a solved problem."""
 
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
 from explorer.plots.charts import Plot
-from explorer.plots.solve.solution import solution_plots
-from explorer.plots.solve.spectrum import spectrum_plots
-from explorer.studies.solve import SolveResult, SpectrumResult
+from explorer.plots.solve.drawing import Drawing
+from explorer.studies.solve import Result
 
-__all__ = ["all_plots"]
+__all__ = ["all_plots", "drawing_of"]
 
 
-def all_plots(result: SolveResult | SpectrumResult, mode: int = 1) -> dict[str, Plot]:
-    """By name, the most telling first. `mode` is the number of the eigenfunction to look at closely."""
-    return spectrum_plots(result, mode) if isinstance(result, SpectrumResult) else solution_plots(result)
+def drawing_of(kind: type[Result]) -> Drawing:
+    return import_module(f"{__name__}.{kind.name}").DRAWING
+
+
+def all_plots(result: Result, view: Mapping[str, Any] | None = None) -> Mapping[str, Plot]:
+    """By name, the most telling first. `view` holds the values of dials, where they are not the default."""
+    drawing = drawing_of(type(result))
+    return drawing.plots(result, **{dial.name: (view or {}).get(dial.name, dial.default) for dial in drawing.dials})

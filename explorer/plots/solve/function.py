@@ -10,7 +10,7 @@ from explorer.core.checks import EPS, Array
 from explorer.core.formulas.characters import GREEK
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
-from explorer.studies.solve.results import Curve, Samples, envelope, thinned
+from explorer.studies.solve.curves import Curve, Samples, envelope, thinned
 from explorer.studies.solve.sampling import evenly
 
 _MOST_MARKS = 600

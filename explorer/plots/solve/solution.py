@@ -6,9 +6,11 @@ from explorer.core.checks import EPS
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Plot, error_chart
 from explorer.plots.solve import function
+from explorer.plots.solve.drawing import Drawing
 from explorer.plots.solve.function import symbol
-from explorer.studies.solve.results import MOST_POINTS, SolveResult, thinned
+from explorer.studies.solve.curves import MOST_POINTS, thinned
 from explorer.studies.solve.sampling import evenly, outline
+from explorer.studies.solve.solution import SolveResult
 
 
 def _solution(result: SolveResult) -> Chart:
@@ -54,7 +56,7 @@ def _phase(result: SolveResult) -> Chart:
     return Chart("Phase portrait", symbol(first), ", ".join(paths) if len(paths) <= 4 else "value", layers)
 
 
-def solution_plots(result: SolveResult) -> dict[str, Plot]:
+def _plots(result: SolveResult) -> dict[str, Plot]:
     samples, solution = result.samples, result.solution
     slope, *higher = function.derivatives(samples).items()
     plots: dict[str, Plot] = {"solution": _solution(result)}
@@ -66,3 +68,6 @@ def solution_plots(result: SolveResult) -> dict[str, Plot]:
     if solution.newton_history:
         plots["newton"] = _newton(result)
     return plots | {"residual": function.residual(samples)} | dict(higher)
+
+
+DRAWING = Drawing(_plots)

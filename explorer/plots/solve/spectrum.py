@@ -1,41 +1,28 @@
 """The plots of eigenvalues and eigenfunctions."""
 
-import math
 from itertools import cycle
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import EPS
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Layer, Line, Plot, Table, error_chart
 from explorer.plots.solve import function
-from explorer.studies.solve.results import DENSITY, SPREAD, SpectrumResult, correct_digits, sampled, thinned
+from explorer.plots.solve.drawing import Dial, Drawing
+from explorer.studies.solve.curves import DENSITY, SPREAD, sampled, thinned
 from explorer.studies.solve.sampling import sample_points
+from explorer.studies.solve.spectrum import SpectrumResult, trusted
 
 
-def trusted(value: complex, error: float) -> str:
-    """An eigenvalue down to its first uncertain digit.
-
-    >>> trusted(4.00000123, 2e-4), trusted(2 - 0.5j, 1e-3), trusted(3e-17, 1e-14)
-    ('4.0000', '2.000 − 0.500i', '0')
-    """
-    if abs(value) <= error < 1e-6 or value == 0:
-        return "0"
-    digits = min(max(correct_digits(error / abs(value) / 10), 2), 15)
-    decimals = digits - 1 - math.floor(math.log10(abs(value)))
-    form = f"z.{decimals}f" if 0 <= decimals <= 18 else f".{digits - 1}e"
-    imaginary = f" {'+-'[bool(value.imag < 0)]} {abs(value.imag):{form}}i" if value.imag else ""
-    return f"{value.real:{form}}{imaginary}".replace("-", "−")
-
-
-def places(result: SpectrumResult) -> tuple[np.ndarray, np.ndarray]:
+def _places(result: SpectrumResult) -> tuple[np.ndarray, np.ndarray]:
     """Where the chart of the spectrum puts each eigenvalue."""
     values = result.spectrum.values
     return (values.real, values.imag) if np.iscomplexobj(values) else (np.arange(1.0, len(values) + 1), values)
 
 
 def _spectrum(result: SpectrumResult, k: int) -> Chart:
-    x, y = places(result)
+    x, y = _places(result)
     layers = [Dots(x, y, "λ", size=8), Dots([x[k]], [y[k]], f"number {k + 1}", style.RED, marker="ring", size=15)]
     if np.iscomplexobj(result.spectrum.values):
         return Chart("Eigenvalues in the complex plane", "Re λ", "Im λ", layers)
@@ -78,7 +65,7 @@ def _eigenfunctions(result: SpectrumResult, k: int) -> Chart:
     return Chart("Eigenfunctions", function.symbol(first.variable), name, layers)
 
 
-def spectrum_plots(result: SpectrumResult, mode: int) -> dict[str, Plot]:
+def _plots(result: SpectrumResult, mode: int) -> dict[str, Plot]:
     k = min(mode, len(result.spectrum)) - 1
     samples, of = sampled(result.spectrum.functions[k]), f" of eigenfunction {k + 1}"
     return {
@@ -91,3 +78,21 @@ def spectrum_plots(result: SpectrumResult, mode: int) -> dict[str, Plot]:
         "residual": function.residual(samples, of),
         "derivative-1": function.derivatives(samples, of)["derivative-1"],
     }
+
+
+def _clicked(result: SpectrumResult, plot: str, x: float, y: float) -> dict[str, int]:
+    xs, ys = _places(result)
+    nearest = np.hypot((xs - x) / (np.ptp(xs) or 1), (ys - y) / (np.ptp(ys) or 1)).argmin()
+    return {"mode": 1 + int(nearest)} if plot == "spectrum" else {}
+
+
+MODE = Dial(
+    "mode",
+    1,
+    "Look at no.",
+    "The eigenfunction to look at closely. A click on its eigenvalue picks it too.",
+    bounds=(1, limits.EIGENVALUES),
+    softbounds=(1, 30),
+    step=1,
+)
+DRAWING = Drawing(_plots, (MODE,), _clicked)

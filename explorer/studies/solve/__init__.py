@@ -1,5 +1,27 @@
 """The numbers behind the solve page and the solve command."""
 
-from explorer.studies.solve.results import SolveResult, SpectrumResult, study
+from explorer.studies.problem import Problem
+from explorer.studies.solve.result import Result
+from explorer.studies.solve.solution import SolveResult
+from explorer.studies.solve.spectrum import SpectrumResult
 
-__all__ = ["SolveResult", "SpectrumResult", "study"]
+__all__ = ["RESULTS", "Result", "result_type", "study"]
+
+# The first that takes a problem solves it.
+RESULTS: list[type[Result]] = [
+    SpectrumResult,
+    SolveResult,
+]
+
+
+def result_type(problem: Problem) -> type[Result]:
+    return next(kind for kind in RESULTS if kind.takes(problem))
+
+
+def study(problem: Problem) -> Result:
+    """Solve the problem, and compare the answer with the exact one where that is given.
+
+    >>> study(Problem("u' = u", "u(0) = 1", (0, 1), exact="exp(x)", n=6, tol=1e-6)).digits
+    9
+    """
+    return result_type(problem).of(problem)

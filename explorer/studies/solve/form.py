@@ -21,7 +21,7 @@ from explorer.core.formulas.tokens import scan
 from explorer.core.formulas.tree import Unknown, Variable, find
 from explorer.studies.problem import Problem
 
-Form = Mapping[str, Any]
+FieldValues = Mapping[str, Any]
 
 FORMULAS = ("equation", "conditions", "domain", "guess", "exact")
 _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
@@ -47,7 +47,7 @@ def form_of(problem: Problem) -> dict[str, Any]:
     }
 
 
-def problem_of(form: Form) -> Problem:
+def problem_of(form: FieldValues) -> Problem:
     return Problem(
         _statements(form["equation"]),
         _statements(form["conditions"]),
@@ -132,11 +132,7 @@ def names_in(text: str) -> frozenset[str]:
         return frozenset()
 
 
-def seeks_eigenvalues(form: Form) -> bool:
-    return "lambda" in names_in(form["equation"]) | names_in(form["conditions"]) and "lambda" not in form["parameters"]
-
-
-def is_integral_equation(form: Form) -> bool:
+def is_integral_equation(form: FieldValues) -> bool:
     """Whether the equations hold no derivative, and so take no conditions."""
     alone = {**form, "conditions": "", "guess": ""}
     with suppress(InputError):
@@ -153,7 +149,7 @@ def _names_in_ends(ends: Sequence[Any], values: Mapping[str, float]) -> list[str
     return [name for name in free if name not in ("x", "t", "lambda")]
 
 
-def missing_names(form: Form) -> list[str]:
+def missing_names(form: FieldValues) -> list[str]:
     """The names in the equations, conditions, guess and interval that have no value."""
     problem = problem_of(form)
     return list(dict.fromkeys([*problem.free_names(), *_names_in_ends(problem.domain, problem.values)]))
@@ -164,7 +160,7 @@ def is_small(name: str) -> bool:
     return name.startswith(("eps", "varepsilon"))
 
 
-def fitted_parameters(form: Form, known: Mapping[str, float], *, drop: bool) -> dict[str, float]:
+def fitted_parameters(form: FieldValues, known: Mapping[str, float], *, drop: bool) -> dict[str, float]:
     """A value for each free name: its present one, one that is `known`, or else a default.
 
     With `drop`, the names that the texts no longer use as parameters go. While the texts cannot be read, nothing does.

@@ -1,8 +1,10 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 from explorer.cli import main
 from explorer.files.gallery import example
@@ -63,6 +65,17 @@ def test_complex_eigenfunctions_take_two_columns(run, tmp_path):
     header, columns = read(tmp_path / "modes.csv")
     assert [name.split(" (")[0] for name in header[:4]] == ["x", "u_1", "Re u_2", "Im u_2"]
     assert np.allclose(np.hypot(columns[2], columns[3]), 1)
+
+
+@pytest.mark.parametrize(("out", "load"), [("u.npz", np.load), ("u.mat", partial(loadmat, squeeze_me=True))])
+def test_arrays_go_by_the_problems_own_names(run, tmp_path, out, load):
+    assert run(Problem("file' = file", "file(0) = 1", (0, 1), variable="r"), out) == 0
+    arrays = dict(load(tmp_path / out))
+    assert np.abs(arrays["file"] - np.exp(arrays["r"])).max() < 1e-13
+    assert 0 < arrays["error_estimate"] < 1e-12
+    assert run("string", out) == 0
+    arrays = dict(load(tmp_path / out))
+    assert np.abs(arrays["u"] - np.sin(np.outer(arrays["x"], np.sqrt(arrays["eigenvalues"])))).max() < 1e-9
 
 
 def test_summary_and_plot(run, tmp_path, capsys):

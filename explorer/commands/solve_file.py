@@ -1,0 +1,71 @@
+"""The work of `solve`: from a problem file to a summary, and to numbers or a plot. Only a plot loads a plot library."""
+
+import sys
+from pathlib import Path
+
+from explorer.core.errors import InputError, warn_accuracy
+from explorer.files import solutions
+from explorer.files.output import suffix_of, write_whole
+from explorer.files.problems import read_problem
+from explorer.plots.plain_text import aligned
+from explorer.studies.problem import Problem
+from explorer.studies.solve import Result, study
+
+FORMATS = (*solutions.FORMATS, "svg", "png", "pdf")
+
+
+def solve_file(file: Path, out: Path | None) -> None:
+    suffix = None if out is None else _checked_suffix(file, out)
+    problem = read_problem(file)
+    try:
+        result = study(problem)
+    except InputError as error:
+        raise InputError(f"{file}: {error}", argument=error.argument) from None
+    for doubt in result.doubts():
+        warn_accuracy(doubt)
+    lines = [*_heading(problem), *result.summary()]
+    if columns := result.excerpt(saved=out is not None):
+        lines += ["", *aligned([list(columns), *zip(*columns.values(), strict=True)])]
+    if out and suffix:
+        write_whole(out, (solutions.result_bytes if suffix in solutions.FORMATS else _image)(result, suffix))
+        lines.append(f"Wrote {out}")
+    _say(lines)
+
+
+def _checked_suffix(file: Path, out: Path) -> str:
+    """Refuse an output that cannot be written, before any work is done."""
+    try:
+        if out.exists() and file.exists() and out.samefile(file):
+            raise InputError(f"{out} is the problem file itself. Give the output another name.")
+        suffix = suffix_of(out, FORMATS)
+        if not out.parent.is_dir():
+            raise InputError(f"Cannot write {out}: there is no folder {out.parent}.")
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+    return suffix
+
+
+def _image(result: Result, suffix: str) -> bytes:
+    from explorer.plots import solve, static
+
+    return static.image_bytes(list(solve.all_plots(result).values()), suffix, title=_printable(result.problem.title))
+
+
+def _heading(problem: Problem) -> list[str]:
+    """The problem as it was read."""
+    system = problem.system()
+    a, b = problem.interval
+    values = "".join(f", {name} = {value:.15g}" for name, value in problem.values.items())
+    relations = [relation.text for relation in (*system.equations, *system.conditions)]
+    lines = [f"  {line}" for line in (*relations, f"{system.variable.name} in [{a:.15g}, {b:.15g}]{values}")]
+    return [problem.title, *lines] if problem.title else lines
+
+
+def _printable(text: str) -> str:
+    """A file's title must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _say(lines: list[str]) -> None:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print("\n".join(map(_printable, lines)).encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,78 @@
+"""What every kind of result tells of itself. The solve page, the command and the exports know no more than this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.core.checks import EPS
+from explorer.studies.problem import Problem
+
+Columns = Sequence[tuple[str, ArrayLike]]  # each under its heading, all of one length, real or complex
+
+
+@dataclass(frozen=True, eq=False)
+class Result(ABC):
+    """A problem's answer, with what is needed to judge it."""
+
+    name: ClassVar[str]  # of the module in `plots/solve` that draws it
+    settings: ClassVar[tuple[str, ...]] = ()  # the fields of `Problem` that it reads, and some other kinds do not
+
+    problem: Problem
+
+    @classmethod
+    @abstractmethod
+    def takes(cls, problem: Problem) -> bool:
+        """Whether the problem has this kind of result. It may read the problem, but not solve it."""
+
+    @classmethod
+    @abstractmethod
+    def of(cls, problem: Problem) -> Self:
+        """Solve the problem."""
+
+    @abstractmethod
+    def answer(self) -> str:
+        """One line for the page, with the accuracy."""
+
+    def doubts(self) -> list[str]:
+        """Cautions beyond the solver's own warnings."""
+        return []
+
+    @abstractmethod
+    def summary(self) -> list[str]:
+        """Lines for the terminal."""
+
+    @abstractmethod
+    def excerpt(self, *, saved: bool) -> Mapping[str, Sequence[str]]:
+        """A short table for the terminal, by column. It may be empty if the numbers are `saved` as well."""
+
+    @abstractmethod
+    def tables(self) -> Mapping[str, Callable[[], Columns]]:
+        """What makes each CSV file, by label. The command writes the first."""
+
+    @abstractmethod
+    def arrays(self) -> Mapping[str, ArrayLike]:
+        """The content of an NPZ or MAT file."""
+
+    @abstractmethod
+    def snippet(self) -> str:
+        """A short program that reproduces the numbers. `Problem.call().source` is its main line."""
+
+
+def correct_digits(relative_error: float) -> int:
+    return int(np.clip(np.floor(-np.log10(max(relative_error, EPS))), 0, 15)) if relative_error < 1 else 0
+
+
+def disagrees(gap: Any, estimate: Any, size: Any) -> bool:
+    """Whether a gap is too large to be the solver's error, or rounding in the formula of the exact answer."""
+    return bool(np.any(gap > 100 * estimate + 1e-10 * size))
+
+
+def doubt(gap: float, answer: str) -> str:
+    return (
+        f"The formula given as exact is {gap:.2g} away from the computed {answer}, far more than the estimated error. "
+        "Check that it belongs to this problem."
+    )
