@@ -2,9 +2,11 @@
 
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 from explorer import __version__
 from explorer.commands import COMMANDS
@@ -45,15 +47,35 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
+def _give_up_output(error: OSError) -> int:
+    """A reader that has left, as `head` does, needs no message."""
+    if not isinstance(error, BrokenPipeError):
+        with suppress(OSError):
+            print(f"Error: {error.filename or 'Cannot write the output'}: {error.strerror}.", file=sys.stderr)
+    for stream in sys.stdout, sys.stderr:
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and report that
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 141 if isinstance(error, BrokenPipeError) else 2
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit with 0 on success, 1 if a problem has no trustworthy solution, 2 on bad input and 130 if interrupted."""
+    """Exit with 0 on success, 1 if a problem has no trustworthy solution, and 2 on bad input or a failed write.
+
+    As is usual, Ctrl-C gives 130 and a closed pipe 141.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # redirected on Windows, it has no Greek letters
-    options = _parser().parse_args(words)
     try:
-        return _run(options)
+        try:
+            return _run(_parser().parse_args(words))
+        finally:
+            print(end="", flush=True)
     except KeyboardInterrupt:
         return 130
+    except OSError as error:
+        return _give_up_output(error)

@@ -76,3 +76,22 @@ def test_an_output_without_greek_letters_is_no_fault():
     run = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (run.returncode, run.stderr) == (0, b"")
     assert b"figure-1 ? figure-10" in run.stdout
+
+
+def written_to(output, folder, unbuffered):
+    command = [sys.executable, "-m", "explorer", "matrix", "2", "0", "--out", folder / "P.csv"]
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    run = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, env=environment)
+    assert (folder / "P.csv").exists()
+    return run.returncode, run.stderr
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no full device")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe_or_a_full_disk_gives_no_traceback(tmp_path, unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe, open("/dev/full", "w") as full:
+        assert written_to(pipe, tmp_path, unbuffered) == (141, "")
+        message = "Error: Cannot write the output: No space left on device.\n"
+        assert written_to(full, tmp_path, unbuffered) == (2, message)

@@ -24,3 +24,14 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 def test_text_never_reaches_a_cell_as_a_formula():
     content = csv_bytes(["=1+1", "x"], [["@a", -1.5], [" -x", "-1e-3"], ["+A1", 0.1 + 0.2]])
     assert content.decode().splitlines() == ["'=1+1,x", "'@a,-1.5", "' -x,-1e-3", "'+A1,0.30000000000000004"]
+
+
+def test_a_read_only_file_is_kept(tmp_path):
+    target, link = tmp_path / "u.csv", tmp_path / "link.csv"
+    target.write_bytes(b"old")
+    target.chmod(0o444)
+    link.symlink_to(target)
+    for path in target, link:
+        with pytest.raises(InputError, match="read-only"):
+            write_whole(path, b"new")
+    assert target.read_bytes() == b"old"
