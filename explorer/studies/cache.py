@@ -12,11 +12,13 @@ import numpy as np
 from cachetools.keys import hashkey
 
 from explorer.core import limits
+from explorer.core.progress import checkpoint
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 _ENTRY_BYTES = 2 * limits.FORMULA_LENGTH  # allowed for the key, which may hold a formula
+_WAIT_SECONDS = 0.1  # between the checkpoints of a job that waits for another
 
 
 def _seal(value: object) -> int:
@@ -33,8 +35,16 @@ def _seal(value: object) -> int:
     return sys.getsizeof(value) + sum(map(_seal, parts))
 
 
+class _Turns(threading.Condition):
+    """Whoever asks for a study that is under way waits for it, and can be cancelled meanwhile."""
+
+    def wait(self, timeout: float | None = None) -> bool:
+        checkpoint()
+        return super().wait(_WAIT_SECONDS)
+
+
 CACHE: cachetools.LRUCache = cachetools.LRUCache(limits.CACHE_BYTES, lambda value: _ENTRY_BYTES + _seal(value))
-_lock = threading.Lock()
+_turns = _Turns()
 
 
 def remembered(study: Callable[P, R]) -> Callable[P, R]:
@@ -42,4 +52,4 @@ def remembered(study: Callable[P, R]) -> Callable[P, R]:
 
     Warnings are not replayed: a study that has something to say puts it in its result.
     """
-    return cast(Callable[P, R], cachetools.cached(CACHE, partial(hashkey, study), _lock)(study))
+    return cast(Callable[P, R], cachetools.cached(CACHE, partial(hashkey, study), condition=_turns)(study))
