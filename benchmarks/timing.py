@@ -1,9 +1,11 @@
 """What every benchmark shares: a row of the report, and a fair clock."""
 
+import statistics
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -24,17 +26,26 @@ class Row:
         return ratio >= (self.at_least or 0) and (self.at_most is None or 1 / ratio <= self.at_most)
 
 
+def medians(*measures: Callable[[], float], rounds: int = 5, seconds: float = 0.0) -> list[float]:
+    """The median of each measure. They take turns, so that a busy moment hits all alike."""
+    samples: list[list[float]] = []
+    end = time.perf_counter() + seconds
+    while len(samples) < rounds or time.perf_counter() < end:
+        samples.append([measure() for measure in measures])
+    return [statistics.median(column) for column in zip(*samples, strict=True)]
+
+
 def race(*calls: Callable[[], object], rounds: int = 5, seconds: float = 1.0) -> list[float]:
-    """The best time of each call. They take turns, so that a busy moment hits all alike."""
-    best = [float("inf")] * len(calls)
-    done, end = 0, time.perf_counter() + seconds
-    while done < rounds or time.perf_counter() < end:
-        for k, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[k] = min(best[k], time.perf_counter() - start)
-        done += 1
-    return best
+    """The median time of each call, after a round that warms them up."""
+
+    def duration(call: Callable[[], object]) -> float:
+        start = time.perf_counter()
+        call()
+        return time.perf_counter() - start
+
+    for call in calls:
+        call()
+    return medians(*(partial(duration, call) for call in calls), rounds=rounds, seconds=seconds)
 
 
 def peak_bytes(call: Callable[[], object]) -> int:
