@@ -22,7 +22,7 @@ _LOOKS = {
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class Grade:
     """What `check` found. It is true if the attempt is right, so a marking script can count them."""
 
     exercise: str
@@ -49,7 +49,7 @@ def _crash(error: Exception, attempt: Callable[..., Any]) -> str:
     return f"Your function raised {type(error).__name__}{place}: {error}"
 
 
-def check(exercise: str, attempt: Callable[..., Any]) -> Verdict:
+def check(exercise: str, attempt: Callable[..., Any]) -> Grade:
     """Try a function on the cases of an exercise, and say what is wrong with it, if anything.
 
     A function that still raises `NotImplementedError` counts as not attempted.
@@ -59,13 +59,13 @@ def check(exercise: str, attempt: Callable[..., Any]) -> Verdict:
     """
     judge = EXERCISES[checks.choice("exercise", exercise, list(EXERCISES))]
     if not callable(attempt):
-        return Verdict(exercise, "wrong", "Give check the function itself, without brackets after its name.")
+        return Grade(exercise, "wrong", "Give check the function itself, without brackets after its name.")
     try:
         with np.errstate(all="ignore"), collect_warnings():
-            return Verdict(exercise, "right", judge(attempt))
+            return Grade(exercise, "right", judge(attempt))
     except NotImplementedError:
-        return Verdict(exercise, "unattempted", "Replace the raise line with your code, and run the cell again.")
+        return Grade(exercise, "unattempted", "Replace the raise line with your code, and run the cell again.")
     except Mistake as mistake:
-        return Verdict(exercise, "wrong", str(mistake))
+        return Grade(exercise, "wrong", str(mistake))
     except Exception as error:
-        return Verdict(exercise, "wrong", _crash(error, attempt))
+        return Grade(exercise, "wrong", _crash(error, attempt))

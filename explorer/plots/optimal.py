@@ -7,7 +7,7 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, error_chart
-from explorer.studies.optimal import OptimalResult, Sweep
+from explorer.studies.optimal import ErrorCurves, OptimalResult
 
 _OPTIMAL = style.METHOD["optimal"]
 
@@ -34,8 +34,8 @@ def across_interval(result: OptimalResult) -> Chart:
         (c.fallback, "falls back to 0", style.METHOD["chebyshev"]),
     ]
     layers: list[Layer] = [Dots(c.x[taken], c.alphas[taken], label, color, size=4) for taken, label, color in reasons]
-    layers.append(_chosen(result.x, result.alpha, "your x: click another"))
-    return Chart("α* across the interval", "upper limit x", "α*", layers)
+    layers.append(_chosen(result.x, result.alpha, "your x"))
+    return Chart("α* across the interval", "upper limit x", "α*", layers, hint="Click to choose x.")
 
 
 def adjoint_nodes(result: OptimalResult) -> Chart:
@@ -49,7 +49,11 @@ def adjoint_nodes(result: OptimalResult) -> Chart:
 
 
 def _compared(
-    result: OptimalResult, title: str, xlabel: str, pick: Callable[[Sweep], tuple[Array, Array]], logx: bool = False
+    result: OptimalResult,
+    title: str,
+    xlabel: str,
+    pick: Callable[[ErrorCurves], tuple[Array, Array]],
+    logx: bool = False,
 ) -> Chart:
     def line(name: str, label: str, color: str) -> Line:
         return Line(*pick(result.sweeps[name]), label, color)

@@ -19,7 +19,7 @@ _ALPHAS = (-0.4, 0, 0.5, 1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20)
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Collocation:
     """One way's solution on `GRID`."""
 
     u: Array
@@ -28,7 +28,7 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Trend:
     at: Array
     error: Array
     condition: Array
@@ -39,9 +39,9 @@ class ConditioningResult:
     n: int
     alpha: float
     exact: Array
-    chosen: dict[str, Attempt]  # for "integration" and "differentiation"
-    against_n: dict[str, Sweep]
-    against_alpha: Sweep  # for integration
+    chosen: dict[str, Collocation]  # for "integration" and "differentiation"
+    against_n: dict[str, Trend]
+    against_alpha: Trend  # for integration
     digits_lost: Array  # at each α: log₁₀ of the first-order matrix's norm over its ideal, 2
 
     @property
@@ -96,18 +96,18 @@ _WAYS: dict[str, Callable[[_Problem, int, float], tuple[Array, Array]]] = {
 
 
 @remembered
-def _attempt(problem: _Problem, way: str, n: int, alpha: float) -> Attempt:
+def _attempt(problem: _Problem, way: str, n: int, alpha: float) -> Collocation:
     checkpoint()
     with collect_warnings(), np.errstate(all="ignore"):  # lost digits are what this study measures
         try:
             A, u = _WAYS[way](problem, n, alpha)
-            return Attempt(u, float(np.abs(u - problem.exact(GRID)).max()), float(np.linalg.cond(A)))
+            return Collocation(u, float(np.abs(u - problem.exact(GRID)).max()), float(np.linalg.cond(A)))
         except np.linalg.LinAlgError:
-            return Attempt(np.full(GRID.size, np.nan), np.inf, np.inf)
+            return Collocation(np.full(GRID.size, np.nan), np.inf, np.inf)
 
 
-def _sweep(at: tuple[float, ...], attempts: list[Attempt]) -> Sweep:
-    return Sweep(
+def _sweep(at: tuple[float, ...], attempts: list[Collocation]) -> Trend:
+    return Trend(
         np.array(at, dtype=float), np.array([a.error for a in attempts]), np.array([a.condition for a in attempts])
     )
 

@@ -15,7 +15,7 @@ from explorer.studies.reference import Reference, reference
 
 
 @dataclass(frozen=True)
-class Sweep:
+class ErrorCurves:
     """One way of choosing α, for each degree m."""
 
     at_point: Array  # the error at the chosen point
@@ -45,7 +45,7 @@ class OptimalResult:
     zeros: Array
     choices: Choices
     degrees: Array
-    sweeps: dict[str, Sweep]  # for "optimal", "chebyshev", "legendre" and "fixed"
+    sweeps: dict[str, ErrorCurves]  # for "optimal", "chebyshev", "legendre" and "fixed"
     reference: Reference
 
     @property
@@ -138,7 +138,8 @@ def optimal(
         choices=_choices(m, m_max, r),
         degrees=np.arange(1.0, top + 1),
         sweeps={
-            name: Sweep(_errors(f, (x,), top, *way)[0], *_errors(f, points, top, *way)) for name, way in ways.items()
+            name: ErrorCurves(_errors(f, (x,), top, *way)[0], *_errors(f, points, top, *way))
+            for name, way in ways.items()
         },
         reference=exact,
     )

@@ -20,7 +20,7 @@ from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
 from explorer.course import check
-from explorer.course.checking import Verdict
+from explorer.course.checking import Grade
 from explorer.pages.frame.page import Page
 
 NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
@@ -80,7 +80,7 @@ def run_cell(shell, source, report):
         report.faults.append(output.stdout)
     if ": False" in output.stdout:  # lessons print their own comparisons, as in "Same as ours: True"
         report.faults.append(output.stdout)
-    if isinstance(result.result, Verdict) and result.result.status != "unattempted":
+    if isinstance(result.result, Grade) and result.result.status != "unattempted":
         report.faults.append(f"before any attempt: {result.result}")
 
 
