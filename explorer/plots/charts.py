@@ -162,6 +162,7 @@ class Chart:
     whole_y: bool = False
     height: int = style.HEIGHT
     wide: bool = False  # takes a whole row of the page
+    hint: str = ""  # what a click does; only the screen shows it
 
     @cached_property
     def limits(self) -> tuple[Limits, Limits]:

@@ -17,13 +17,24 @@ def margin_map(result: FeasibilityResult) -> Chart:
         Dots(*result.failures, "", "#ffffff", marker="diamond", size=19),
         Dots(*result.failures, "divides by zero", style.RED, marker="diamond", size=14),
         Dots([n], [chosen], "", "#ffffff", marker="ring", size=23),
-        Dots([n], [chosen], "your pair: click another", style.PURPLE, marker="ring", size=20),
+        Dots([n], [chosen], "your pair", style.PURPLE, marker="ring", size=20),
     ]
     by_m = result.kind == "fixed"
     title = "The margin: how near a Legendre point comes to a node"
     room = 0.5 + 0.008 * result.ns[-1]  # for a marker on the edge
     xlim, ylabel = (1 - room, result.ns[-1] + room), "degree m" if by_m else "α"
-    return Chart(title, "degree n", ylabel, layers, xlim=xlim, whole_x=True, whole_y=by_m, wide=True, height=290)
+    return Chart(
+        title,
+        "degree n",
+        ylabel,
+        layers,
+        xlim=xlim,
+        whole_x=True,
+        whole_y=by_m,
+        wide=True,
+        height=290,
+        hint="Click a pair.",
+    )
 
 
 def closest_approach(result: FeasibilityResult) -> Chart:

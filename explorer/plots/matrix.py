@@ -1,5 +1,7 @@
 """The plots of the matrix study."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.core.checks import EPS, Array
@@ -22,10 +24,9 @@ def _as_printed(title: str, values: Array, label: str, *marks: Layer) -> Chart:
 
 
 def entries(result: MatrixResult) -> Chart:
-    chosen = Dots(
-        [result.entry.column], [result.entry.row], "chosen entry: click another", style.ORANGE, marker="ring", size=13
-    )
-    return _as_printed(f"The matrix of order {result.choice.order}", result.matrix, "entry", chosen)
+    chosen = Dots([result.entry.column], [result.entry.row], "chosen entry", style.ORANGE, marker="ring", size=13)
+    chart = _as_printed(f"The matrix of order {result.choice.order}", result.matrix, "entry", chosen)
+    return replace(chart, hint="Click an entry.")
 
 
 def difference(result: MatrixResult) -> Chart:

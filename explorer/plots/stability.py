@@ -50,7 +50,7 @@ def verdict_map(result: StabilityResult) -> Chart:
         Heatmap(result.ns, result.alphas, result.verdicts, "verdict", categories=_VERDICTS),
         Dots([result.n], [result.alpha], "your pair", style.PURPLE, marker="ring", size=13),
     ]
-    return Chart("Where the method is A-stable (click a pair)", "degree n", "α", layers, whole_x=True)
+    return Chart("Where the method is A-stable", "degree n", "α", layers, whole_x=True, hint="Click a pair.")
 
 
 def damping(result: StabilityResult) -> Chart:

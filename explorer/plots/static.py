@@ -4,7 +4,9 @@ import io
 import math
 import textwrap
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 FORMATS = ("svg", "png", "pdf")
 
 Legend = Mapping[str, Series | Guides]
+Viewpoint = tuple[float, float]  # elevation and azimuth, in degrees
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "x", "ring": "o", None: ""}
 _PANEL_INCHES = 4.8, 3.5  # small for the type, which then stays legible at the width of a page
@@ -30,7 +33,26 @@ _BELOW_AXIS = "Values below a logarithmic axis, such as 0, are drawn on its lowe
 # Fonts that publishers accept, and the same bytes for the same figure.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "explorer", "text.usetex": False, "savefig.bbox": None}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_drawing = threading.Lock()  # Matplotlib's settings and its parser for tick labels are not thread-safe
+_VIEWPOINT = 24, 38
+_drawing = threading.Lock()  # Matplotlib's parser for tick labels is not thread-safe
+_viewpoints: ContextVar[Mapping[str, Viewpoint]] = ContextVar("viewpoints")
+
+
+def adopt_settings() -> None:
+    """Give the whole process the settings of these figures. A server does so before its threads draw any."""
+    from matplotlib import rcParams
+
+    rcParams.update(_SETTINGS)
+
+
+@contextmanager
+def seen_from(viewpoints: Mapping[str, Viewpoint]) -> Iterator[None]:
+    """Draw the surfaces with these titles as the visitor has turned them."""
+    token = _viewpoints.set(viewpoints)
+    try:
+        yield
+    finally:
+        _viewpoints.reset(token)
 
 
 def _plain(text: str) -> str:
@@ -92,7 +114,7 @@ def _draw_chart(axes: Any, chart: Chart) -> None:
             image = axes.imshow(z, **placing, **_colors(layer))
             axes.grid(False)
             if not layer.categories:
-                axes.figure.colorbar(image, ax=axes, label=_plain(layer.label), pad=0.02)
+                axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.05, 1)), label=_plain(layer.label))
         elif isinstance(layer, Guides):
             for place in floats(layer.at):
                 (axes.axvline if layer.axis == "x" else axes.axhline)(place, **_look(layer))
@@ -119,7 +141,7 @@ def _draw_surface(axes: Any, surface: Surface) -> None:
     axes.plot_surface(x, y, floats(surface.z), rasterized=True, **cells, **_colors(surface.colors))
     axes.zaxis.set_rotate_label(False)
     axes.set_zlabel(label, fontsize=_TEXT, labelpad=2, rotation=90)
-    axes.view_init(elev=24, azim=38)
+    axes.view_init(*_viewpoints.get({}).get(surface.title, _VIEWPOINT))
     axes.set_box_aspect((1.25, 1.25, 0.8), zoom=0.97)
     axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
     axes.tick_params(pad=0)
@@ -193,7 +215,7 @@ def figure(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> "Figu
         _draw_chart(axes, plot)
         if plot.legend and not shared:
             beneath = {"bbox_to_anchor": (0.5, 0), "bbox_transform": offset_copy(axes.transAxes, drawing, y=-0.45)}
-            _draw_legend(axes, plot.legend, width / columns - 0.3, loc="upper center", **beneath)
+            _draw_legend(axes, plot.legend, width / columns - 1.2, loc="upper center", **beneath)
 
     remark = _BELOW_AXIS if any(map(_falls_below, charts)) else ""
     if shared:
@@ -205,15 +227,35 @@ def figure(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> "Figu
     return drawing
 
 
+def _fit_title(axes: Any) -> bool:
+    """Break a title that is wider than its axes, which the layout ignores. Returns whether it was."""
+    from matplotlib.text import Text
+
+    text = axes.get_title("left")
+    probe = Text(text=text, fontsize=_TEXT, figure=axes.figure)
+    room = axes.get_position(original=True).width * axes.figure.bbox.width
+    for letters in range(max(map(len, text.split("\n"))), 15, -2):
+        if probe.get_window_extent().width <= room:
+            break
+        probe.set_text(textwrap.fill(text, letters - 2, break_long_words=False))
+    if probe.get_text() != text:
+        axes.set_title(probe.get_text(), fontsize=_TEXT, loc="left", pad=8)
+    return probe.get_text() != text
+
+
 def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", columns: int = 2) -> dict[str, bytes]:
     """The figure as the content of a file in each of some `FORMATS`. It is laid out once for all."""
     from matplotlib import rc_context
 
     files = {}
-    with _drawing, rc_context(_SETTINGS), np.errstate(all="ignore"):
+    # Matplotlib's settings are global, so only the main thread may borrow them. Others rely on `adopt_settings`.
+    settings = rc_context(_SETTINGS) if threading.current_thread() is threading.main_thread() else nullcontext()
+    with _drawing, settings, np.errstate(all="ignore"):
         drawing = figure(plots, title=title, columns=columns)
         if engine := drawing.get_layout_engine():
             engine.execute(drawing)
+            if any([_fit_title(axes) for axes in drawing.axes]):  # noqa: C419, since each must be fitted
+                engine.execute(drawing)
         drawing.set_layout_engine(None)
         for suffix in suffixes:
             content = io.BytesIO()

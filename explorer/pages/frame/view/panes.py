@@ -84,6 +84,8 @@ def _caption(plot: Plot) -> str:
     legend = "".join(f"<span>{_swatch(layer)}{escape(label)}</span>" for label, layer in entries)
     maps = [layer for layer in getattr(plot, "layers", ()) if isinstance(layer, Heatmap) and not layer.categories]
     legend += "".join(map(_color_bar, maps))
+    if isinstance(plot, Chart) and plot.hint:
+        legend += tag("em", plot.hint)
     return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'
 
 
