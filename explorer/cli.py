@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from explorer import __version__
 from explorer.commands import COMMANDS
+from explorer.core.errors import InputError, SolveError
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,11 +38,7 @@ def _run(options: argparse.Namespace) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             options.run(options)
-    except Exception as error:
-        from explorer.core.errors import InputError, SolveError  # not sooner: `serve` must be the first to load NumPy
-
-        if not isinstance(error, InputError | SolveError):
-            raise
+    except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     return 0

@@ -6,40 +6,23 @@
 True
 """
 
-from explorer.core.errors import AccuracyWarning, InputError, SolveError
-from explorer.core.formulas import Formula, formula
-from explorer.core.quadrature import algorithms
-from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
-from explorer.core.quadrature.feasibility import feasibility_map, optimal_feasibility_map
-from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, optimal_matrix
-from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
-from explorer.core.solvers.eigen import Spectrum, eigenvalues
-from explorer.core.solvers.equations import Solution, solve
-from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "AccuracyWarning",
-    "Formula",
-    "InputError",
-    "OptimalMatrix",
-    "Rule",
-    "Solution",
-    "SolveError",
-    "Spectrum",
-    "TelegraphSolution",
-    "algorithms",
-    "asymptotic_bound",
-    "custom_rule",
-    "eigenvalues",
-    "error_bound",
-    "eta",
-    "eta_zeros",
-    "feasibility_map",
-    "formula",
-    "gauss_rule",
-    "integration_matrix",
-    "optimal_feasibility_map",
-    "optimal_matrix",
-    "solve",
-    "solve_telegraph",
-]
+if TYPE_CHECKING:
+    from explorer.core.public import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    """The names of `public.py` load at their first use, so that importing one small module loads no solver."""
+    if name.isidentifier() and (name == "__all__" or not (name.startswith("_") or find_spec(f"{__name__}.{name}"))):
+        public = import_module(f"{__name__}.public")
+        globals().update({key: getattr(public, key) for key in ("__all__", *public.__all__)})
+    if name not in globals():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __getattr__("__all__")

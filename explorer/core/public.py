@@ -1,0 +1,39 @@
+"""The names that `explorer.core` offers."""
+
+from explorer.core.errors import AccuracyWarning, InputError, SolveError
+from explorer.core.formulas import Formula, formula
+from explorer.core.quadrature import algorithms
+from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
+from explorer.core.quadrature.feasibility import feasibility_map, optimal_feasibility_map
+from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, optimal_matrix
+from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
+from explorer.core.solvers.eigen import Spectrum, eigenvalues
+from explorer.core.solvers.equations import Solution, solve
+from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
+
+__all__ = [
+    "AccuracyWarning",
+    "Formula",
+    "InputError",
+    "OptimalMatrix",
+    "Rule",
+    "Solution",
+    "SolveError",
+    "Spectrum",
+    "TelegraphSolution",
+    "algorithms",
+    "asymptotic_bound",
+    "custom_rule",
+    "eigenvalues",
+    "error_bound",
+    "eta",
+    "eta_zeros",
+    "feasibility_map",
+    "formula",
+    "gauss_rule",
+    "integration_matrix",
+    "optimal_feasibility_map",
+    "optimal_matrix",
+    "solve",
+    "solve_telegraph",
+]
