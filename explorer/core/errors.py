@@ -19,6 +19,18 @@ class SolveError(RuntimeError):
     """The problem is well formed, but no trustworthy answer was found."""
 
 
+class NoConvergence(SolveError):
+    """Newton's method failed from this start. Another start, or a shorter step, may do better."""
+
+
+class Undefined(NoConvergence):
+    """An equation or condition is not finite at the start."""
+
+
+class Singular(SolveError):
+    """The linearised problem is singular, or as good as."""
+
+
 class AccuracyWarning(UserWarning):
     """The answer is less accurate than was asked for."""
 

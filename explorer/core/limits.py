@@ -62,6 +62,7 @@ SOLVE_PROBES = 2**18  # points at which a coefficient is searched for peaks and 
 KERNEL_KINKS = 32  # of an integral's kernel, at one x
 EIGENVALUES = 200  # in one call
 EIGEN_PIECES = 2000
+EIGEN_ENTRIES = 10**5  # in the eigenvectors of a mesh that is still halved for more digits
 EIGEN_VECTORS = 1600  # in the basis from which eigenvalues are drawn
 
 PROBLEM_FILE_BYTES = 2**20

@@ -10,7 +10,7 @@ import tomli_w
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import constant
-from explorer.core.formulas.characters import translate
+from explorer.core.formulas.syntax.characters import translate
 from explorer.files import toml_text
 from explorer.files.output import write_whole
 from explorer.studies.problem import DEFAULTS, Problem

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,14 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import CheckedFunction, constant, formula
 from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
 from explorer.core.formulas.calculus import differentiate, switches
-from explorer.core.formulas.characters import Source
-from explorer.core.formulas.equations import CONDITIONS, System, free_names, read_system
-from explorer.core.formulas.names import Scope
-from explorer.core.formulas.reading import read_tree
+from explorer.core.formulas.guesses import read_guess
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, read_system
+from explorer.core.formulas.syntax.names import Scope
+from explorer.core.formulas.syntax.reading import read_tree
+from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Integral, Unknown, find
-from explorer.core.solvers.equations.problem import INFINITE
+from explorer.core.model.posing import INFINITE
 
 KINDS = (
     "Linear boundary-value problems",
@@ -91,7 +92,7 @@ class Problem:
         return checks.domain([constant("domain", end, self.values) for end in self.domain])
 
     def system(self) -> System:
-        return _system(self.equation, self.conditions, tuple(self.values.items()), self.unknowns, self.variable)
+        return read_system(self.equation, self.conditions, **self._names())
 
     def free_names(self) -> tuple[str, ...]:
         """The names in the equations, conditions, guess and domain that have no value in `parameters` yet."""
@@ -141,7 +142,7 @@ class Problem:
         system = self.system()
         if system.has_eigenvalue:
             return {}
-        functions = system.read_guess(_one_or_list(self.exact), "exact", shared=False)
+        functions = read_guess(system, self.values, _one_or_list(self.exact), "exact", shared=False)
         return {name: function for name, function in zip(system.unknowns, functions, strict=True) if function}
 
     def exact_eigenvalues(self, found: Any) -> Array | None:
@@ -158,12 +159,6 @@ class Problem:
 
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
-
-
-@lru_cache(maxsize=8)
-def _system(equation: Any, conditions: Any, values: Any, unknowns: Any, variable: str | None) -> System:
-    """A page asks for the same system several times at each move of a slider."""
-    return read_system(equation, conditions, parameters=dict(values), unknowns=unknowns, variable=variable)
 
 
 def _one_or_list(texts: tuple[str, ...]) -> Any:

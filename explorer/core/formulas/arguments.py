@@ -6,12 +6,12 @@ from typing import Any
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.core.formulas.characters import Source
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
-from explorer.core.formulas.names import PI_NAMES
-from explorer.core.formulas.reading import read_formula
-from explorer.core.formulas.tokens import plain_name
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.names import PI_NAMES
+from explorer.core.formulas.syntax.reading import read_formula
+from explorer.core.formulas.syntax.tokens import plain_name
 
 
 def declared_name(argument: str, name: object) -> str:

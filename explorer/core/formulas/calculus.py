@@ -34,10 +34,10 @@ from explorer.core.formulas.tree import (
 _JUMPING = ("sign", "step", "floor", "ceil", "where")
 
 
-def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
+def differentiate(tree: Node, by: Node) -> Node:
     """The derivative of a tree, which is `ZERO` itself if the tree does not depend on `by`.
 
-    By a variable it is the total derivative: u becomes u', unless the variable is an integral's (`bound`).
+    By a variable or a parameter it is the total derivative, which reaches into integrals, and turns u(x) into u'(x).
     By any other node it is the partial derivative, with the other unknowns and all integrals held fixed.
     A jump contributes nothing, so the result holds only between the zeros of `switches(tree)`.
 
@@ -45,7 +45,7 @@ def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
     >>> brief(differentiate(x * call("sin", x), x))
     'sin(x) + x*cos(x)'
     """
-    total = isinstance(by, Variable)
+    total = isinstance(by, Variable | Parameter)
     nodes = walk(tree, stop=None if total else lambda node: isinstance(node, Unknown | Integral))
     if sum(len(node.children) for node in nodes) > 2 * limits.DERIVATIVE_NODES:
         raise InputError(f"The formula is too large to differentiate: over {limits.DERIVATIVE_NODES} operations.")
@@ -55,8 +55,8 @@ def differentiate(tree: Node, by: Node, *, bound: bool = False) -> Node:
             slopes[node] = ONE
         elif isinstance(node, Unknown | Integral) and not total:
             slopes[node] = ZERO
-        elif isinstance(node, Unknown) and node.at is None:
-            slopes[node] = ZERO if bound else Unknown(node.name, node.order + 1)
+        elif isinstance(node, Unknown) and not node.at:
+            slopes[node] = node.derivative(node.variables.index(by)) if by in node.variables else ZERO
         else:
             inner = [slopes[child] for child in node.children]
             slopes[node] = ZERO if inner.count(ZERO) == len(inner) else _chain_rule(node, inner)
@@ -89,8 +89,8 @@ def _chain_rule(node: Node, slopes: list[Node]) -> Node:
             return -_times(slopes[0], node, Reciprocal(operand))
         case Power(base, exponent):
             return _power_rule(base, exponent, *slopes)
-        case Unknown(name, order, at):
-            return _times(slopes[0], Unknown(name, order + 1, at))
+        case Unknown():
+            return add(*(_times(slope, node.derivative(axis)) for axis, slope in enumerate(slopes)))
         case Integral(body, s, lower, upper):  # Leibniz's rule
             inside = ZERO if slopes[0] is ZERO else Integral(slopes[0], s, lower, upper)
             return add(inside, slopes[2] * substitute(body, {s: upper}), -(slopes[1] * substitute(body, {s: lower})))

@@ -13,11 +13,11 @@ from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.formulas import calculus
 from explorer.core.formulas.arguments import declared_names, parameter_values
-from explorer.core.formulas.characters import Source
 from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import brief, to_text
-from explorer.core.formulas.reading import read_formula
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.tree import Node, Variable
 
 

@@ -1,7 +1,8 @@
 """Evaluating trees on arrays."""
 
+import math
 import operator
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Container, Generator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -135,27 +136,34 @@ def _operation(node: Node) -> tuple[Operation, tuple[Node, ...]]:
     return (np.square, (node.base,)) if node.exponent is TWO else (np.power, node.children)
 
 
-def evaluate(tree: Node, values: Mapping[Node, Any] | None = None) -> Any:
+def evaluate(tree: Node, values: Mapping[Any, Any] | None = None) -> Any:
     """The value of one tree, given the values of its variables and unknowns."""
-    if not values and isinstance(tree, Number):
+    if isinstance(tree, Number):
         return np.float64(tree.value)
     values = values or {}
+    if tree in values:
+        return values[tree]
     return Program([tree], list(values))(*values.values())[0]
 
 
-def undefined_constant(trees: Sequence[Node], nodes: Sequence[Node]) -> Node | None:
-    """A constant part with no finite real value, if there is one. Overflow within, as in 1/cosh(1000), is allowed."""
+def constant_parts(trees: Sequence[Node], nodes: Sequence[Node], scalars: Container[Node] = ()) -> list[Node]:
+    """The largest parts that are worked out from numbers and the `scalars` alone. `nodes` is `walk(*trees)`."""
     constants: set[Node] = set()
     largest = list(trees)
     for node in nodes:
         children = node.children
         if isinstance(node, Number | Parameter):
-            if node.value is not None:
+            if node.value is not None or node in scalars:
                 constants.add(node)
         elif isinstance(node, Sum | Product | Negative | Reciprocal | Power | Call) and constants.issuperset(children):
             constants.add(node)
         else:
             largest += children
-    parts = [node for node in largest if node in constants and node.children]
-    values = Program(parts, [])() if parts else []
-    return next((part for part, value in zip(parts, values, strict=True) if not np.isfinite(value)), None)
+    return [node for node in largest if node in constants and node.children]
+
+
+def require_finite(argument: str, parts: Sequence[Node], values: Sequence[Any]) -> None:
+    """Refuse a constant part such as 9^9^9^9 or x/0. Overflow within one, as in 1/cosh(1000), is allowed."""
+    for part, value in zip(parts, values, strict=True):
+        if not math.isfinite(value):
+            raise InputError(f"In {argument}, {brief(part)} is not a finite real number.", argument=argument)

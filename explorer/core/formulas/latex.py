@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
-from explorer.core.formulas.characters import GREEK
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import ATOM, POWER, PRODUCT, SIGNED, binding, digits, join_terms, printable
+from explorer.core.formulas.syntax.characters import GREEK
 from explorer.core.formulas.tree import (
     ONE,
     Call,
@@ -67,9 +67,9 @@ class _Writer:
                 return _number(value)
             case Variable(name) | Parameter(name):
                 return name_to_latex(name)
-            case Unknown(name, order, at):
-                primes = "'" * order if order <= 3 else f"^{{({order})}}"
-                return name_to_latex(name) + primes + ("" if at is None else _bracketed(texts[at]))
+            case Unknown(name, _, _, at):
+                primes = "'" * node.order if node.order <= 3 else f"^{{({node.order})}}"
+                return name_to_latex(name) + primes + (_bracketed(", ".join(map(texts.__getitem__, at))) if at else "")
             case Sum(terms):
                 return join_terms([self.part(term, SIGNED) for term in terms])
             case Negative(operand):

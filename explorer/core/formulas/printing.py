@@ -66,8 +66,8 @@ def to_text(tree: Node) -> str:
                 text = digits(value)
             case Variable(name) | Parameter(name):
                 text = name
-            case Unknown(name, order, at):
-                text = name + "'" * order + ("" if at is None else f"({texts[at]})")
+            case Unknown(name, _, _, at):
+                text = name + "'" * node.order + (f"({', '.join(texts[place] for place in at)})" if at else "")
             case Sum(terms):
                 text = join_terms([part(term, SIGNED) for term in terms])
             case Negative(operand):

@@ -80,25 +80,44 @@ class Variable(Node):
 
 
 class Parameter(Node):
-    """A name for a number, `pi` and `e` included. The eigenvalue has no value."""
+    """A name for a number. One with no value, as all are in equations, is an input at run time."""
 
     name: str
-    value: float | None
+    value: float | None = None
+
+
+class Eigenvalue(Parameter):
+    """A parameter whose value is sought."""
 
 
 class Unknown(Node):
-    """A derivative of an unknown function: at the independent variable, or else at the point `at`."""
+    """A derivative of an unknown function, with an order in each of its variables. It may be taken `at` a point."""
 
     name: str
-    order: int = 0
-    at: Node | None = None
+    variables: tuple[Variable, ...]
+    orders: tuple[int, ...]
+    at: tuple[Node, ...] = ()
+
+    @property
+    def order(self) -> int:
+        return sum(self.orders)
+
+    @property
+    def point(self) -> tuple[Node, ...]:
+        return self.at or self.variables
 
     @property
     def children(self) -> tuple[Node, ...]:
-        return () if self.at is None else (self.at,)
+        return self.at
 
-    def with_children(self, children: Sequence[Node]) -> Node:
-        return Unknown(self.name, self.order, *children)
+    def with_children(self, children: Sequence[Node]) -> "Unknown":
+        """The same derivative at another point. u(x) is u itself."""
+        point = tuple(children)
+        return Unknown(self.name, self.variables, self.orders, () if point == self.variables else point)
+
+    def derivative(self, axis: int = 0, times: int = 1) -> "Unknown":
+        orders = tuple(order + times * (k == axis) for k, order in enumerate(self.orders))
+        return Unknown(self.name, self.variables, orders, self.at)
 
 
 class Sum(Node):
@@ -186,7 +205,7 @@ class Integral(Node):
 
 ZERO, ONE, TWO = Number(0), Number(1), Number(2)
 PI, E = Parameter("pi", math.pi), Parameter("e", math.e)
-EIGENVALUE = Parameter("lambda", None)
+EIGENVALUE = Eigenvalue("lambda")
 
 
 def add(*terms: Node) -> Node:
@@ -264,6 +283,16 @@ def substitute(tree: Node, replacements: Mapping[Node, Node]) -> Node:
             children = tuple(new[child] for child in node.children)
             new[node] = node if children == node.children else node.with_children(children)
     return new[tree]
+
+
+def bind(tree: Node, scalars: Mapping[Parameter, float]) -> Node:
+    """The tree with values in its parameters."""
+    return substitute(tree, {scalar: Parameter(scalar.name, value) for scalar, value in scalars.items()})
+
+
+def scalars_in(*trees: Node) -> list[Parameter]:
+    """The parameters that are inputs at run time."""
+    return [node for node in find(Parameter, *trees) if node.value is None]
 
 
 def extent(tree: Node) -> int:

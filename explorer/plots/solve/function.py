@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from explorer.core.checks import EPS, Array
-from explorer.core.formulas.characters import GREEK
+from explorer.core.formulas.syntax.characters import GREEK
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
 from explorer.studies.solve.curves import Curve, Samples, envelope, thinned

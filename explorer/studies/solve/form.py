@@ -10,14 +10,15 @@ from typing import Any
 from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
-from explorer.core.formulas.brackets import pair
-from explorer.core.formulas.characters import Source
-from explorer.core.formulas.equations import CONDITIONS
+from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
-from explorer.core.formulas.names import Scope
-from explorer.core.formulas.reading import read_tree
-from explorer.core.formulas.statements import gather
-from explorer.core.formulas.tokens import scan
+from explorer.core.formulas.syntax.brackets import pair
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.equations import CONDITIONS
+from explorer.core.formulas.syntax.names import Scope
+from explorer.core.formulas.syntax.reading import read_tree
+from explorer.core.formulas.syntax.statements import gather
+from explorer.core.formulas.syntax.tokens import scan
 from explorer.core.formulas.tree import Unknown, Variable, find
 from explorer.studies.problem import Problem
 
@@ -187,7 +188,7 @@ def typeset(problem: Problem) -> list[str]:
     lines = [relation.latex for relation in (*system.equations, *system.conditions)]
     lines.append(rf"{x} \in \left[{a}, {b}\right]")
     if problem.guess and not system.has_eigenvalue:
-        guesses = system.read_guess(list(problem.guess) if problem.guess[1:] else problem.guess[0])
+        guesses = read_guess(system, problem.values, list(problem.guess) if problem.guess[1:] else problem.guess[0])
         for name, guess in zip(system.unknowns, guesses, strict=True):
             if guess and guess.formula:
                 lines.append(rf"\text{{guess: }} {to_latex(Variable(name))} \approx {guess.formula.latex}")

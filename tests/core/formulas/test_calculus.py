@@ -7,10 +7,10 @@ import pytest
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.calculus import differentiate
-from explorer.core.formulas.equations import read_system
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import to_text
-from explorer.core.formulas.tree import EIGENVALUE, ZERO, Call, Unknown, find
+from explorer.core.formulas.syntax.equations import read_system
+from explorer.core.formulas.tree import EIGENVALUE, ZERO, Call, Unknown, Variable, find
 
 SAME_NAME = (
     "exp expm1 log log1p log10 sqrt cbrt sin cos tan cot sec csc asin acos atan sinh cosh tanh coth sech csch asinh "
@@ -74,9 +74,9 @@ def test_a_varying_order_is_refused():
 
 def test_partial_derivatives_hold_other_unknowns_and_integrals_fixed():
     tree = read_system("x*u*u'^2 + int(u(s), s, 0, 1) = lambda*u", []).equations[0].residual
-    assert to_text(differentiate(tree, Unknown("u", 1))) == "x*u*(2*u')"
+    assert to_text(differentiate(tree, Unknown("u", (Variable("x"),), (1,)))) == "x*u*(2*u')"
     assert to_text(differentiate(tree, EIGENVALUE)) == "-u"
-    assert differentiate(tree, Unknown("u", 2)) is ZERO
+    assert differentiate(tree, Unknown("u", (Variable("x"),), (2,))) is ZERO
 
 
 def test_switches():

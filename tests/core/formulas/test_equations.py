@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from explorer.core.errors import InputError
-from explorer.core.formulas.equations import free_names, read_system
+from explorer.core.formulas.guesses import read_guess
+from explorer.core.formulas.syntax.equations import free_names, read_system
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "problems.json").read_text(encoding="utf-8"))
 
@@ -168,12 +169,12 @@ def test_a_forgotten_parameter_is_not_read_as_a_product(equation, message):
     ],
 )
 def test_guess(guess, values):
-    functions = read_system("u' = v; v' = k", [], parameters={"k": 3}).read_guess(guess)
+    functions = read_guess(read_system("u' = v; v' = k", [], parameters=["k"]), {"k": 3}, guess)
     assert [f and f(2) for f in functions] == values
 
 
 @pytest.mark.parametrize("guess", [["1"], {"w": 1}, ["v = 1", "2"], "u", "0,5", "w = 1", "u = 1; u = 2"])
 def test_bad_guess(guess):
     with pytest.raises(InputError) as refusal:
-        read_system("u' = v; v' = 1", []).read_guess(guess)
+        read_guess(read_system("u' = v; v' = 1", []), {}, guess)
     assert refusal.value.argument == "guess"

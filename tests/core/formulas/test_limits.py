@@ -10,7 +10,7 @@ import pytest
 
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
-from explorer.core.formulas.equations import free_names, read_system
+from explorer.core.formulas.syntax.equations import free_names, read_system
 from explorer.core.formulas.tree import walk
 from tests.core.formulas.test_reading import MEANINGS
 
@@ -177,7 +177,11 @@ def test_fuzzed_equations():
             accepted.append(read_system(*typed, parameters=dict.fromkeys(free_names(*typed), 2)))
     assert len(accepted) > 50
     for system in accepted:
-        names = {"parameters": system.parameters, "unknowns": system.unknowns, "variable": system.variable.name}
+        names = {
+            "parameters": [p.name for p in system.scalars if p.name != "lambda"],
+            "unknowns": system.unknowns,
+            "variable": system.variable.name,
+        }
         assert read_system([equation.text for equation in system.equations], [], **names).equations == system.equations
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
-from explorer.core.formulas.equations import read_system
 from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.syntax.equations import read_system
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "formulas.md").read_text(encoding="utf-8")
 

@@ -3,42 +3,45 @@
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.discretise.layers import Roots, frozen, survey_points
+from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
-from explorer.core.formulas.tree import EIGENVALUE, Node, Unknown, depends
-from explorer.core.solvers.equations.features import merged
-from explorer.core.solvers.equations.layers import frozen, survey_points
-from explorer.core.solvers.equations.problem import Problem
+from explorer.core.formulas.tree import EIGENVALUE, Unknown
+from explorer.core.functions.features import merged
 
 DRIFT = 4.0  # e-foldings of the gauge on one piece
 
 
-def below_spectrum(problem: Problem, unit: float) -> tuple[float, bool]:
+def roots_at(operator: Operator, eigenvalue: complex) -> Roots:
+    return frozen(operator.with_scalar(EIGENVALUE, eigenvalue), None)
+
+
+def below_spectrum(operator: Operator, unit: float) -> tuple[float, bool]:
     """A number below every eigenvalue, and whether a state may cling to an end and so need a mesh graded for it.
 
     Below the spectrum nothing oscillates anywhere, and solutions decay faster than any condition u' = cu asks.
     """
-    x = survey_points(problem, problem.features.edges)
-    rate = _robin_rate(problem)
-    unseen = problem.has_memory or any(depends(tree, [EIGENVALUE]) for tree in problem.conditions.trees)
-    unseen |= len(problem.points) < len(problem.conditions.leaves)
+    x = survey_points(operator, operator.features.edges)
+    rate = _robin_rate(operator)
+    unseen = not operator.structure.is_differential or EIGENVALUE in operator.structure.conditions.inputs
     for power in range(60):
         bound = -unit * 8.0**power
-        roots = frozen(problem, None, bound)(x)
-        waves = (np.abs(roots.real) < 1e-3 * np.abs(roots.imag)) & (np.abs(roots.imag) * problem.length > 0.1)
+        roots = roots_at(operator, bound)(x)
+        waves = (np.abs(roots.real) < 1e-3 * np.abs(roots.imag)) & (np.abs(roots.imag) * operator.length > 0.1)
         if not waves.any() and np.abs(roots[[0, -1]]).max(axis=1).min() >= 2 * rate:
-            deeper = frozen(problem, None, 1e12 * bound)(x)
+            deeper = roots_at(operator, 1e12 * bound)(x)
             if not (np.abs(deeper.real) < 1e-3 * np.abs(deeper.imag)).any():
-                return bound * (1e4 if unseen else 2), unseen or rate * problem.length > 10
+                return bound * (1e4 if unseen else 2), unseen or rate * operator.length > 10
     raise SolveError(
         "There is no lowest eigenvalue: they go on toward −∞. Change the sign of lambda, as in -u'' = lambda*u, or give"
         " a number as `near`."
     )
 
 
-def _robin_rate(problem: Problem) -> float:
+def _robin_rate(operator: Operator) -> float:
     """The largest |c| for which a condition reads like u' = cu."""
-    form = problem.conditions
-    zeros: dict[Node, float] = dict.fromkeys(form.leaves, 0.0)
+    form = operator.structure.conditions
+    zeros = dict.fromkeys(form.inputs, 0.0) | dict(operator.scalars)
     terms = [
         (row, leaf.order, abs(partial))
         for (row, leaf), partial in zip(form.entries, form(zeros)[1], strict=True)
@@ -54,10 +57,10 @@ class Gauge:
     Measured without it, such an operator is so far from normal that its eigenvalues are lost in rounding.
     """
 
-    def __init__(self, problem: Problem, eigenvalue: complex) -> None:
-        x = survey_points(problem, np.array(problem.domain))
-        self.x = np.linspace(*problem.domain, len(x) + 1)
-        drift, other = (frozen(problem, None, value)(x).real.mean(axis=1) for value in (eigenvalue, 2 * eigenvalue))
+    def __init__(self, operator: Operator, eigenvalue: complex) -> None:
+        x = survey_points(operator, np.array(operator.domain))
+        self.x = np.linspace(*operator.domain, len(x) + 1)
+        drift, other = (roots_at(operator, value)(x).real.mean(axis=1) for value in (eigenvalue, 2 * eigenvalue))
         steps = drift * np.diff(self.x)
         travel = np.abs(steps).sum()
         wanted = 2 * DRIFT < travel < 500 and np.abs(drift - other).max() < 1e-3 * np.abs(drift).max()

@@ -2,22 +2,26 @@
 
 import cmath
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from explorer.core import checks, limits
+from explorer.core.budget import Budget
+from explorer.core.discretise.capacity import checked_degree
+from explorer.core.discretise.layers import survey_points
+from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, warn_accuracy
-from explorer.core.formulas.equations import read_system
-from explorer.core.formulas.tree import EIGENVALUE, depends
+from explorer.core.formulas.shape import NONLINEAR, degrees
+from explorer.core.formulas.tree import EIGENVALUE
+from explorer.core.model.posing import pose
+from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.settings import Settings
+from explorer.core.solvers.eigen.matching import Found, compare
 from explorer.core.solvers.eigen.modes import modes, separated
-from explorer.core.solvers.eigen.search import Found, Search, compare
+from explorer.core.solvers.eigen.search import EigenSearch
 from explorer.core.solvers.eigen.spectrum import Spectrum
-from explorer.core.solvers.equations.driver import advice, reference_problem, single_grid
-from explorer.core.solvers.equations.forms import NONLINEAR, degrees
-from explorer.core.solvers.equations.grid import equations_at
-from explorer.core.solvers.equations.layers import survey_points
-from explorer.core.solvers.equations.problem import Problem
 from explorer.core.solvers.equations.solution import Solution
 
 
@@ -53,31 +57,35 @@ def eigenvalues(
     >>> print(f"{spectrum.functions[0](np.pi / 6):.10f}")
     0.5000000000
     """
-    system = read_system(equation, conditions, parameters=parameters, unknowns=unknowns, variable=variable)
+    model = pose(equation, conditions, domain, parameters, unknowns, variable)
     count, target = checks.integer("count", count, 1, limits.EIGENVALUES), _target(near)
-    with np.errstate(all="ignore"):
-        problem = Problem(system, domain, alpha, tol)
-        _check(problem, target)
+    settings = Settings.read(alpha, tol, n)
+    with np.errstate(all="ignore"), Budget():
+        operator = Operator(model)
+        _check(operator, target)
         if n is None:
-            found = Search(problem, count, target).run()
+            found = EigenSearch(operator, settings, count, target).run()
         else:
-            grid = single_grid(problem, n)
-            search = Search(reference_problem(problem), count + 1, target)
-            reference = search.run()
-            found = compare(
-                search.on(grid, reference.pairs.shift)[: min(count, len(reference.errors))], reference.pairs
-            )
-            found = Found(found.pairs, found.other, found.partners, found.errors + reference.errors[found.partners])
-            if not found.errors.size:
-                raise SolveError(f"There is no eigenvalue with n = {n}. Try a larger n.")
-        found = Found(separated(found.pairs), found.other, found.partners, found.errors)
+            found = _one_polynomial(operator, settings, count, target)
+        found = replace(found, pairs=separated(found.pairs))
         values, method = found.pairs.values, "collocation" if n is None else "one polynomial"
         functions = tuple(
-            Solution(problem, answer, method, complex(value) if value.imag else float(value.real))
+            Solution(operator.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
             for value, answer in zip(values, modes(found), strict=True)
         )
-        _warn_if_short(problem, found, count, fixed=n is not None)
-    return Spectrum(problem, values if values.imag.any() else values.real.copy(), found.errors, functions)
+        _warn_if_short(settings, found, count)
+    return Spectrum(operator, values if values.imag.any() else values.real.copy(), found.errors, functions)
+
+
+def _one_polynomial(operator: Operator, settings: Settings, count: int, target: complex | None) -> Found:
+    element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
+    search = EigenSearch(operator, settings.reference, count + 1, target)
+    reference = search.run()
+    pairs = search.on(np.array(operator.domain), element, reference.pairs.shift)
+    found = compare(pairs[: min(count, len(reference.errors))], reference.pairs)
+    if not found.errors.size:
+        raise SolveError(f"There is no eigenvalue with n = {settings.n}. Try a larger n.")
+    return replace(found, errors=found.errors + reference.errors[found.partners])
 
 
 def _target(near: Any) -> complex | None:
@@ -91,12 +99,12 @@ def _target(near: Any) -> complex | None:
         raise checks.refusal("near", near, 'a finite number, real or complex, or "lowest"') from None
 
 
-def _check(problem: Problem, target: complex | None) -> None:
-    if not problem.system.has_eigenvalue:
+def _check(operator: Operator, target: complex | None) -> None:
+    if not operator.model.system.has_eigenvalue:
         raise InputError(
             "An eigenproblem needs lambda, with no value in parameters, as in -u'' = lambda*u.", argument="equation"
         )
-    trees = problem.equations.trees + problem.conditions.trees
+    trees = operator.model.system.trees
     degree = degrees(trees, lambda node: node is EIGENVALUE)
     if any(degree[tree] == NONLINEAR for tree in trees):
         raise InputError(
@@ -104,37 +112,40 @@ def _check(problem: Problem, target: complex | None) -> None:
             " square.",
             argument="equation",
         )
-    if not problem.linear:
+    if not operator.linear:
         raise InputError(
             "A nonlinear eigenproblem is out of scope here. Call solve with one more unknown c, the equation c' = 0 and"
             " a condition that fixes the size of the solution.",
             argument="equation",
         )
-    partials = equations_at(problem, None, survey_points(problem, np.array(problem.domain)), 1j)[1][
-        ..., problem.slots.tops
-    ]
-    if problem.has_memory and not partials.real.any() and target in (0, None):
+    x = survey_points(operator, np.array(operator.domain))
+    # Whether a highest derivative stands outside all integrals: by itself, and with lambda as its factor.
+    alone, with_lambda = (
+        each.at(None, x)[1][..., operator.slots.tops].any()
+        for each in (operator, Operator(rate(operator.model, EIGENVALUE)))
+    )
+    if not (operator.structure.is_differential or alone) and target in (0, None):
         raise InputError(
             "The eigenvalues of an integral operator crowd toward 0, so none is nearest to 0. Put lambda before the"
             " integral, as in u = lambda*int(...), or give a `near` beyond the largest.",
             argument="near",
         )
-    free = not any(depends(tree, [EIGENVALUE]) for tree in problem.conditions.trees) and not partials.imag.any()
-    if problem.start is not None and free:
+    if operator.origin is not None and not with_lambda and EIGENVALUE not in operator.structure.conditions.inputs:
         raise SolveError(
             "There are no eigenvalues: with all conditions at one point, only u = 0 meets them, whatever lambda is. Put"
             " conditions at both ends."
         )
 
 
-def _warn_if_short(problem: Problem, found: Found, count: int, fixed: bool) -> None:
+def _warn_if_short(settings: Settings, found: Found, count: int) -> None:
+    fixed = settings.n is not None
     relative = found.relative_errors
     k = int(relative.argmax())
     if len(relative) < count:
-        cause = advice(problem, fixed) if fixed else "There may be no more, or they may be too sensitive to rounding."
+        cause = settings.advice() if fixed else "There may be no more, or they may be too sensitive to rounding."
         warn_accuracy(f"Only {len(relative)} of the {count} eigenvalues asked for could be found. {cause}")
-    if not relative[k] <= problem.tol:
+    if not relative[k] <= settings.tol:
         warn_accuracy(
             f"The error of eigenvalue {k + 1} is about {found.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
-            f" is short of tol = {problem.tol:g}. {advice(problem, fixed)}"
+            f" is short of tol = {settings.tol:g}. {settings.advice()}"
         )

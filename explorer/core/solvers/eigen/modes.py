@@ -3,12 +3,12 @@
 import numpy as np
 
 from explorer.core.checks import EPS
+from explorer.core.discretise.matrix import Numbers
+from explorer.core.functions.features import zoom
+from explorer.core.functions.piecewise import Piecewise
+from explorer.core.iterate.answer import Answer, side_by_side
+from explorer.core.solvers.eigen.matching import Found
 from explorer.core.solvers.eigen.pencil import Pairs
-from explorer.core.solvers.eigen.search import Found
-from explorer.core.solvers.equations.boundary import Answer
-from explorer.core.solvers.equations.features import zoom
-from explorer.core.solvers.equations.matrix import Numbers
-from explorer.core.solvers.equations.piecewise import Piecewise
 
 
 def modes(found: Found) -> list[Answer]:
@@ -20,25 +20,21 @@ def modes(found: Found) -> list[Answer]:
         # The other resolution may mix the eigenfunctions of a multiple eigenvalue differently.
         partner = other.values[found.partners[k]]
         alike = np.abs(other.values - partner) <= 4 * found.errors[k] * (found.relative_errors[k] < 1e-9)
-        rivals = [other.grid.piecewise(vector) for vector in other.vectors[alike]]
-        if np.array_equal(grid.edges, other.grid.edges) and grid.element.count >= other.grid.element.count:
-            own = function.samples(slots).swapaxes(0, 1).reshape(len(slots), -1)
-            count = function.coefficients.shape[2]
-            basis = np.array([rival.samples(slots, count).swapaxes(0, 1).ravel() for rival in rivals]).T
-        else:
-            x = np.concatenate([function.sample_points().ravel(), rivals[0].sample_points().ravel()])
-            own, basis = function.at(x, slots), np.array([rival.at(x, slots).ravel() for rival in rivals]).T
+        others = [other.grid.piecewise(vector) for vector in other.vectors[alike]]
+        own, *spanning = (
+            each.swapaxes(0, 1).reshape(len(slots), -1) for each in side_by_side([function, *others], slots)
+        )
+        basis = np.array([each.ravel() for each in spanning]).T
         nearest = (basis @ np.linalg.lstsq(basis, own.ravel())[0]).reshape(own.shape)
         sizes = np.abs(own).max(axis=1)
-        noise = 8 * EPS * sizes
-        answers.append(Answer(function, grid.x.ravel(), sizes, np.abs(own - nearest).max(axis=1) + noise, noise, ()))
+        answers.append(Answer(function, grid.x.ravel(), sizes, np.abs(own - nearest).max(axis=1), 6 * EPS * sizes))
     return answers
 
 
 def separated(pairs: Pairs) -> Pairs:
     """Give each multiple eigenvalue orthogonal eigenfunctions: the even and the odd one, where there is a symmetry."""
     grid, vectors = pairs.grid, pairs.vectors.copy()
-    a, b = grid.problem.domain
+    a, b = grid.edges[[0, -1]]
     for value in np.unique(pairs.values):
         group = np.flatnonzero(pairs.values == value)
         if len(group) > 1:

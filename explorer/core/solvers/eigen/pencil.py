@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 
 from explorer.core import limits
+from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
-from explorer.core.errors import InputError, SolveError
-from explorer.core.solvers.equations.grid import Grid
-from explorer.core.solvers.equations.matrix import Factors, Matrix, Numbers
-from explorer.core.solvers.equations.newton import (
-    SINGULAR,
-    Undefined,
-    conditioning,
-    finite_linearisation,
-    random_columns,
-)
-from explorer.core.solvers.equations.work import TooMuchWork
+from explorer.core.diagnose.conditioning import SINGULAR, conditioning
+from explorer.core.discretise.collocation import Collocation
+from explorer.core.discretise.element import Element
+from explorer.core.discretise.factors import Factors
+from explorer.core.discretise.grid import Grid
+from explorer.core.discretise.matrix import Matrix, Numbers, random_columns
+from explorer.core.discretise.operator import Operator
+from explorer.core.errors import InputError, SolveError, Undefined
 
 _SINGULAR = "The problem is singular for every lambda. Check that the conditions are independent."
 CLUSTER = 1e-6  # eigenvalues closer than this, relative to their distance from the shift, are polished together
@@ -39,29 +37,31 @@ class Pairs:
 class Pencil:
     """`gauge` is the size expected of the eigenfunctions on each piece, against which vectors are measured."""
 
-    def __init__(self, grid: Grid, gauge: Array) -> None:
-        # At λ = i the Jacobian is A − iB. That parts the two without a subtraction, whatever the units of λ.
+    def __init__(self, operator: Operator, rate: Operator, edges: Array, element: Element, gauge: Array) -> None:
+        """A is the Jacobian of the operator at λ = 0, and −B that of its `rate` by λ."""
+        equations = Collocation(operator, edges, element)
+        self.grid = grid = equations.grid
         try:
-            residual, both = finite_linearisation(grid, np.zeros(grid.n), 1j)
+            fixed, varying = (
+                each.linearise(np.zeros(grid.n)) for each in (equations, Collocation(rate, edges, element))
+            )
         except Undefined as failure:
             raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
-        if residual.any():
-            argument = "conditions" if residual[: grid.element.states].any() else "equation"
+        if (residual := (fixed.residual != 0) | (varying.residual != 0)).any():
+            argument = "conditions" if residual[: element.states].any() else "equation"
             raise InputError(
                 "An eigenproblem must be homogeneous: every term of the equations and conditions must hold an unknown,"
                 " as in u(0) = 0. The eigenfunctions are normalised afterwards.",
                 argument=argument,
             )
-        self.grid, self.work = grid, grid.problem.work
-        self.A = Matrix(*(part.real.copy() for part in both.parts))
-        self.B = Matrix(*(-part.imag for part in both.parts))
+        self.A, self.B = fixed.matrix, varying.matrix.without_continuity().scaled(np.full(grid.n, -1.0))
         self.gauge = np.concatenate([np.repeat(gauge, grid.element.size), np.full(grid.element.states, gauge[-1])])
-        self.sizes = grid.column_sizes(None) * self.gauge
+        self.sizes = equations.column_sizes(None) * self.gauge
         if not any(part.any() for part in self.B.parts):
             raise InputError("lambda must multiply an unknown, but here its factor is zero.", argument="equation")
 
     def at(self, shift: complex) -> Matrix:
-        return Matrix(*(a - shift * b for a, b in zip(self.A.parts, self.B.parts, strict=True)))
+        return self.A.plus(-shift, self.B)
 
     def unit(self, shift: complex) -> float:
         """The least change of λ that rivals the other terms in some row, for a slowly varying function."""
@@ -71,18 +71,19 @@ class Pencil:
 
     def refuse_if_singular(self) -> None:
         """A − λB is singular at two arbitrary λ only if it is at all."""
-        unit, ones = self.unit(0.0), np.ones(len(self.grid.problem.names))
+        unit, ones = self.unit(0.0), np.ones(len(self.grid.slots.values))
         factors = (Factors(self.at(share * unit), self.sizes) for share in (-0.7319, 0.4177))
-        if all(conditioning(self.grid, each, ones, Matrix.term_sizes)[0] > SINGULAR for each in factors):
+        if all(conditioning(self.grid, each, ones, each.matrix.term_sizes)[0] > SINGULAR for each in factors):
             raise SolveError(_SINGULAR)
 
     def inverse(self, shift: complex) -> Any:
         """The map T = (A − σB)⁻¹B on gauged vectors. Its eigenvalues are θ = 1 / (λ − σ)."""
-        self.work.spend(self.A.cost)
-        factors, gauge = Factors(self.at(shift), self.sizes), self.gauge[:, None]
+        matrix, gauge = self.at(shift), self.gauge[:, None]
+        spend(matrix.cost)
+        factors = Factors(matrix, self.sizes)
 
         def T(V: Numbers) -> Numbers:
-            self.work.spend(60 + V.size * (0.003 * len(V) if self.A.memory is not None else 0.2))
+            spend(60 + V.size * (0.003 * len(V) if matrix.memory is not None else 0.2))
             return factors.solve((self.B @ (V * gauge)).astype(factors.matrix.blocks.dtype)) / gauge
 
         return T
@@ -152,7 +153,7 @@ class _Krylov:
     """Block Arnoldi on T. One vector at a time, as in ARPACK, can miss a copy of a multiple eigenvalue."""
 
     def __init__(self, pencil: Pencil, shift: complex) -> None:
-        self.T, self.n, self.work = pencil.inverse(shift), pencil.grid.n, pencil.work
+        self.T, self.n = pencil.inverse(shift), pencil.grid.n
         width = pencil.grid.element.states or 4
         self.random = np.hstack([random_columns(self.n, 577 * k) for k in range(width // 3 + 1)])[:, : max(width, 2)]
         self.Q = self.W = np.empty((self.n, 0))  # an orthonormal basis, and T applied to it
@@ -170,7 +171,7 @@ class _Krylov:
         H = self.Q.conj().T @ self.W
         if not np.isfinite(H).all():
             raise SolveError(_SINGULAR)
-        self.work.spend(len(H) ** 2 * (0.3 + 8e-4 * len(H) + 2e-4 * self.n))
+        spend(len(H) ** 2 * (0.3 + 8e-4 * len(H) + 2e-4 * self.n))
         theta, Y = np.linalg.eig(H)
         order = np.argsort(-np.abs(theta), kind="stable")[:count]
         order = order[np.abs(theta[order]) > 1e-13 * np.abs(theta).max()]  # the others stand for λ = ∞
@@ -186,7 +187,7 @@ class _Krylov:
         room = np.empty((self.n, max(0, -((done - size) // width)) * width), block.dtype)
         self.Q, self.W = (np.asfortranarray(np.hstack([old, room])) for old in (self.Q, self.W))
         for j in range(done, self.Q.shape[1], width):
-            self.work.spend(100 + self.n * j * width * 0.003)
+            spend(100 + self.n * j * width * 0.003)
             Q = self.Q[:, :j]
             block = block + EPS * np.abs(block).max() / 64 * np.roll(self.random, j, axis=0)  # for when T has low rank
             for _ in range(2):

@@ -1,160 +1,146 @@
 """Refine the mesh until the eigenfunctions wanted are resolved, and keep the eigenvalues that two resolutions share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.capacity import most_pieces
+from explorer.core.discretise.cuts import cut, divisible
+from explorer.core.discretise.element import Element, node_counts
+from explorer.core.discretise.layers import layer_mesh
+from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
-from explorer.core.solvers.eigen.bounds import Gauge, below_spectrum
+from explorer.core.formulas.tree import EIGENVALUE
+from explorer.core.functions.features import merged
+from explorer.core.iterate.refinement import Comparison, confirm, refine
+from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.settings import Settings
+from explorer.core.solvers.eigen.bounds import Gauge, below_spectrum, roots_at
+from explorer.core.solvers.eigen.matching import Found, compare
 from explorer.core.solvers.eigen.pencil import Pairs, Pencil
-from explorer.core.solvers.equations.features import merged
-from explorer.core.solvers.equations.grid import Grid, most_pieces
-from explorer.core.solvers.equations.layers import foresee, frozen
-from explorer.core.solvers.equations.matrix import Numbers
-from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.refine import cut, divisible
 
 SPARE = 2  # eigenvalues found beyond those wanted, so that a tie or a pair is never split between resolutions
 UNRESOLVED = 1e-3  # the relative tail of an eigenfunction that may be an artefact of the mesh
 
 
-@dataclass(frozen=True)
-class Found:
-    """Eigenpairs in order, the `other` ones that they were checked against, and the index of each one's partner."""
-
-    pairs: Pairs
-    other: Pairs
-    partners: NDArray[np.intp]
-    errors: Array
-
-    @property
-    def scales(self) -> Array:
-        """What an error is relative to: |λ|, or for an eigenvalue near zero the distance to its neighbour."""
-        values, others = self.pairs.values, self.other.values
-        gaps = np.abs(values[:, None] - others)
-        reach = np.abs(others - self.other.shift).max()
-        gaps = np.where(gaps > 1e-6 * reach + 10 * self.errors[:, None], gaps, np.inf).min(axis=1)
-        return np.maximum(np.abs(values), np.minimum(gaps, reach))
-
-    @property
-    def relative_errors(self) -> Array:
-        return self.errors / self.scales
-
-    def __getitem__(self, which: NDArray[np.bool_]) -> "Found":
-        return Found(self.pairs[which], self.other, self.partners[which], self.errors[which])
-
-
-class Search:
+class EigenSearch:
     """The hunt for `count` eigenvalues nearest a number, or lowest if `near` is None."""
 
-    def __init__(self, problem: Problem, count: int, near: complex | None) -> None:
-        self.problem, self.count, self.near = problem, count, near
-        self.most = min(most_pieces(problem, problem.fine), limits.EIGEN_PIECES)
-        edges = merged(problem.features.edges, np.linspace(*problem.domain, 2 + (count + SPARE) // 9))
-        grid = Grid(problem, edges, problem.element(problem.coarse))
-        self.unit = unit = Pencil(grid, np.ones(grid.pieces)).unit(0.0)
+    def __init__(self, operator: Operator, settings: Settings, count: int, near: complex | None) -> None:
+        self.operator, self.settings, self.count, self.near = operator, settings, count, near
+        self.rate = Operator(rate(operator.model, EIGENVALUE))
+        self.tol = max(settings.tol, 1e-13)  # of the tails
+        self.coarse, self.fine = (operator.element(nodes, settings.alpha) for nodes in node_counts(settings.alpha))
+        self.most = min(most_pieces(operator, self.fine.count), limits.EIGEN_PIECES)
+        edges = merged(operator.features.edges, np.linspace(*operator.domain, 2 + (count + SPARE) // 9))
+        self.unit = unit = Pencil(operator, self.rate, edges, self.coarse, np.ones(len(edges) - 1)).unit(0.0)
         self.shift: complex
-        self.shift, graded = below_spectrum(problem, unit) if near is None else (near, True)
-        self.gauge = Gauge(problem, unit)
+        self.shift, graded = below_spectrum(operator, unit) if near is None else (near, True)
+        self.gauge = Gauge(operator, unit)
         edges = self.gauge.divide(edges)
-        self.edges = self._foreseen(edges, self.shift) if graded else edges
+        self.edges = self.mesh_for(edges, self.shift) if graded else edges
 
-    def on(self, grid: Grid, shift: complex | None = None) -> Pairs:
+    def mesh_for(self, edges: Array, eigenvalue: complex) -> Array:
+        return layer_mesh(self.operator, edges, roots_at(self.operator, eigenvalue), self.most)
+
+    def pencil(self, edges: Array, element: Element) -> Pencil:
+        return Pencil(self.operator, self.rate, edges, element, self.gauge.on(edges))
+
+    def on(self, edges: Array, element: Element, shift: complex | None = None) -> Pairs:
         """The eigenpairs of one grid, in the order wanted, with a few to spare."""
-        pencil = Pencil(grid, self.gauge.on(grid.edges))
+        pencil = self.pencil(edges, element)
         for factor in 1, 2, 4:
             wanted = factor * (self.count + SPARE)
             pairs = pencil.nearest(self.shift if shift is None else shift, wanted, settled=shift is not None)
-            order, ranks = ordering(pairs.values, self.near, self.problem.tol)
+            order, ranks = ordering(pairs.values, self.near, self.settings.tol)
             pairs = pairs[order]
             if self.near is not None or wanted > limits.EIGENVALUES or not _leaves_a_line(pairs, ranks[: self.count]):
                 break
         return pairs[: self.count + SPARE]
 
+    def resolved(self, edges: Array) -> "PairsOnMesh":
+        return refine(PairsOnMesh(self, self.on(edges, self.coarse)), self.tol)
+
     def run(self) -> Found:
-        problem, best, failures = self.problem, None, 0
-        edges = self.edges
-        while True:
-            coarse = self._resolved(edges)
-            edges = coarse.grid.edges
-            found = compare(
-                self.on(Grid(problem, edges, problem.element(problem.fine)), coarse.shift)[: self.count], coarse
-            )
-            steady = found.errors < 1e-2 * np.abs(found.pairs.values) + 1e-6 * min(
-                self.unit, found.scales.max(initial=0)
-            )
-            found = found[steady & (_tails(found.pairs).max(axis=1) < UNRESOLVED)]
-            failures += best is not None and not _better(found, best, 2)
-            best = found if best is None or _better(found, best, 1) else best
-            complete = len(found.errors) == min(self.count, len(coarse.values))
-            done = complete and (found.relative_errors <= max(problem.tol, 50 * EPS)).all()
-            if done or failures or 2 * len(edges) > self.most or problem.work.used > 0.25:
-                break
-            edges = merged(edges, (edges[1:] + edges[:-1])[divisible(problem, edges)] / 2)
-        if not done:
-            Pencil(coarse.grid, self.gauge.on(coarse.grid.edges)).refuse_if_singular()
-        if not best.errors.size:
+        best = confirm(self.resolved(self.edges), patience=1)
+        if not best.final:
+            self.pencil(best.answer.other.grid.edges, self.coarse).refuse_if_singular()
+        if not best.answer.errors.size:
             raise SolveError(
                 "No eigenvalue keeps its place when the resolution changes. There may be none, or a continuum, or they"
                 " may be too sensitive to rounding. Check the conditions, or try another `near`."
             )
-        return best
-
-    def _foreseen(self, edges: Array, eigenvalue: complex) -> Array:
-        return foresee(self.problem, edges, frozen(self.problem, None, eigenvalue), self.most)
-
-    def _resolved(self, edges: Array) -> Pairs:
-        problem, tol = self.problem, max(self.problem.tol, 1e-13)
-        record: list[tuple[float, int]] = []
-        surveyed = False
-        for turn in range(40):
-            pairs = self.on(Grid(problem, edges, problem.element(problem.coarse)))
-            if not pairs.values.size:
-                break
-            tails = _tails(pairs[: self.count]) * divisible(problem, edges)
-            worst = tails.max()
-            chosen = tails.max(axis=0) > max(tol, 1e-6 * worst)
-            record.append((worst, int(chosen.sum())))
-            if turn > 2 and worst > record[-4][0] / 4 and record[-1][1] > 3 * record[-4][1]:
-                break
-            finer = edges
-            # A state that the mesh cannot hold, as in a second narrow well, would be missed without a trace.
-            if not surveyed and (trusted := pairs.values[: self.count][tails.max(axis=1) < UNRESOLVED]).size:
-                surveyed = len(trusted) == len(tails)
-                for value in dict.fromkeys([trusted[trusted.real.argmin()], trusted[trusted.real.argmax()]]):
-                    finer = self._foreseen(finer, value if value.imag else value.real)
-            if worst > tol and len(finer) < 1.5 * len(edges):
-                function = pairs.grid.piecewise(pairs.vectors[tails.max(axis=1).argmax()])
-                finer = merged(cut(problem, function, chosen, 3 + 3 * turn if chosen.sum() <= 4 else 3), finer)
-            if len(finer) == len(edges) or len(finer) > self.most:
-                break
-            edges = finer
-        return pairs
+        return best.answer
 
 
-def _tails(pairs: Pairs) -> Array:
+@dataclass(frozen=True)
+class PairsOnMesh:
+    """`surveyed` says that the mesh has been made for the oscillations of the whole range of eigenvalues."""
+
+    search: EigenSearch
+    pairs: Pairs
+    surveyed: bool = False
+
+    @cached_property
+    def _tails(self) -> Array:
+        operator = self.search.operator
+        return _tails(operator, self.pairs[: self.search.count]) * divisible(operator, self.pairs.grid.edges)
+
+    def tails(self) -> Array:
+        return self._tails.max(axis=0, initial=0) / self.search.tol
+
+    def refined(self, chosen: NDArray[np.bool_], depth: int) -> "PairsOnMesh | None":
+        search, pairs, worst, surveyed = self.search, self.pairs, self._tails.max(axis=1), self.surveyed
+        edges = finer = pairs.grid.edges
+        # A state that the mesh cannot hold, as in a second narrow well, would be missed without a trace.
+        if not surveyed and (trusted := pairs.values[: search.count][worst < UNRESOLVED]).size:
+            surveyed = len(trusted) == len(worst)
+            for value in dict.fromkeys([trusted[trusted.real.argmin()], trusted[trusted.real.argmax()]]):
+                finer = search.mesh_for(finer, value if value.imag else value.real)
+        if chosen.any() and len(finer) < 1.5 * len(edges):
+            function = pairs.grid.piecewise(pairs.vectors[worst.argmax()])
+            finer = merged(cut(search.operator, function, chosen, depth, search.coarse.count), finer)
+        if len(finer) == len(edges) or len(finer) > search.most:
+            return None
+        return PairsOnMesh(search, search.on(finer, search.coarse), surveyed)
+
+    def compared(self) -> Comparison[Found]:
+        search, coarse = self.search, self.pairs
+        found = compare(search.on(coarse.grid.edges, search.fine, coarse.shift)[: search.count], coarse)
+        floor = 1e-6 * min(search.unit, found.scales.max(initial=0))
+        steady = found.errors < 1e-2 * np.abs(found.pairs.values) + floor
+        found = found[steady & (_tails(search.operator, found.pairs).max(axis=1) < UNRESOLVED)]
+        error, complete = (
+            found.relative_errors.max(initial=0),
+            len(found.errors) == min(search.count, len(coarse.values)),
+        )
+        final = complete and error <= max(search.settings.tol, 50 * EPS)
+        return Comparison(found, error, final, search.count - len(found.errors))
+
+    def halved(self, everywhere: bool) -> "PairsOnMesh | None":
+        search, edges = self.search, self.pairs.grid.edges
+        if 2 * len(edges) > search.most or self.pairs.grid.n * search.count > limits.EIGEN_ENTRIES:
+            return None
+        return search.resolved(merged(edges, (edges[1:] + edges[:-1])[divisible(search.operator, edges)] / 2))
+
+
+def _tails(operator: Operator, pairs: Pairs) -> Array:
     """The relative tail of each eigenfunction on each piece."""
-    grid, slots = pairs.grid, pairs.grid.element.slots
+    grid, slots = pairs.grid, pairs.grid.slots
     tails = np.empty((len(pairs.values), grid.pieces))
     # Beside a singular point a derivative may be infinite, as that of √x is.
-    counted = divisible(grid.problem, grid.edges)[:, None] | (slots.derivative == 0)
+    counted = divisible(operator, grid.edges)[:, None] | (slots.derivative == 0)
     for row, z in zip(tails, pairs.vectors, strict=True):
         peaks = np.abs(grid.values(z)).max(axis=(0, 2))
-        # An unknown that takes no part in this mode is rounding noise.
-        peaks[slots.values] = np.where(
-            peaks[slots.values] > 1e-12 * peaks[slots.values].max(), peaks[slots.values], np.inf
-        )
-        row[:] = (grid.tails(z) / grid.scales(peaks) * counted)[:, slots.watched].max(axis=1)
+        own = peaks[slots.values]
+        peaks[slots.values] = np.where(own > 1e-12 * own.max(), own, np.inf)  # one that takes no part is only noise
+        row[:] = (grid.tails(z) / operator.scales(peaks) * counted)[:, slots.controlled].max(axis=1)
     return tails
-
-
-def _better(found: Found, best: Found, factor: float) -> bool:
-    if len(found.errors) != len(best.errors):
-        return len(found.errors) > len(best.errors)
-    return factor * found.relative_errors.max(initial=0) < best.relative_errors.max(initial=0)
 
 
 def ordering(values: Numbers, near: complex | None, tol: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -180,28 +166,3 @@ def _leaves_a_line(pairs: Pairs, ranks: NDArray[np.intp]) -> bool:
     """Whether the lowest go on to a larger real part after a vertical line, which may reach farther than was seen."""
     heights = np.abs(pairs.values.imag[: len(ranks)])
     return bool(((np.diff(ranks) == 0) & (np.diff(heights) > 1e-6 * heights[1:]) & (ranks[1:] < ranks[-1:])).any())
-
-
-def compare(pairs: Pairs, other: Pairs) -> Found:
-    """Pair each eigenvalue with the nearest of the others that is still free."""
-    if not other.values.size:
-        raise SolveError("There seem to be no eigenvalues: only u = 0 meets the conditions, whatever lambda is.")
-    gaps = np.abs(pairs.values[:, None] - other.values)
-    partners, errors = gaps.argmin(axis=1), np.full(len(gaps), np.inf)
-    for _ in range(min(gaps.shape)):
-        k, j = np.unravel_index(gaps.argmin(), gaps.shape)
-        partners[k], errors[k] = j, gaps[k, j]
-        gaps[k], gaps[:, j] = np.inf, np.inf
-    found = Found(pairs, other, partners, errors)
-    return Found(pairs, other, partners, np.maximum(errors, _splitting(found)) + 8 * EPS * found.scales)
-
-
-def _splitting(found: Found) -> Array:
-    """Rounding splits a double eigenvalue with one eigenfunction by about √ε, and may do so alike on two meshes."""
-    values, vectors = found.other.values, found.other.vectors
-    gaps, splitting = np.abs(values[found.partners, None] - values), np.zeros(len(found.partners))
-    for k, j in np.argwhere((gaps > 0) & (gaps < 1e-4 * found.scales[:, None])):
-        one, other = vectors[found.partners[k]], vectors[j]
-        if abs(np.vdot(one, other)) > (1 - 1e-6) * np.linalg.norm(one) * np.linalg.norm(other):
-            splitting[k] = max(splitting[k], gaps[k, j])
-    return splitting

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array
-from explorer.core.solvers.equations.problem import Problem
+from explorer.core.discretise.operator import Operator
 from explorer.core.solvers.equations.solution import Solution, number_latex, typeset
 
 _SHOWN = 8
@@ -21,8 +21,10 @@ class Spectrum:
         latex: The equations and then the conditions, typeset.
     """
 
-    def __init__(self, problem: Problem, values: NDArray[Any], errors: Array, functions: tuple[Solution, ...]) -> None:
-        self._problem = problem
+    def __init__(
+        self, operator: Operator, values: NDArray[Any], errors: Array, functions: tuple[Solution, ...]
+    ) -> None:
+        self._operator = operator
         self.values, self.error_estimates, self.functions = values, errors, functions
         self.latex = functions[0].latex
 
@@ -41,4 +43,4 @@ class Spectrum:
             lines.append(
                 rf"\lambda_{{{k}}} = {number_latex(value.real, 12)}{imaginary} \quad (\pm {number_latex(error, 1)})"
             )
-        return typeset(self._problem, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))
+        return typeset(self._operator, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core import checks, limits
+from explorer.core.budget import Budget
 from explorer.core.checks import Array
-from explorer.core.formulas.tokens import plain_name
-from explorer.core.solvers.equations.boundary import Answer
-from explorer.core.solvers.equations.grid import equations_at
-from explorer.core.solvers.equations.piecewise import Piecewise, derivative
-from explorer.core.solvers.equations.problem import Problem
-from explorer.core.solvers.equations.work import Work
+from explorer.core.discretise.operator import Operator
+from explorer.core.formulas.syntax.tokens import plain_name
+from explorer.core.functions.piecewise import Piecewise, derivative
+from explorer.core.iterate.answer import Answer
 
 _BATCH = 2**15
 
@@ -31,12 +30,12 @@ class Solution:
             hardest step. It is empty for a linear problem.
     """
 
-    def __init__(self, problem: Problem, answer: Answer, method: str, eigenvalue: complex = 0.0) -> None:
-        self._problem, self._answer, self._eigenvalue = problem, answer, eigenvalue
-        self.unknowns: tuple[str, ...] = tuple(problem.names)
-        self.orders: tuple[int, ...] = problem.orders
-        self.variable: str = problem.x.name
-        self.domain = problem.domain
+    def __init__(self, operator: Operator, answer: Answer, method: str) -> None:
+        self._operator, self._answer = operator, answer
+        self.unknowns: tuple[str, ...] = tuple(operator.names)
+        self.orders: tuple[int, ...] = operator.orders
+        self.variable: str = operator.x.name
+        self.domain = operator.domain
         self.method = method
         self.newton_history = answer.history
 
@@ -64,7 +63,7 @@ class Solution:
 
     @property
     def error_estimates(self) -> dict[str, float]:
-        return {name: float(self._answer.errors[self._problem.names.index(name)]) for name in self.unknowns}
+        return {name: float(self._answer.errors[self._operator.names.index(name)]) for name in self.unknowns}
 
     @property
     def error_estimate(self) -> float:
@@ -90,23 +89,21 @@ class Solution:
     @property
     def latex(self) -> tuple[str, ...]:
         """The equations and then the conditions, typeset."""
-        system = self._problem.system
+        system = self._operator.model.system
         return tuple(relation.latex for relation in (*system.equations, *system.conditions))
 
     def residual(self, x: Any) -> Any:
         """The left side less the right side at x; for a system, with one row an equation."""
         x = checks.points("x", x, self.domain)
-        problem = copy.copy(self._problem)
-        problem.work = Work()
-        with np.errstate(all="ignore"):
-            rows = [equations_at(problem, self._answer.function, y, self._eigenvalue)[0] for y in _batches(x, 2048)]
+        with np.errstate(all="ignore"), Budget():
+            rows = [self._operator.at(self._answer.function, y)[0] for y in _batches(x, 2048)]
         return _shaped(np.concatenate(rows, axis=1), x)
 
     def _series(self, name: str, order: int) -> NDArray[Any]:
-        problem, function = self._problem, self._answer.function
-        k = problem.names.index(name)
-        series = function.coefficients[:, problem.slots.values[k] + min(order, problem.orders[k])]
-        for _ in range(order - problem.orders[k]):
+        operator, function = self._operator, self._answer.function
+        k = operator.names.index(name)
+        series = function.coefficients[:, operator.slots.values[k] + min(order, operator.orders[k])]
+        for _ in range(order - operator.orders[k]):
             series = derivative(series, function.edges)
         return series
 
@@ -117,18 +114,18 @@ class Solution:
 
     def __repr__(self) -> str:
         names = ", ".join(f"{name}({self.variable})" for name in self.unknowns)
-        equations = "; ".join(relation.text for relation in self._problem.system.equations)
+        equations = "; ".join(relation.text for relation in self._operator.model.system.equations)
         equations = equations if len(equations) <= 120 else equations[:119] + "…"
         return f"<Solution {names} of {equations} on [{self.domain[0]:.10g}, {self.domain[1]:.10g}]: {self._summary()}>"
 
     def _repr_latex_(self) -> str:
-        return typeset(self._problem, rf"\text{{{self._summary()}}}")
+        return typeset(self._operator, rf"\text{{{self._summary()}}}")
 
 
-def typeset(problem: Problem, *results: str) -> str:
+def typeset(operator: Operator, *results: str) -> str:
     """The problem and some more lines, as display mathematics."""
-    system = problem.system
-    a, b = (number_latex(end) for end in problem.domain)
+    system = operator.model.system
+    a, b = (number_latex(end) for end in operator.domain)
     lines = [relation.latex for relation in system.equations]
     lines.append(r", \quad ".join([*(relation.latex for relation in system.conditions), rf"\text{{on }} [{a}, {b}]"]))
     return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"

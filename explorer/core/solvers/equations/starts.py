@@ -1,62 +1,94 @@
 """Where Newton's method starts: the user's guess, or the lowest polynomial that meets the conditions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import Array
+from explorer.core.discretise.collocation import Collocation
+from explorer.core.discretise.element import COARSE
+from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError
-from explorer.core.solvers.equations.element import COARSE
-from explorer.core.solvers.equations.features import even_probes, merged, resolve
-from explorer.core.solvers.equations.grid import Grid
-from explorer.core.solvers.equations.piecewise import Piecewise, chebyshev_transform, derivative, spread
-from explorer.core.solvers.equations.problem import Problem
+from explorer.core.formulas.guesses import read_guess
+from explorer.core.functions.features import even_probes, merged, resolve
+from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, derivative, spread
+from explorer.core.model.model import Model
+from explorer.core.solvers.equations.solution import Solution
 
 Guesses = Sequence[Callable[[Array], Array] | None]
 
 
-def starts(problem: Problem, guesses: Guesses, edges: Array) -> Iterator[Piecewise]:
+class Guess(NamedTuple):
+    functions: Guesses  # one, or None, for each unknown
+    edges: Array  # the breaks of any earlier solution among them
+
+
+def guessed(model: Model, guess: Any) -> Guess:
+    breaks = [np.empty(0)]
+    if guess is None:
+        return Guess([None] * len(model.system.unknowns), breaks[0])
+
+    def plain(item: Any) -> Any:
+        if not isinstance(item, Solution):
+            return item
+        breaks.append(item.breaks)
+        return lambda x: item(np.clip(x, *item.domain))
+
+    if isinstance(guess, Solution) and len(guess.unknowns) > 1:
+        guess = {name: guess[name] for name in guess.unknowns}
+    if isinstance(guess, Mapping):
+        guess = {name: plain(item) for name, item in guess.items()}
+    elif isinstance(guess, list | tuple) and len(guess) <= limits.EQUATIONS:
+        guess = [plain(item) for item in guess]
+    values = {scalar.name: value for scalar, value in model.scalars.items()}
+    return Guess(read_guess(model.system, values, plain(guess)), np.concatenate(breaks))
+
+
+def starts(operator: Operator, guess: Guess) -> Iterator[Piecewise]:
     """The starts to try in turn. Zero is a poor one for log(u), 1/u or a periodic u³, so others follow it."""
+    guesses, edges = guess
     if all(guesses):
-        yield _fitted(problem, guesses, edges)
+        yield _fitted(operator, guesses, edges)
         return
     seen: list[Array] = []
     for level, bump in (0, 0), (1, 0), (1, 1), (-1, 0), (-1, -1):
-        polynomial = _lowest_polynomial(problem, level, bump)
+        polynomial = _lowest_polynomial(operator, level, bump)
         if not any(np.allclose(polynomial.coefficients, other, rtol=1e-9, atol=0) for other in seen):
             seen.append(polynomial.coefficients)
-            defaults = [lambda x, slot=int(slot), p=polynomial: p.at(x, slot) for slot in problem.slots.values]
+            defaults = [lambda x, slot=int(slot), p=polynomial: p.at(x, slot) for slot in operator.slots.values]
             mixed = [guess or default for guess, default in zip(guesses, defaults, strict=True)]
-            yield _fitted(problem, mixed, edges) if any(guesses) else polynomial
+            yield _fitted(operator, mixed, edges) if any(guesses) else polynomial
 
 
-def _fitted(problem: Problem, guesses: Guesses, edges: Array) -> Piecewise:
+def _fitted(operator: Operator, guesses: Guesses, edges: Array) -> Piecewise:
     def values(x: Array) -> Array:
         return np.array([np.reshape(guess(x.ravel()), x.shape) for guess in guesses if guess], dtype=float)
 
-    edges = resolve(values, merged(np.array(problem.domain), edges), even_probes(problem.domain), 1e-7)
+    edges = resolve(values, merged(np.array(operator.domain), edges), even_probes(operator.domain), 1e-7)
     t, transform = chebyshev_transform(COARSE)
     series = values(spread(edges[:-1], edges[1:], t)) @ transform.T
     if not np.isfinite(series).all():
         raise InputError("guess must be finite and real on the whole domain.", argument="guess")
     series[np.abs(series) < 1e-14 * np.abs(series).max(axis=2, keepdims=True)] = 0  # noise, which derivatives amplify
     slots: list[Array] = []
-    for k, d in problem.slots.pairs:
+    for k, d in operator.slots.pairs:
         slots.append(derivative(slots[-1], edges) if d else series[k])
     return Piecewise(edges, np.stack(slots, axis=1))
 
 
-def _lowest_polynomial(problem: Problem, level: float, bump: float) -> Piecewise:
+def _lowest_polynomial(operator: Operator, level: float, bump: float) -> Piecewise:
     """level − bump · t², corrected by the lowest powers of t + 1 that can meet the conditions."""
-    grid = Grid(problem, np.array(problem.domain), problem.element(problem.coarse))
-    element, (a, b) = grid.element, problem.domain
+    equations = Collocation(operator, np.array(operator.domain), operator.element(COARSE, 0.5))
+    grid, element, (a, b) = equations.grid, equations.grid.element, operator.domain
     z = np.zeros(grid.n)
     if level:
-        base = [lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2] * len(problem.orders)
-        z = grid.vector(_fitted(problem, base, grid.edges))
+        base = [lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2] * len(operator.orders)
+        z = grid.vector(_fitted(operator, base, grid.edges))
 
     powers = [(element.slots.derivative[slot], np.eye(grid.n)[j]) for j, slot in enumerate(element.slots.states)]
-    for k, m in enumerate(problem.orders):
+    for k, m in enumerate(operator.orders):
         for extra in range(2):
             column = np.zeros(grid.n)
             column[element.states + k * element.count :][: element.count] = (1 + element.nodes) ** extra
@@ -65,8 +97,8 @@ def _lowest_polynomial(problem: Problem, level: float, bump: float) -> Piecewise
 
     best, least = z, np.inf
     for _ in range(0 if not element.states else 30):
-        residuals, rows = grid.conditions(z)
-        G, r = rows @ basis, np.array(residuals, dtype=float)
+        r, rows = equations.conditions(z)
+        G = rows @ basis
         if not np.isfinite(G.sum() + r.sum()):
             break
         sizes = np.abs(G).max(axis=1) + 1e-300

@@ -1,0 +1,1 @@
+"""From a model to numbers on a mesh: elements, grids, integrals, and the residual with its Jacobian."""

@@ -1,0 +1,113 @@
+"""The LU factors of a `Matrix`: banded wherever that is possible."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import lapack
+
+from explorer.core.checks import EPS, Array
+from explorer.core.discretise.matrix import Matrix, Numbers
+
+
+class Factors:
+    """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms."""
+
+    def __init__(self, matrix: Matrix, sizes: Array) -> None:
+        terms = matrix.term_sizes(sizes)
+        self.matrix, self.row_sizes = matrix, np.where(terms > 1e-300, terms, 1.0)
+        scaled = matrix.scaled(1 / self.row_sizes)
+        self._solver: _Dense | _Banded | _Summed
+        if matrix.memory is not None or len(matrix.blocks) == 1:
+            self._solver = _Dense(scaled)
+        else:
+            pieces, size, _ = matrix.blocks.shape
+            touched = matrix.conditions[:, : pieces * size].reshape(-1, pieces, size).any(axis=2)
+            homes, distant = touched.argmax(axis=1), touched.sum(axis=1) > 1
+            self._solver = _Summed(scaled, homes, distant) if distant.any() else _Banded(scaled, homes)
+
+    def solve(self, r: Numbers) -> Numbers:
+        """The solution for each column of r."""
+        return self._solver.solve(r / self.row_sizes[:, None])
+
+
+def _routines(names: str, like: Numbers) -> list[Any]:
+    return [getattr(lapack, ("z" if like.dtype.kind == "c" else "d") + name) for name in names.split()]
+
+
+def _mend(pivots: Numbers) -> None:
+    """Replace exact zero pivots by tiny ones. A singular matrix is then recognised like a nearly singular one."""
+    pivots[pivots == 0] = EPS**2 * (np.abs(pivots).max() or 1.0)
+
+
+class _Dense:
+    def __init__(self, matrix: Matrix) -> None:
+        factor, self._solve = _routines("getrf getrs", matrix.blocks)
+        self.lu, self.pivots, singular = factor(matrix.dense(), overwrite_a=True)
+        if singular:
+            _mend(np.einsum("ii->i", self.lu))
+
+    def solve(self, r: Numbers) -> Numbers:
+        return self._solve(self.lu, self.pivots, r)[0]
+
+
+class _Banded:
+    """Each condition's row moves to just before the piece that it refers to, its home."""
+
+    def __init__(self, matrix: Matrix, homes: NDArray[np.intp]) -> None:
+        pieces, size, _ = matrix.blocks.shape
+        states, n = matrix.conditions.shape
+        self.below, self.above = size - 1 + states, size - 1
+        self.rows = np.argsort(np.concatenate([homes * size, np.arange(pieces * size)]), kind="stable")
+        place = np.empty(n, dtype=np.intp)
+        place[self.rows] = np.arange(n)
+
+        # LAPACK keeps A[i, j] at band[j, diagonal + i − j], which is flat[diagonal + i + j · (depth − 1)].
+        diagonal = self.below + self.above
+        depth = diagonal + self.below + 1
+        band = np.zeros((n, depth), dtype=matrix.blocks.dtype)
+        A = np.ndarray((n, n), band.dtype, band, diagonal * band.itemsize, (band.itemsize, (depth - 1) * band.itemsize))
+        for p, row in enumerate(place[states::size].tolist()):
+            A[row : row + size, p * size : (p + 1) * size] = matrix.blocks[p]
+        A[place[matrix.next_states], matrix.next_states] = -matrix.link
+        for row, home, condition in zip(place.tolist()[:states], homes.tolist(), matrix.conditions, strict=True):
+            A[row, home * size : (home + 1) * size] = condition[home * size : (home + 1) * size]
+
+        factor, self._solve = _routines("gbtrf gbtrs", band)
+        self.lu, self.pivots, singular = factor(band.T, self.below, self.above, overwrite_ab=True)
+        if singular:
+            _mend(self.lu[diagonal])
+
+    def solve(self, r: Numbers) -> Numbers:
+        return self._solve(self.lu, self.below, self.above, r.take(self.rows, axis=0), self.pivots)[0]
+
+
+class _Summed:
+    """Keeps the band when conditions join distant pieces: each one's running sum over the pieces is a new state."""
+
+    def __init__(self, matrix: Matrix, homes: NDArray[np.intp], distant: NDArray[np.bool_]) -> None:
+        pieces, size, _ = matrix.blocks.shape
+        states, extra = len(homes), int(distant.sum())
+        wider, n = size + extra, pieces * (size + extra) + states + extra
+        kept = np.r_[:states, states + extra : wider]
+        starts = np.arange(pieces)[:, None] * wider
+        self.columns = np.concatenate([(starts + kept).ravel(), pieces * wider + np.arange(states)])
+        self.rows = np.concatenate([np.arange(states), (states + extra + starts + np.arange(size)).ravel()])
+
+        sums = states + np.arange(extra)
+        blocks = np.zeros((pieces, wider, wider), dtype=matrix.blocks.dtype)
+        blocks[:, :size, kept] = matrix.blocks
+        blocks[:, size:, kept] = matrix.conditions[distant, : pieces * size].reshape(extra, pieces, size).swapaxes(0, 1)
+        blocks[:, size + np.arange(extra), sums] = 1
+        conditions = np.zeros((states + extra, n), dtype=blocks.dtype)
+        conditions[np.flatnonzero(~distant)[:, None], self.columns] = matrix.conditions[~distant]
+        conditions[np.flatnonzero(distant), pieces * wider + sums] = 1  # the whole sum is the condition
+        conditions[sums, sums] = 1  # and it starts from zero
+        link = np.hstack([matrix.link, np.ones((pieces, extra))])
+        homes = np.concatenate([np.where(distant, pieces, homes), np.zeros(extra, dtype=np.intp)])
+        self.n, self.banded = n, _Banded(Matrix(conditions, blocks, link), homes)
+
+    def solve(self, r: Numbers) -> Numbers:
+        wider = np.zeros((self.n, r.shape[1]), dtype=r.dtype)
+        wider[self.rows] = r
+        return self.banded.solve(wider)[self.columns]

@@ -1,0 +1,83 @@
+"""A mesh with one element on all its pieces: from the vector z of all blocks to values, tails and functions."""
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.discretise.element import Element, apply
+from explorer.core.discretise.matrix import Numbers
+from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate
+
+
+class Grid:
+    """Each block holds h^d u^(d), with h its piece's half-width, so that one reference piece serves all.
+
+    The edges of a single piece may descend.
+    """
+
+    def __init__(self, edges: Array, element: Element) -> None:
+        self.edges, self.element, self.slots = edges, element, element.slots
+        self.pieces = len(edges) - 1
+        self.n = self.pieces * element.size + element.states
+        left, right = edges[:-1, None], edges[1:, None]
+        self.h = (right - left) / 2
+        self.units = self.h**element.slots.derivative  # (pieces, slots): from a derivative to its scaled form
+        scaled_states = self.units[:, element.slots.states]
+        self.link = np.ones_like(scaled_states)
+        self.link[:-1] = scaled_states[:-1] / scaled_states[1:]
+
+        # No node may round onto an edge, where a formula may be undefined or already have jumped.
+        offsets = self.h * (1 + element.nodes)
+        inner = np.nextafter(left, right), np.nextafter(right, left)
+        low, high = inner if edges[0] < edges[-1] else inner[::-1]
+        self.x = np.minimum(np.maximum(left + offsets, low), high)
+        # On a piece far narrower than its distance from 0, the rounding of x would be noise. There the equations are
+        # interpolated between the two floats on either side of the true node, or extrapolated to a node on an edge.
+        self.neighbours = None
+        if (np.abs(left) > 200 * np.abs(self.h)).any():
+            missed = offsets - (self.x - left)
+            beside = np.nextafter(self.x, np.copysign(np.inf, missed))
+            beside = np.where((beside < low) | (beside > high), np.nextafter(self.x, left + self.h), beside)
+            self.neighbours = beside, np.where(beside == self.x, 0, missed / (beside - self.x))
+
+    def blocks(self, z: Numbers) -> Numbers:
+        """z, or each row of it, as (…, pieces, size)."""
+        return z[..., : self.pieces * self.element.size].reshape(*z.shape[:-1], self.pieces, -1)
+
+    def values(self, z: Numbers) -> Numbers:
+        """Every slot at the nodes: (…, pieces, slots, nodes)."""
+        return apply(self.element.at_nodes, self.blocks(z)) / self.units[:, :, None]
+
+    def tails(self, z: Numbers) -> Array:
+        return np.abs(apply(self.element.to_tails, self.blocks(z))).max(axis=-1) / np.abs(self.units)
+
+    def piecewise(self, z: Numbers) -> Piecewise:
+        coefficients = apply(self.element.to_chebyshev, self.blocks(z)) / self.units[:, :, None]
+        if self.edges[0] > self.edges[-1]:
+            return Piecewise(self.edges[::-1], coefficients * (-1.0) ** np.arange(self.element.terms))
+        return Piecewise(self.edges, coefficients)
+
+    def vector(self, function: Piecewise) -> Array:
+        """The z that stands for a function given on any mesh."""
+        slots = self.element.slots
+        states = function.at(self.edges, slots.states).T
+        tops = function.at(self.x, slots.tops).swapaxes(0, 1).reshape(self.pieces, -1)
+        blocks = np.hstack([states[:-1], tops]) * self.units[:, self.element.slot_of_column]
+        return np.concatenate([blocks.ravel(), states[-1] * self.units[-1, slots.states]])
+
+    def row(self, slot: int, place: float) -> Array:
+        """The row that takes a slot's value at one point from z."""
+        element, row = self.element, np.zeros(self.n)
+        if place == self.edges[0]:
+            piece, entries = 0, element.at_ends[slot, 0]
+        elif place == self.edges[-1]:
+            piece, entries = self.pieces - 1, element.at_ends[slot, 1]
+        else:
+            (piece,), t = locate(self.edges, np.array([place]))
+            entries = chebyshev_values(t, element.terms)[0] @ element.to_chebyshev[slot]
+        row[piece * element.size : (piece + 1) * element.size] = entries / self.units[piece, slot]
+        return row
+
+    def equation_rows(self, r: Numbers) -> Numbers:
+        """A view of the entries of a residual that belong to the equations, as (pieces, nodes × equations)."""
+        states = self.element.states
+        return r[states:].reshape(self.pieces, -1)[:, : self.element.size - states]

@@ -1,0 +1,183 @@
+"""The leaves that look beyond x itself, integrals and values such as u(0) or u(x/2), with their Jacobians."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from explorer.core.budget import spend
+from explorer.core.checks import EPS, Array, Domain
+from explorer.core.discretise.element import Element
+from explorer.core.discretise.kernels import Kernel
+from explorer.core.errors import InputError
+from explorer.core.formulas.evaluation import evaluate
+from explorer.core.formulas.printing import to_text
+from explorer.core.formulas.shape import free_variables
+from explorer.core.formulas.tree import Integral, Node, Unknown
+from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate, spread
+from explorer.core.model.forms import Known
+from explorer.core.quadrature.rules import gauss_rule
+
+BATCH = 2**22  # numbers in the arrays of one batch of rows
+
+Value = tuple[Any, Any]  # an array; and a matrix with a row for each of its entries, or None if that is not wanted
+
+
+@lru_cache(maxsize=8)
+def _legendre(count: int) -> tuple[Array, Array]:
+    rule = gauss_rule(count - 1, 0.5)
+    return rule.nodes, rule.weights
+
+
+def inside(u: Unknown, x: Any, domain: Domain, argument: str) -> Array:
+    """The points x at which u is wanted, with those that miss an end only by rounding moved onto it."""
+    a, b = domain
+    slack = 8 * EPS * max(abs(a), abs(b))
+    within = (x >= a - slack) & (x <= b + slack)
+    if not np.all(within):
+        point = np.ravel(x)[np.argmin(within)]
+        delay = argument == "equation" and u.variables[0] in free_variables(u)
+        hint = " A delay equation that needs a history is out of scope: solve it one delay at a time." * delay
+        raise InputError(
+            f"{to_text(u)} needs {u.name} at {point:.15g}, outside the domain [{a!r}, {b!r}].{hint}", argument=argument
+        )
+    return np.where(x <= a + slack * (a != 0), a, np.where(x >= b - slack * (b != 0), b, x))
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Evaluates leaves on a trial solution.
+
+    With an element it also differentiates them by the blocks of the last `active` pieces, those being solved for.
+    """
+
+    kernels: Mapping[Integral, Kernel]
+    slot: Callable[[Unknown], int]
+    domain: Domain
+    trial: Piecewise
+    element: Element | None
+    active: int
+
+    @property
+    def columns(self) -> int:
+        return self.active * self.element.size + self.element.states if self.element else 0
+
+    @property
+    def rule(self) -> tuple[Array, Array]:
+        return _legendre(max(self.trial.coefficients.shape[2], 20) + 4)
+
+    def leaf(self, node: Node, known: Known, argument: str = "equation") -> Value:
+        if isinstance(node, Integral):
+            return self._integral(self.kernels[node], known)
+        assert isinstance(node, Unknown)
+        x = np.asarray(evaluate(node.point[0], known), dtype=float)
+        return self._sample(self.slot(node), inside(node, x, self.domain, argument))
+
+    def _sample(self, slot: int, x: Array) -> Value:
+        from scipy.sparse import csr_array
+
+        element, edges = self.element, self.trial.edges
+        first = len(edges) - 1 - self.active
+        spend(100 + x.size * self.trial.coefficients.shape[2] * 0.006)
+        values = self.trial.at(x, slot)
+        if element is None:
+            return values, None
+        piece, t = locate(edges, x.ravel())
+        active = piece >= first
+        piece, t = piece[active], t[active]
+        spend(100 + t.size * element.size * (0.015 + element.terms * 1e-4))
+        scale = ((edges[piece + 1] - edges[piece]) / 2) ** -float(element.slots.derivative[slot])
+        rows = chebyshev_values(t, element.terms) @ element.to_chebyshev[slot] * scale[:, None]
+        columns = ((piece - first) * element.size)[:, None] + np.arange(element.size)
+        starts = np.concatenate([[0], np.cumsum(active) * element.size])
+        return values, csr_array((rows.ravel(), columns.ravel(), starts), shape=(x.size, self.columns))
+
+    def _integral(self, kernel: Kernel, known: Known) -> Value:
+        """The integral for each value of its outer variables, in batches of bounded memory."""
+        outer = np.broadcast_arrays(*(known[name] for name in kernel.outer))
+        shape = outer[0].shape if outer else ()
+        edges = np.union1d(kernel.edges, self.trial.edges) if kernel.body.leaves else kernel.edges
+        cuts = 2 * (2 + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None))
+        nested = any(
+            not isinstance(leaf, Unknown) or leaf.at != kernel.body.variables[-1:] for leaf in kernel.body.leaves
+        )
+        width = self.element.size if self.element else 1
+        per_row = len(self.rule[0]) * (len(edges) * (max(self.columns, 1) if nested else 1) + cuts * width)
+        batch = max(1, BATCH // per_row)
+        results = []
+        for start in range(0, max(int(np.prod(shape)), 1), batch):
+            rows = zip(kernel.outer, (array.ravel()[start : start + batch] for array in outer), strict=True)
+            results.append(self._rows(kernel, dict([*known.items(), *rows]), edges))
+        values, jacobians = zip(*results, strict=True)
+        return np.concatenate(values).reshape(shape), np.concatenate(jacobians) if self.element else None
+
+    def _rows(self, kernel: Kernel, known: Known, edges: Array) -> Value:
+        """Gauss quadrature on each interval of `edges`. In each row, they are cut at limits, kinks and centres."""
+        t, w = self.rule
+        s = kernel.body.variables[-1]
+        outer = [known[name] for name in kernel.outer]
+        count = len(outer[0]) if outer else 1
+        lower, upper, *centres = (np.broadcast_to(place, count)[:, None] for place in kernel.places(*outer))
+        low, high, sign = np.minimum(lower, upper), np.maximum(lower, upper), np.sign(upper - lower)
+        edges = np.union1d(edges, [min(low.min(), edges[0]), max(high.max(), edges[-1])])
+
+        around = (centre + offsets for centre, offsets in zip(centres, kernel.offsets, strict=True))
+        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around])
+        cuts = np.sort(np.fmin(np.fmax(cuts, low), high), axis=1)
+        below, above = edges[edges.searchsorted(cuts, "right") - 1], edges[edges.searchsorted(cuts)]
+        whole = (edges[:-1] >= low) & (edges[1:] <= high)
+        row, k = np.nonzero(below < above)
+        whole[row, edges.searchsorted(below[row, k])] = False
+
+        # Between neighbouring cuts lie the rest of the first one's interval, whole intervals, and a last part.
+        rest = np.minimum(above[:, :-1], cuts[:, 1:])
+        left = np.hstack([cuts[:, :-1], np.maximum(below[:, 1:], rest)])
+        right = np.hstack([rest, cuts[:, 1:]])
+        row, k = np.nonzero(left < right)
+        left, right = left[row, k], right[row, k]
+
+        value: Any = np.zeros(count)
+        jacobian: Any = np.zeros((count, self.columns))
+        parts = []
+        if (used := np.flatnonzero(whole.any(axis=0))).size:
+            half = sign * whole[:, used] * (edges[used + 1] - edges[used]) / 2
+            weights = (half[:, :, None] * w).reshape(count, -1)
+            parts.append((np.arange(count), spread(edges[used], edges[used + 1], t).reshape(1, -1), weights))
+        if row.size:
+            parts.append((row, spread(left, right, t), sign[row] * ((right - left) / 2)[:, None] * w))
+        for rows, points, weights in parts:
+            columns: Known = {name: known[name][rows, None] for name in kernel.outer}
+            value, jacobian = self._add(kernel, {**known, **columns, s: points}, rows, weights, value, jacobian)
+        return value, jacobian
+
+    def _add(
+        self, kernel: Kernel, known: dict[Node, Any], rows: Any, weights: Array, value: Any, jacobian: Any
+    ) -> Value:
+        """Add Σ weights · body, and its Jacobian, to the given rows."""
+        spend(300 + weights.size * 0.06 + kernel.body.cost(weights.size))
+        leaves = {leaf: self.leaf(leaf, known, kernel.argument) for leaf in kernel.body.leaves}
+        (body,), partials = kernel.body({**known, **{leaf: pair[0] for leaf, pair in leaves.items()}})
+        counted = weights != 0  # the kernel may be undefined beyond the limits
+        sums = np.where(counted, weights * body, 0).sum(axis=1)
+        value = value.astype(np.result_type(value, sums))
+        np.add.at(value, rows, sums)
+        if self.element:
+            for (_, leaf), partial in zip(kernel.body.entries, partials, strict=True):
+                spend(weights.size * self.element.size * 0.002)
+                jacobian = jacobian + chain(np.where(counted, weights * partial, 0), rows, len(value), leaves[leaf])
+        return value, jacobian
+
+
+def chain(factors: Any, rows: Any, count: int, leaf: Value) -> Any:
+    """The chain rule: a dense matrix of `count` rows, to whose row rows[i] is added Σ_j factors[i, j] ∂leaf[i, j]."""
+    from scipy.sparse import csr_array, issparse
+
+    values, jacobian = leaf
+    if np.shape(values) == (1, factors.shape[1]) and np.array_equal(rows, np.arange(count)):
+        return factors @ jacobian
+    entries = np.broadcast_to(np.arange(np.size(values)).reshape(np.shape(values)), factors.shape)
+    starts = np.searchsorted(rows, np.arange(count + 1)) * factors.shape[1]
+    product = csr_array((factors.ravel(), entries.ravel(), starts), shape=(count, np.size(values))) @ jacobian
+    return product.toarray() if issparse(product) else product

@@ -1,0 +1,215 @@
+"""What the quadrature of each integral must know in advance: where its kernel bends, peaks or is singular."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from explorer.core import limits
+from explorer.core.budget import TooMuchWork
+from explorer.core.checks import Array, Domain
+from explorer.core.errors import InputError
+from explorer.core.formulas.calculus import differentiate, switches
+from explorer.core.formulas.evaluation import Program, evaluate
+from explorer.core.formulas.printing import to_text
+from explorer.core.formulas.shape import NONLINEAR, degrees, free_variables, is_leaf, known_parts
+from explorer.core.formulas.tree import (
+    EIGENVALUE,
+    ZERO,
+    Integral,
+    Node,
+    Number,
+    Variable,
+    bind,
+    divide,
+    negate,
+    substitute,
+    walk,
+)
+from explorer.core.functions.features import HALVINGS, even_probes, find_features, merged, resolve, stacked
+from explorer.core.model.forms import Form
+from explorer.core.model.model import Model
+
+Spans = tuple[tuple[Variable, Domain], ...]  # the range of each variable, the outermost first
+
+_LINES = np.array([0.0137, 0.2871, 0.5309, 0.7643, 0.9911])  # the kernel is studied along these shares of the domain
+_DEEP = 2.0 ** -np.arange(1, 81)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The integral of `body` over s, as a function of the `outer` variables."""
+
+    body: Form
+    outer: list[Variable]
+    places: Program  # the two limits, then the centres: values of s that move with the outer variables
+    offsets: list[Array]  # cuts around each centre
+    bends: Program | None  # functions of the outer variables and s, at whose zeros the kernel has other kinks or jumps
+    edges: Array  # cuts that do not move
+    sections: list[Node]  # the kernel at some fixed s, for the mesh in x
+    argument: str
+
+    def kinks(self, outer: list[Array], low: Array, high: Array, centres: list[Array]) -> Array:
+        return _zeros(self.bends, outer, low, high, centres)
+
+
+def study_kernels(model: Model) -> dict[Integral, Kernel]:
+    kernels: dict[Integral, Kernel] = {}
+    x, given = model.system.variable, {p: value for p, value in model.scalars.items() if p is not EIGENVALUE}
+
+    def study(form: Form, spans: Spans, argument: str) -> None:
+        for leaf in form.leaves:
+            if isinstance(leaf, Integral) and leaf not in kernels:
+                kernels[leaf] = kernel = _study(bind(leaf, given), spans, argument)
+                study(kernel.body, (*spans, (leaf.variable, (kernel.edges[0], kernel.edges[-1]))), argument)
+
+    study(model.structure.equations, ((x, model.domain[0]),), "equation")
+    study(model.structure.conditions, ((x, model.domain[0]),), "conditions")
+    return kernels
+
+
+@lru_cache(maxsize=32)
+def _study(integral: Integral, ranges: Spans, argument: str) -> Kernel:
+    s, outer, x, spans = integral.variable, free_variables(integral), ranges[0][0], dict(ranges)
+    if s in outer:
+        raise InputError(f"In {to_text(integral)}, give the variable of integration a new name.", argument=argument)
+    body = Form([integral.body], [*outer, s])
+    span = _span(integral, outer, spans, argument)
+    parts = known_parts([integral.body])
+    alone = [part for part in parts if free_variables(part) == [s]]
+    mixed = [part for part in parts if part not in alone and s in free_variables(part)]
+
+    centres = _centres(mixed, s)
+    moving = [centre for centre in centres if free_variables(centre)]
+    fixed = [float(evaluate(centre)) for centre in centres if centre not in moving]
+    if mixed and x in outer and x not in moving:
+        moving.append(x)
+    places = Program([integral.lower, integral.upper, *moving], outer)
+    curved = [g for g in switches(*mixed) if degrees([g], lambda node: node is s)[g] == NONLINEAR]
+    bends = Program(curved, [*outer, s]) if curved else None
+
+    # A kernel in both variables is also seen along lines of fixed x and of fixed s, through any peak that it has.
+    sections = [part for part in parts if free_variables(part) == [x]]
+    if outer == [x]:
+        peaks = [float(evaluate(c)) for c in _centres(mixed, x) if not free_variables(c)]
+        peaks = [c for c in peaks if spans[x][0] < c < spans[x][1] and c != 0]
+        alone += [substitute(part, {x: Number(c)}) for part in mixed for c in peaks]
+        through = [*span, *(c for c in fixed if span[0] < c < span[1] and c != 0)]
+        sections += [substitute(part, {s: Number(c)}) for part in mixed for c in through]
+    edges = _fixed_edges(alone, s, span)
+
+    finest, widest = np.full(len(moving), np.inf), np.inf
+    for share in _LINES if mixed else ():
+        line = {name: spans[name][0] + share * (spans[name][1] - spans[name][0]) for name in outer}
+        marks = np.array(places(*line.values()), dtype=float)
+        low, high, *others = np.r_[np.sort(marks[:2]), marks[2:]].reshape(-1, 1, 1)
+        kinks = _zeros(bends, [np.array([value]) for value in line.values()], low, high, others)[0]
+        _refuse_singular(integral, body, line, np.r_[marks, kinks], argument)
+        widths, wide = _survey(mixed, line, s, marks, merged(edges, kinks))
+        finest, widest = np.minimum(finest, widths), min(widest, wide)
+    length = span[1] - span[0]
+    if widest < length / 2:
+        edges = merged(edges, np.linspace(*span, int(min(length / widest, 1024)) + 2))
+    reach = [length * HALVINGS[(length * HALVINGS >= w / 2) & (length * HALVINGS < widest)] for w in finest]
+    offsets = [np.concatenate([-steps, [0.0], steps]) for steps in reach]
+    return Kernel(body, outer, places, offsets, bends, edges, sections, argument)
+
+
+def _span(integral: Integral, outer: list[Variable], spans: dict[Variable, Domain], argument: str) -> Domain:
+    """The least interval that holds the limits."""
+    shares = np.linspace(0, 1, 257)
+    values: dict[Node, Any] = {name: np.interp(shares, [0, 1], spans[name]) for name in outer}
+    ends = np.concatenate([np.ravel(evaluate(limit, values)) for limit in (integral.lower, integral.upper)])
+    if not np.isfinite(ends).all():
+        raise InputError(f"The limits of {to_text(integral)} must be finite.", argument=argument)
+    low, high = float(ends.min()), float(ends.max())
+    return (low, high) if low < high else (low, low + max(abs(low), 1.0))
+
+
+def _centres(parts: Sequence[Node], s: Variable) -> list[Node]:
+    """The zero in s of each largest affine sub-formula, such as the x/2 of exp(−(2s − x)²) or the x of min(x, s)."""
+    trees = [*parts, *switches(*parts)]
+    degree = degrees(trees, lambda node: node is s)
+    affine = [node for node in walk(*trees, stop=lambda node: degree[node] < NONLINEAR) if degree[node] == 1]
+    centres = (divide(negate(substitute(g, {s: ZERO})), differentiate(g, s)) for g in affine if g not in parts)
+    return list(dict.fromkeys(centre for centre in centres if not any(map(is_leaf, walk(centre)))))
+
+
+def _zeros(bends: Program | None, outer: list[Array], low: Array, high: Array, centres: list[Array]) -> Array:
+    """Where the bends change sign between the limits: a row for each outer point, filled up with `low`."""
+    found = [np.empty((len(low), 0))]
+    if bends is None:
+        return found[0]
+    s = np.hstack([low + (high - low) * np.linspace(0, 1, 8 * limits.KERNEL_KINKS), *centres])
+    s = np.sort(np.fmin(np.fmax(s, low), high), axis=1)
+    for j, values in enumerate(bends(*(column[:, None] for column in outer), s)):
+        positive = values > 0
+        row, k = np.nonzero(positive[:, 1:] != positive[:, :-1])
+        rank = np.arange(len(row)) - row.searchsorted(row)
+        if rank.max(initial=0) >= limits.KERNEL_KINKS:
+            raise TooMuchWork("a kernel has too many kinks or jumps")
+        left, right, columns = s[row, k], s[row, k + 1], [column[row] for column in outer]
+        for _ in range(48):
+            middle = left + (right - left) / 2
+            same = (bends(*columns, middle)[j] > 0) == positive[row, k]
+            left, right = np.where(same, middle, left), np.where(same, right, middle)
+        found.append(np.repeat(low, rank.max(initial=-1) + 1, axis=1))
+        found[-1][row, rank] = right
+    return np.hstack(found)
+
+
+def _fixed_edges(parts: list[Node], s: Variable, span: Domain) -> Array:
+    """A mesh for the factors in s alone, graded all the way to any singular point."""
+    features = find_features(tuple(parts), s, span, {})
+    if len(features.edges) == 2:
+        return features.edges
+    points = np.concatenate([span, features.breaks[:64]])
+    probes = _closing_in(points, span)
+    return resolve(stacked(parts, s), features.edges, probes, 1e-12)
+
+
+def _closing_in(points: Array, span: Domain) -> Array:
+    near = points[:, None] + (span[1] - span[0]) * 0.7 * np.concatenate([_DEEP, -_DEEP])
+    probes = np.setdiff1d(np.union1d(near, even_probes(span, 256)), points)
+    return probes[(probes > span[0]) & (probes < span[1])]
+
+
+def _survey(
+    parts: list[Node], line: dict[Variable, Any], s: Variable, marks: Array, edges: Array
+) -> tuple[Array, float]:
+    """Along one line: the width that the kernel needs beside each centre, and the most that it allows anywhere."""
+    low, high = sorted(marks[:2])
+    centres, unlimited = marks[2:], np.full(len(marks) - 2, np.inf)
+    if not low < high:
+        return unlimited, np.inf
+    program = Program(parts, [*line, s])
+    start = merged(merged(np.array([low, high]), centres), edges)
+    probes = _closing_in(np.concatenate([[low, high], centres[np.isfinite(centres)]]), (low, high))
+    mesh = resolve(lambda y: np.array([row + 0 * y for row in program(*line.values(), y)]), start, probes)
+    widths = np.diff(mesh)
+    is_new = ~(np.isin(mesh[:-1], start) & np.isin(mesh[1:], start))
+    if not is_new.any():
+        return unlimited, np.inf
+    beside = is_new & (np.abs(mesh[:-1] + widths / 2 - centres[:, None]) < 4 * widths)
+    elsewhere = widths[is_new & ~beside.any(axis=0)]
+    widest = max(np.median(elsewhere), widths.max() / 4) if elsewhere.size else np.inf
+    return np.where(beside, widths, np.inf).min(axis=1), float(widest)
+
+
+def _refuse_singular(integral: Integral, body: Form, line: dict[Any, Any], marks: Array, argument: str) -> None:
+    """Refuse a kernel that keeps growing as s nears a point that moves with x."""
+    low, high = sorted(marks[:2])
+    centres = marks[2:][(marks[2:] >= low) & (marks[2:] <= high)]
+    distances = max(high - low, abs(low), abs(high)) * np.array([1e-8, 1e-11, 1e-14])
+    s = centres[:, None, None] + np.array([[-1.0], [1.0]]) * distances
+    known: dict[Node, Any] = {**dict.fromkeys([*body.leaves, EIGENVALUE], 0.7), **line, integral.variable: s}
+    size = np.abs(body(known)[0][0] + 0 * s)
+    growing = (size[..., 1] > 1.1 * size[..., 0]) & (size[..., 2] > 1.1 * size[..., 1]) & (size[..., 0] > 0)
+    if (growing & (s[..., 2] > low) & (s[..., 2] < high)).any():
+        raise InputError(
+            f"{to_text(integral)} has a singular kernel, which is out of scope. Remove the singularity by a"
+            " substitution or by integrating by parts, or smooth it, as in sqrt((x - s)^2 + 1e-6).",
+            argument=argument,
+        )

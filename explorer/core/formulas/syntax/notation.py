@@ -1,0 +1,139 @@
+"""The notations for derivatives and integrals, rewritten as primes, diff(…) and int(…)."""
+
+import re
+from collections.abc import Collection
+
+from explorer.core import limits
+from explorer.core.formulas.syntax.brackets import pair
+from explorer.core.formulas.syntax.characters import GREEK, Source
+from explorer.core.formulas.syntax.tokens import Token
+
+# The patterns run on a string with one letter a token: d is the name d, D a name such as dx, and n any other name.
+_LETTERS = {"name": "n", "number": "0", "frac": "F", "root": "R", "integral": "I", "dot": "O"}
+_ORDER = r"(?:\^(?:0|\{0\}))"
+_GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # round brackets, up to three deep
+_TOP = rf"(?P<top>D|d{_ORDER}?n?)(?P<group>{_GROUP})?"
+_BOTTOM = rf"(?P<bottom>(?:D|dn){_ORDER}?)"
+_LEIBNIZ = re.compile(rf"(?P<frac>F\{{)?{_TOP}(?(frac)\}}\{{|/){_BOTTOM}(?(frac)\}})")
+_PRIMES = re.compile(r"\^(?:'|\{'+\})|(?<=[nD])\^\{\(0\)\}|O(?:n|\{n\})")
+
+
+def _shape(tokens: list[Token], parameters: Collection[str]) -> str:
+    def letter(token: Token) -> str:
+        if token.kind == "name" and token.text[0] == "d" and token.text.lower() not in ("diff", "delta", "digamma"):
+            return "d" if token.text == "d" else "n" if token.text in parameters else "D"
+        if token.kind in ("open", "close"):
+            return token.text if len(token.text) == 1 else "|"
+        return _LETTERS.get(token.kind, token.kind[0])
+
+    return "".join(map(letter, tokens))
+
+
+def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) -> list[Token]:
+    """Rewrite in place, and return the variables that Leibniz's notation names, as in du/dt."""
+    if not any(t.kind in ("dot", "integral") or t.text[0] in "d{" or t.prefix == "\\" for t in tokens):
+        return []
+    pair(source, tokens)
+    for match in reversed(list(_PRIMES.finditer(_shape(tokens, parameters)))):
+        tokens[match.start() : match.end()] = _primes(source, tokens[match.start() : match.end()])
+    named: list[Token] = []
+    for _ in range(2):  # d(p du/dx)/dx holds one within another
+        matches = list(_LEIBNIZ.finditer(_shape(tokens, parameters)))
+        if len(matches) + sum(token.kind == "integral" for token in tokens) > limits.DERIVATIVE_NOTATIONS:
+            raise source.error(
+                tokens[0].start,
+                f"there may be at most {limits.DERIVATIVE_NOTATIONS} of d/dx and ∫. Use primes and int(…).",
+            )
+        for match in reversed(matches):
+            named += _leibniz(source, tokens, match)
+    for i in reversed([i for i, token in enumerate(tokens) if token.kind == "integral"]):
+        _integral(source, tokens, i, _shape(tokens, parameters))
+    return named
+
+
+def _order(source: Source, token: Token, text: str) -> int:
+    if not (text.isdigit() and len(text) < 3 and 1 <= int(text) <= limits.EQUATION_ORDER):
+        raise source.error(token.start, f"a derivative's order must be from 1 to {limits.EQUATION_ORDER}.")
+    return int(text)
+
+
+def _primes(source: Source, found: list[Token]) -> list[Token]:
+    r"""u^\prime, u^{(4)} and \ddot{u}."""
+    first, last = found[0], found[-1]
+    if first.kind == "dot":
+        name = next(token for token in found if token.kind == "name")
+        name.start, name.gap = first.start, first.gap
+        return [name, *[last.like("'")] * int(first.text)]
+    if found[-1].kind == "close" and found[2].text == "(":
+        return [last.like("'")] * _order(source, found[3], found[3].text)
+    return [token for token in found if token.kind == "'"]
+
+
+def _differential(found: list[Token]) -> tuple[Token | None, str]:
+    """The name and the order in d²u, d2u or dx^2."""
+    first = found[0]
+    digits, name = re.fullmatch(r"d(\d*)(.*)", first.text).groups()  # type: ignore[union-attr]
+    order = next((token.text for token in found if token.kind == "number"), digits or "1")
+    if name:
+        return first.like("name", name), order
+    return next((token for token in found[1:] if token.kind == "name"), None), order
+
+
+def _leibniz(source: Source, tokens: list[Token], match: re.Match[str]) -> list[Token]:
+    """du/dx becomes u', and d/dx (…) becomes diff(…)."""
+    start, end = match.span()
+    unknown, order = _differential(tokens[slice(*match.span("top"))])
+    variable, below = _differential(tokens[slice(*match.span("bottom"))])
+    if variable is None or not variable.text[0].isalpha() or (unknown and not unknown.text[0].isalpha()):
+        return []
+    if order != "1" and below == "1" and variable.text.endswith(order):  # d2u/dx2
+        variable, below = variable.like("name", variable.text.removesuffix(order)), order
+    if len(variable.text) > 1 and variable.text not in GREEK.values() and order == "1":
+        return []  # a quotient of two names, such as depth/distance
+    first, last = tokens[start], tokens[end - 1]
+    if order != below:
+        raise source.error(first.start, "the orders above and below differ. Write d^2u/dx^2, or (du/dx)^2.")
+    count = _order(source, first, order)
+    operand = tokens[slice(*match.span("group"))]
+    if unknown is not None:
+        unknown.start, unknown.gap = first.start, first.gap
+        tokens[start:end] = [unknown, *[last.like("'")] * count, *operand]
+        return [variable]
+    if not operand:
+        stop = end + (end < len(tokens) and tokens[end].kind == "name")
+        if stop < len(tokens) and tokens[stop].kind == "open":
+            stop = pair(source, tokens)[stop] + 1
+        operand, end = tokens[end:stop], stop
+        if not operand or (end < len(tokens) and tokens[end].kind not in ("+", "-", "=", "close", ",")):
+            raise source.error(first.start, "it is not clear how far this derivative reaches. Write diff(…) around it.")
+        last = operand[-1]
+    tokens[start:end] = _call(first, last, "diff", operand, [variable], [last.like("number", order)])
+    return [variable]
+
+
+def _call(first: Token, last: Token, name: str, *arguments: list[Token]) -> list[Token]:
+    listed = [token for argument in arguments for token in (last.like(","), *argument)][1:]
+    head = Token("name", name, first.start, first.end, first.gap)
+    return [head, first.like("open", "("), *listed, last.like("close", ")")]
+
+
+def _integral(source: Source, tokens: list[Token], start: int, shape: str) -> None:
+    """∫_a^b body ds becomes int(body, s, a, b)."""
+    partners, sign = pair(source, tokens), tokens[start]
+    ends: dict[str, list[Token]] = {}
+    i = start + 1
+    while shape[i : i + 1] in ("_", "^") and i + 1 < len(tokens):
+        stop = partners.get(i + 1, i + 1) + 1
+        ends[shape[i]], i = tokens[i + 1 : stop], stop
+    body = i
+    while (
+        i < len(tokens) and tokens[i].kind not in ("close", "=") and not (found := re.match("D|dn", shape[i : i + 2]))
+    ):
+        i = partners.get(i, i) + 1
+    if len(ends) < 2 or i == len(tokens) or tokens[i].kind != "name" or i == body:
+        raise source.error(sign.start, "an integral needs both limits and its variable, as in int(u(s), s, 0, 1).")
+    assert found is not None
+    stop = i + found.end()
+    variable, _ = _differential(tokens[i:stop])
+    integrand = tokens[body : i - (tokens[i - 1].kind == "*")]
+    tokens[start:stop] = _call(sign, tokens[stop - 1], "int", integrand, [variable or sign], ends["_"], ends["^"])

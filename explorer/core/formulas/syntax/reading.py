@@ -1,0 +1,71 @@
+"""Reading one formula, with whatever heading and punctuation it was pasted with."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from explorer.core.errors import InputError
+from explorer.core.formulas.evaluation import Program, constant_parts, require_finite
+from explorer.core.formulas.syntax import spellings
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.names import PI_NAMES, Scope, separate
+from explorer.core.formulas.syntax.parser import Parser
+from explorer.core.formulas.syntax.tokens import Token, scan
+from explorer.core.formulas.tree import E, Node, Variable, walk
+
+
+def _heading(tokens: list[Token], taken: Sequence[str]) -> tuple[list[str], int]:
+    """The arguments in a heading such as `f(x) =`, `lambda x:` or `f = @(x)`, and the number of its tokens."""
+    symbols = {"lambda": "L", "def": "D", "return": "R", "_": "_"}
+    shape = "".join(
+        symbols.get(t.text) or {"name": "n", "number": "0", "open": "(", "close": ")", "->": "→"}.get(t.kind, t.kind[0])
+        if t.kind not in ("frac", "root", "integral", "dot")
+        else "?"
+        for t in tokens[:40]
+    )
+    names = r"[n0]_?(?:,[n0]_?)*"
+    named = rf"(?:n(?:\(({names})\))?)?="
+    nameless = rf"L({names}):|@\(({names})\)|\(?({names})\)?→|Dn\(({names})\):R"
+    match = re.match(rf"(?:{named})?(?:{nameless})?", shape)
+    assert match is not None
+    head = tokens[0].text
+    if shape[0] == "n" and shape[1:2] in ("=", "(") and (head in taken or spellings.is_function(head)):
+        return [], 0  # an equation, such as sin(x) = x
+    listed = tokens[slice(*match.span(match.lastindex))] if match.lastindex else []
+    return [token.text for token in listed if token.kind == "name"], match.end()
+
+
+def read_tree(source: Source, scope: Scope) -> Node:
+    """The tree of one formula, with any heading and closing punctuation dropped."""
+    tokens = scan(source)
+    while tokens and tokens[-1].kind in (";", ".", ","):
+        tokens.pop()
+    while len(tokens) > 2 and tokens[0].kind == tokens[-1].kind == "'":  # quotation marks
+        tokens = tokens[1:-1]
+    if not tokens:
+        raise InputError(f"{source.argument} is empty. Type a formula, such as exp(-x^2).", argument=source.argument)
+    variables = scope.variables
+    arguments, length = _heading(tokens, [*variables, *scope.parameters, *PI_NAMES])
+    distinct = list(dict.fromkeys(variables.values()))
+    if len(arguments) == len(distinct) and not any(scope.declares(name) for name in arguments):
+        scope.variables = variables = dict(zip(arguments, distinct, strict=True))  # f(t) = t^2 names its own variable
+    if length == len(tokens):
+        raise source.error(tokens[-1].start, "a formula is missing after this.")
+    tokens = tokens[length:]
+    separate(tokens, variables, (), scope.parameters)
+    return Parser(source, tokens, scope).read()
+
+
+def require_defined(argument: str, trees: Sequence[Node], nodes: Sequence[Node] = ()) -> None:
+    """Refuse 9^9^9^9 and x/0. `nodes` is `walk(*trees)`, if the caller has it already."""
+    if parts := constant_parts(trees, nodes or walk(*trees)):
+        require_finite(argument, parts, Program(parts, [])())
+
+
+def read_formula(source: Source, names: Sequence[str], values: Mapping[str, float]) -> Node:
+    """The tree of a formula in the given variables and parameters. X may stand for x, and E for e."""
+    advice = f"The formula may use {', '.join([*names, *values, 'pi'][:12])} and e."
+    lenient: dict[str, Node] = {name.upper(): Variable(name) for name in names} | {"E": E}
+    scope = Scope({name: Variable(name) for name in names}, values, advice=advice, constants=lenient)
+    tree = read_tree(source, scope)
+    require_defined(source.argument, [tree])
+    return tree

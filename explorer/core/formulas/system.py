@@ -1,0 +1,87 @@
+"""Equations and their conditions, as trees."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from explorer.core.formulas.latex import to_latex
+from explorer.core.formulas.printing import to_text
+from explorer.core.formulas.tree import EIGENVALUE, Node, Parameter, Power, Unknown, Variable, find, scalars_in
+
+
+@dataclass(frozen=True)
+class Relation:
+    """One equation or condition."""
+
+    left: Node
+    right: Node
+
+    @property
+    def residual(self) -> Node:
+        return self.left - self.right
+
+    def mapped(self, change: Callable[[Node], Node]) -> "Relation":
+        return Relation(change(self.left), change(self.right))
+
+    @property
+    def text(self) -> str:
+        return f"{to_text(self.left)} = {to_text(self.right)}"
+
+    @property
+    def latex(self) -> str:
+        return f"{to_latex(self.left)} = {to_latex(self.right)}"
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations and conditions with every name resolved. Their parameters have no values."""
+
+    equations: tuple[Relation, ...]
+    conditions: tuple[Relation, ...]
+    variables: tuple[Variable, ...]
+    highest: tuple[Unknown, ...]  # each unknown, with its order in each variable
+    variable_names: tuple[str, ...] = ()  # what a guess may call the variable: x or t, if the equations name neither
+
+    @property
+    def variable(self) -> Variable:
+        return self.variables[0]
+
+    @cached_property
+    def unknowns(self) -> tuple[str, ...]:
+        return tuple(u.name for u in self.highest)
+
+    @cached_property
+    def trees(self) -> tuple[Node, ...]:
+        """The residuals of the equations, and then of the conditions."""
+        return tuple(relation.residual for relation in (*self.equations, *self.conditions))
+
+    @cached_property
+    def scalars(self) -> tuple[Parameter, ...]:
+        return tuple(scalars_in(*self.trees))
+
+    @cached_property
+    def exponents(self) -> tuple[Parameter, ...]:
+        """The given scalars that something is raised to."""
+        found = {power.exponent for power in find(Power, *self.trees)} - {EIGENVALUE}
+        return tuple(scalar for scalar in self.scalars if scalar in found)
+
+    @property
+    def has_eigenvalue(self) -> bool:
+        return EIGENVALUE in self.scalars
+
+    @property
+    def latex(self) -> str:
+        rows = [equation.latex for equation in self.equations]
+        for i in range(0, len(self.conditions), 4):
+            rows.append(r", \quad ".join(condition.latex for condition in self.conditions[i : i + 4]))
+        return r"\begin{gathered} " + r" \\ ".join(rows) + r" \end{gathered}"
+
+
+def highest_derivatives(
+    names: Sequence[str], variables: tuple[Variable, ...], equations: Sequence[Relation]
+) -> tuple[Unknown, ...]:
+    """Each unknown, with the highest order in each variable that the equations hold of it."""
+    orders = dict.fromkeys(names, (0,) * len(variables))
+    for u in find(Unknown, *(equation.residual for equation in equations)):
+        orders[u.name] = tuple(map(max, orders[u.name], u.orders))
+    return tuple(Unknown(name, variables, orders[name]) for name in names)

@@ -1,0 +1,99 @@
+"""Functions held as a Chebyshev series on each piece of a mesh."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from explorer.core.checks import Array
+
+Indices = NDArray[np.intp]
+
+
+def chebyshev_values(t: Array, count: int) -> Array:
+    """T_0(t) … T_{count−1}(t), along a new last axis."""
+    if t.size > 200:
+        return np.asarray(chebyshev.chebvander(t, count - 1), dtype=float)
+    return np.cos(np.arccos(t)[..., None] * np.arange(count))
+
+
+@lru_cache(maxsize=8)
+def chebyshev_transform(count: int) -> tuple[Array, Array]:
+    """Ascending Chebyshev points inside (−1, 1), and the matrix from values there to coefficients."""
+    odd = np.arange(2 * count - 1, 0, -2)
+    # The angle is reduced as an integer, which keeps high rows as accurate as low ones.
+    T = np.cos(np.pi / (2 * count) * (np.outer(np.arange(count), odd) % (4 * count))) * (2 / count)
+    T[0] /= 2
+    return np.sin(np.pi / (2 * count) * (count - odd)), T
+
+
+def spread(left: Array, right: Array, t: Array) -> Array:
+    """The points t of [−1, 1] on each interval, one row an interval."""
+    return left[:, None] + (right - left)[:, None] * ((1 + t) / 2)
+
+
+def locate(edges: Array, x: Array) -> tuple[Indices, Array]:
+    """The piece that holds each point, and the point's place in it, from −1 to 1."""
+    piece = edges[1:-1].searchsorted(x, side="right")
+    left, right = edges[piece], edges[piece + 1]
+    return piece, np.minimum(np.maximum(((x - left) - (right - x)) / (right - left), -1.0), 1.0)
+
+
+def clenshaw(coefficients: NDArray[Any], piece: Indices, t: Array) -> NDArray[Any]:
+    """Σ_k coefficients[piece, …, k] T_k(t). The axes of the points come last."""
+    c = np.ascontiguousarray(np.swapaxes(coefficients, 0, -1))
+    later = last = np.zeros(())
+    twice = 2 * t
+    for row in c[:0:-1]:
+        later, last = last, row.take(piece, axis=-1) + twice * last - later
+    return c[0].take(piece, axis=-1) + t * last - later
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """Several functions on one ascending mesh. `coefficients` has the shape (pieces, functions, terms)."""
+
+    edges: Array
+    coefficients: NDArray[Any]
+
+    def at(self, x: Array, which: Any = slice(None)) -> NDArray[Any]:
+        """The values of the functions `which`, with the axes of x last."""
+        piece, t = locate(self.edges, x)
+        if x.size <= 200 and not isinstance(which, int):
+            terms = self.coefficients[:, which][piece] * chebyshev_values(t, self.coefficients.shape[2])[..., None, :]
+            return np.moveaxis(terms.sum(axis=-1), -1, 0)
+        return clenshaw(self.coefficients[:, which], piece, t)
+
+    def samples(self, which: Any = slice(None), terms: int | None = None) -> NDArray[Any]:
+        """Values at enough points of each piece, ends included, to show the largest of a series of so many terms."""
+        own = self.coefficients.shape[2]
+        return self.coefficients[:, which] @ _sampling(terms or own)[:own]
+
+    def joined(self, following: "Piecewise") -> "Piecewise":
+        """With functions that start where these end."""
+        edges = np.concatenate([self.edges, following.edges[1:]])
+        return Piecewise(edges, np.concatenate([self.coefficients, following.coefficients]))
+
+    def sample_points(self) -> Array:
+        return spread(self.edges[:-1], self.edges[1:], np.cos(_angles(self.coefficients.shape[2])))
+
+
+@lru_cache(maxsize=8)
+def _angles(count: int) -> Array:
+    return np.linspace(np.pi, 0, 2 * count + 1)
+
+
+@lru_cache(maxsize=8)
+def _sampling(count: int) -> Array:
+    return np.cos(np.outer(np.arange(count), _angles(count)))
+
+
+def derivative(coefficients: NDArray[Any], edges: Array) -> NDArray[Any]:
+    """The coefficients of the derivative, in the same shape (pieces, terms)."""
+    result = np.zeros_like(coefficients)
+    if coefficients.shape[1] > 1:
+        result[:, :-1] = chebyshev.chebder(coefficients, axis=1) * (2 / np.diff(edges))[:, None]
+    return result

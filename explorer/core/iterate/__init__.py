@@ -1,0 +1,1 @@
+"""Newton's method, refinement, step control and continuation. They know no grid, only small protocols."""

@@ -1,0 +1,1 @@
+"""Each file turns a model into another, of which the solvers need know nothing."""

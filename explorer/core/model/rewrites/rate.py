@@ -1,0 +1,15 @@
+"""The derivative of every equation and condition by a scalar."""
+
+from dataclasses import replace
+from functools import partial
+
+from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.tree import Parameter
+from explorer.core.model.model import Model
+
+
+def rate(model: Model, scalar: Parameter) -> Model:
+    """The unknowns keep their orders, so that one vector serves both models."""
+    system, slope = model.system, partial(differentiate, by=scalar)
+    equations, conditions = (tuple(r.mapped(slope) for r in each) for each in (system.equations, system.conditions))
+    return replace(model, system=replace(system, equations=equations, conditions=conditions))

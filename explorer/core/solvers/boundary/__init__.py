@@ -1,0 +1,1 @@
+"""Boundary-value and Fredholm problems, solved on all pieces at once."""

@@ -1,0 +1,103 @@
+"""Nonlinear boundary-value and integral problems: Newton's method from each start, then continuation."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import tee
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.discretise.operator import Operator
+from explorer.core.errors import NoConvergence, Undefined
+from explorer.core.functions.features import merged, resolve
+from explorer.core.functions.piecewise import Piecewise, spread
+from explorer.core.iterate.answer import Answer
+from explorer.core.iterate.continuation import Stalled, continued
+from explorer.core.model.rewrites.stiffening import stiffened
+from explorer.core.model.settings import Settings
+from explorer.core.solvers.boundary.collocation import BoundarySolver, OnMesh
+
+LOOSE = 1e-7  # the tolerance on the way
+
+
+def solve_nonlinear(operator: Operator, settings: Settings, starts: Iterable[Piecewise]) -> Answer:
+    """A step across a pole, as of u/(k + u), mostly leads astray. It is allowed only once all else has failed."""
+    if denominators := operator.structure.denominators:
+        starts, again = tee(starts)
+        with suppress(NoConvergence):
+            return _from_each(BoundarySolver(operator, settings, denominators), again)
+    return _from_each(BoundarySolver(operator, settings), starts)
+
+
+def _from_each(solver: BoundarySolver, starts: Iterable[Piecewise]) -> Answer:
+    failures: list[NoConvergence] = []
+    for start in starts:
+        for strategy in _direct, _on_more_pieces, _by_continuation:
+            if strategy is _by_continuation and any(isinstance(failure, Stalled) for failure in failures):
+                continue
+            try:
+                return strategy(solver, start)
+            except NoConvergence as failure:
+                failures.append(failure)
+                if isinstance(failure, Undefined) and strategy is _direct:
+                    break
+    raise _reason(failures)
+
+
+def _reason(failures: list[NoConvergence]) -> NoConvergence:
+    if all(isinstance(failure, Undefined) for failure in failures):
+        return NoConvergence(f"{failures[0]} for the starting guess. Give a guess at which it is, and is smooth.")
+    if folds := [failure for failure in failures if isinstance(failure, Stalled)]:
+        return NoConvergence(
+            "There seems to be no solution. With the highest derivative multiplied by a factor there is one, but it"
+            f" ends near the factor {np.exp(folds[0].position):.3g}, short of 1, as at a fold, or becomes too steep to"
+            " follow. Try milder parameters, or a guess if you expect a solution on another branch."
+        )
+    return NoConvergence(
+        "Newton's method did not converge, with or without continuation. There may be no solution; if there is one,"
+        " give a guess of its shape, or the solution for a milder parameter."
+    )
+
+
+def _mesh_for(solver: BoundarySolver, start: Piecewise) -> Array:
+    return solver.first_mesh(start, merged(solver.operator.features.edges, start.edges))
+
+
+def _direct(solver: BoundarySolver, start: Piecewise) -> Answer:
+    return solver.resolved(_mesh_for(solver, start), start).confirmed()
+
+
+def _on_more_pieces(solver: BoundarySolver, start: Piecewise) -> Answer:
+    even = np.linspace(*solver.operator.domain, 1 + min(16, max(4, solver.most // 25)))
+    return replace(solver, iterations=40).resolved(merged(_mesh_for(solver, start), even), start).confirmed()
+
+
+def _by_continuation(solver: BoundarySolver, start: Piecewise) -> Answer:
+    """Multiply the highest derivatives by a factor that makes the problem nearly linear, then walk it back to 1."""
+
+    def stage(logarithm: float, iterations: int) -> BoundarySolver:
+        operator = Operator(stiffened(solver.operator.model, float(np.exp(logarithm))))
+        return replace(solver, operator=operator, settings=replace(solver.settings, tol=LOOSE), iterations=iterations)
+
+    def advance(last: OnMesh, logarithm: float) -> OnMesh:
+        milder, function = stage(logarithm, 12), last.iterate.function
+        return milder.resolved(_lean_mesh(milder, function), function, last.history)
+
+    for logarithm in np.log(10) * np.array([1, 2, 3, 4, 6, 8, 11, 14]):
+        stiff = stage(logarithm, 15)
+        with suppress(NoConvergence):
+            first = stiff.resolved(stiff.first_mesh(start), start)
+            break
+    else:
+        raise NoConvergence("Newton's method did not converge")
+    last = continued(advance, first, logarithm)
+    return solver.resolved(last.edges, last.iterate.function, last.history).confirmed()
+
+
+def _lean_mesh(solver: BoundarySolver, function: Piecewise) -> Array:
+    """A new mesh for the function, without the pieces left behind by a layer that has moved."""
+    operator = solver.operator
+    probes = spread(function.edges[:-1], function.edges[1:], np.linspace(-0.9, 0.9, 8)).ravel()
+    edges = resolve(lambda x: function.at(x, operator.slots.controlled), operator.features.edges, probes, LOOSE / 10)
+    return solver.first_mesh(function, edges)

@@ -1,0 +1,1 @@
+"""Initial-value and Volterra problems, solved one piece after another."""

@@ -1,0 +1,137 @@
+"""The first pass of a march, which chooses the steps."""
+
+import numpy as np
+
+from explorer.core import limits
+from explorer.core.checks import EPS, Array
+from explorer.core.diagnose.breakdown import UNBOUNDED, breakdown, roughness
+from explorer.core.diagnose.conditioning import require_regular
+from explorer.core.diagnose.second_solution import refuse_if_branching
+from explorer.core.discretise.cuts import hidden_pulses, kinks, nearest_kink
+from explorer.core.discretise.element import TAIL
+from explorer.core.discretise.layers import characteristic_roots
+from explorer.core.errors import NoConvergence, SolveError, Undefined
+from explorer.core.iterate.steps import REVIEW, StepControl
+from explorer.core.solvers.initial.estimate import estimate
+from explorer.core.solvers.initial.track import Step, Track
+
+GROWTH = 6.0  # e-foldings a step. A longer step could damp a growing solution that is still too small to see.
+ORDER = 16  # at which a step's tail is taken to fall with its width
+
+
+class Stepper:
+    """A step's tails are measured against the whole solution so far or, if `strict`, against the step's own end."""
+
+    def __init__(self, track: Track, end: float, tol: float, strict: bool) -> None:
+        self.track, self.operator, self.strict = track, track.operator, strict
+        self.tol = max(min(tol * 0.01, 1e-14) if strict else tol * 0.1, 4 * EPS)
+        self.peaks = np.zeros(len(track.operator.slots.pairs))
+        origin, features, least_width = track.edges[0], self.operator.features, self.operator.least_width
+        direction = 1 if end > origin else -1
+        ahead = [x for x in features.edges[::direction].tolist() if (x - origin) * direction > 0]
+        self.control = StepControl(
+            origin, [x for x in ahead if x == end or abs(x - origin) > least_width(x)], least_width
+        )
+        self.rough = np.array([origin, end, *features.breaks])  # where a formula may be singular or jump
+
+    def run(self) -> Track:
+        control, track = self.control, self.track
+        while not control.finished:
+            target = control.propose()
+            # Radau nodes damp stiff components. Gauss nodes stay clear of an end where a formula is singular or jumps.
+            ends = None if control.aims or target in self.rough else "right"
+            try:
+                step = track.attempt(target, ends, self.tol)
+            except NoConvergence as failure:
+                self._fail(failure)
+                continue
+            tails, growth = step.equations.tails(step.z)[0], _growth(step)
+            if (tails <= 1e-2 * step.peaks)[self.operator.slots.values].all():  # a rejected step tells the size too
+                self.peaks = np.maximum(self.peaks, step.peaks)
+            allowed = self._allowed(step)
+            excess = (tails / allowed)[self.operator.slots.controlled].max()
+            if control.narrowest:
+                self._require_mild(step, excess)
+            elif (kink := self._kink(step)) is not None:
+                control.aim_at(kink)
+                continue
+            elif (excess := self._judged(step, excess)) > 1 or growth > 2 * GROWTH:
+                control.reject(excess, ORDER)
+                continue
+            self._accept(step, ends, allowed, growth)
+        return track
+
+    def _fail(self, failure: NoConvergence) -> None:
+        control, started = self.control, bool(self.track.pieces)
+        if not started and (control.narrowest or control.width < 1e-30 * self.operator.length):
+            raise failure
+        if control.narrowest or (self.operator.linear and isinstance(failure, Undefined) and self.peaks.max() > 1e280):
+            raise self._breakdown(failure) from None
+        control.fail()
+
+    def _allowed(self, step: Step) -> Array:
+        """The tail that each slot may have."""
+        x, scales, noise = self.control.x, np.maximum(self.peaks, step.peaks), 2 * step.noise
+        if self.strict:  # no rounding counts that comes from values far larger than the last
+            last = np.abs(step.equations.values(step.z)[0, :, -self.track.count // 3 :]).max(axis=1)
+            noise = noise * np.where(step.peaks > 100 * step.noise, np.minimum(1, 10 * last / step.peaks), 1)
+            if np.abs(self.rough - x).min() > 1e-6 * self.operator.length * bool(self.track.pieces):
+                scales = last
+        if not self.operator.structure.is_differential:  # the points of an integral are rounded to floats
+            noise = noise + 4 * EPS * abs(x) / self.control.width * np.ptp(step.equations.values(step.z)[0], axis=1)
+        return self.tol * self.operator.scales(scales) + noise + 1e-290
+
+    def _kink(self, step: Step) -> float | None:
+        """Where the step should end instead, since the solution trips a switch there."""
+        control, target = self.control, self.control.target
+        if 0 < control.aims < 8:  # both resolutions would share the error of a kink that is slightly misplaced
+            better = nearest_kink(self.operator, step.function, target, 1e-6 * (control.x - target))
+            room = min(1e-3 * control.width, abs(control.stop - target) - control.least)
+            if EPS * abs(target) < abs(better - target) < room:
+                return better
+        bends = kinks(self.operator, step.function)
+        return float(bends[:: control.direction][0]) if bends.size else None
+
+    def _judged(self, step: Step, excess: float) -> float:
+        if hidden_pulses(self.operator, step.function)[0]:
+            return max(excess, 1e6)
+        earlier = self.control.rejections
+        stagnant = len(earlier) > 5 and earlier[0] < 2 * excess < 1e-8 / self.tol
+        if stagnant and not self.operator.structure.is_differential:
+            self.tol *= 4 * excess  # the rounding in an integral over the past does not shrink with the step
+            return 0.0
+        return excess
+
+    def _require_mild(self, step: Step, excess: float) -> None:
+        """The narrowest step may stay unresolved only at a weak singularity of a formula."""
+        if not excess > 1:
+            return
+        mild = roughness(step, np.maximum(self.peaks, step.peaks))[0] <= UNBOUNDED
+        expected = np.abs(self.rough - self.control.x).min() < 100 * self.control.least
+        if not (mild and (expected or self.operator.structure.switches)):
+            raise self._breakdown() if self.track.pieces else NoConvergence("The solution jumps or is infinite at once")
+
+    def _accept(self, step: Step, ends: str | None, allowed: Array, growth: float) -> None:
+        track, operator = self.track, self.operator
+        if not track.pieces:
+            require_regular(step)
+            refuse_if_branching(step)
+        track.accept(step, ends)
+        self.peaks = np.maximum(self.peaks, step.peaks)
+        needed = np.greater(np.abs(track.pieces[-1]).T, allowed)[:, operator.slots.controlled].any(axis=1)
+        terms = 1 + np.flatnonzero(needed).max(initial=0)
+        self.control.accept(min(((track.count - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(growth, 1e-9)))
+        if len(track.pieces) == 2 * REVIEW and not operator.linear:
+            estimate(track)  # which refuses a chaotic solution
+        self.control.review(limits.PIECES, operator.where)
+
+    def _breakdown(self, failure: NoConvergence | None = None) -> SolveError:
+        return breakdown(self.operator, self.track.function(), self.control.x, self.peaks.max(), failure)
+
+
+def _growth(step: Step) -> float:
+    """The e-foldings over the step of the fastest-growing perturbation."""
+    grid = step.equations.grid
+    roots = characteristic_roots(grid.slots, step.jacobian.partials[0, [0, grid.element.count // 2, -3]])
+    first, middle, late = (roots.real * 2 * grid.h[0]).max(axis=1)
+    return 0.0 if first > 50 * middle > 0 else max(middle, min(late, 4 * middle + GROWTH))  # a singular start is exempt
