@@ -116,6 +116,8 @@ def rows() -> Iterator[Row]:
     against = "solve_bvp, tol = 1e-9"
     for kind, cases, targets in ("linear", LINEAR, (20, 10)), ("nonlinear", NONLINEAR, (5, None)):
         middle, ranked = len(cases) // 2, _ranked(cases, False)
-        yield Row(f"A new parameter value, median of {len(cases)} {kind} problems", against, *ranked[middle], targets[0])
+        yield Row(
+            f"A new parameter value, median of {len(cases)} {kind} problems", against, *ranked[middle], targets[0]
+        )
         yield Row("The same, on the least favourable", against, *ranked[0])
         yield Row("The median from new text", against, *_ranked(cases, True)[middle], targets[1])

@@ -94,7 +94,9 @@ class Collocation:
         operator, grid = self.operator, self.grid
         spend(80 + self.n * 0.2 + operator.structure.equations.cost(grid.x.size))
         known = operator.known(grid.x, grid.values(z).swapaxes(0, 1))
-        distant = {leaf: sampler.leaf(leaf, known) for leaf in operator.structure.distant} if sampler else {}
+        if sampler is None:
+            return known, {}
+        distant = {leaf: sampler.leaf(leaf, known) for leaf in operator.structure.distant}
         return known | {leaf: pair[0] for leaf, pair in distant.items()}, distant
 
     def _evaluated(self, evaluate: Callable[[Any], list[Any]], known: dict[Any, Any]) -> list[Any]:
@@ -111,11 +113,22 @@ class Collocation:
         rows = residual[element.states :].reshape(grid.pieces, -1)
         for e, equation in enumerate(equations):
             rows[:, e : nodal : len(equations)] = equation
-        following = z[next_states(grid.pieces, element.size, element.states)]
+        following = z.take(next_states(grid.pieces, element.size, element.states))
         rows[:, nodal:] = grid.blocks(z) @ element.outflow.T - grid.link * following
         return residual
 
     def _conditions(self, z: Array, sampler: Sampler | None, jacobian: bool) -> tuple[Any, Terms]:
+        if not self.operator.structure.has_affine_conditions:
+            return self._evaluated_conditions(z, sampler, jacobian)
+        offsets, rows, terms = self._affine_conditions
+        return rows @ z + offsets, terms
+
+    @cached_property
+    def _affine_conditions(self) -> tuple[Array, Array, Terms]:
+        offsets, terms = self._evaluated_conditions(np.zeros(self.n), None, True)
+        return np.array(offsets, dtype=float), self._rows(terms), terms
+
+    def _evaluated_conditions(self, z: Array, sampler: Sampler | None, jacobian: bool) -> tuple[Any, Terms]:
         form, known, gradients = self.operator.structure.conditions, dict[Any, Any](self.operator.scalars), {}
         for leaf in form.leaves:
             if leaf in self._point_rows:

@@ -49,6 +49,7 @@ class Element:
         rule = gauss_rule(count - 1, alpha, ends=ends)
         self.slots = slots = numbering(orders)
         self.count, self.alpha, self.nodes = count, alpha, rule.nodes
+        self._angles = np.arccos(np.concatenate([[-1.0], rule.nodes, [1.0]]))
         self.states = len(slots.states)
         self.size = self.states + count * len(orders)
         self.terms = count + max(orders)
@@ -70,6 +71,10 @@ class Element:
             self.to_chebyshev[slot, terms:] = 0
             tails[slot, : min(TAIL, terms)] = self.to_chebyshev[slot, max(terms - TAIL, 0) : terms]
         self.to_tails = tails
+
+    def chebyshev_at_points(self, terms: int) -> Array:
+        """T_0 … T_{terms−1}, a row each, at the left end, the nodes and the right end."""
+        return np.cos(np.arange(terms)[:, None] * self._angles)
 
     def _matrices(self, rule: Rule, t: Array) -> Array:
         orders = self.slots.orders

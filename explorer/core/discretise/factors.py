@@ -1,13 +1,14 @@
 """The LU factors of a `Matrix`: banded wherever that is possible."""
 
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.matrix import Matrix, Numbers
+from explorer.core.discretise.matrix import Matrix, Numbers, next_states
 
 
 class Factors:
@@ -31,8 +32,9 @@ class Factors:
         return self._solver.solve(r / self.row_sizes[:, None])
 
 
-def _routines(names: str, like: Numbers) -> list[Any]:
-    return [getattr(lapack, ("z" if like.dtype.kind == "c" else "d") + name) for name in names.split()]
+@cache
+def _routines(names: str, kind: str) -> list[Any]:
+    return [getattr(lapack, ("z" if kind == "c" else "d") + name) for name in names.split()]
 
 
 def _mend(pivots: Numbers) -> None:
@@ -42,7 +44,7 @@ def _mend(pivots: Numbers) -> None:
 
 class _Dense:
     def __init__(self, matrix: Matrix) -> None:
-        factor, self._solve = _routines("getrf getrs", matrix.blocks)
+        factor, self._solve = _routines("getrf getrs", matrix.blocks.dtype.kind)
         self.lu, self.pivots, singular = factor(matrix.dense(), overwrite_a=True)
         if singular:
             _mend(np.einsum("ii->i", self.lu))
@@ -51,29 +53,43 @@ class _Dense:
         return self._solve(self.lu, self.pivots, r)[0]
 
 
-class _Banded:
-    """Each condition's row moves to just before the piece that it refers to, its home."""
+class _Layout(NamedTuple):
+    """Where the entries of a matrix go in its band. Each condition's row moves to just before its piece, its home."""
 
+    rows: NDArray[np.intp]  # of the matrix, in their new order
+    block_rows: list[int]
+    links: tuple[NDArray[np.intp], NDArray[np.intp]]
+    conditions: list[tuple[int, slice]]
+
+
+@lru_cache(maxsize=16)
+def _layout(pieces: int, size: int, homes: tuple[int, ...]) -> _Layout:
+    states = len(homes)
+    rows = np.argsort(np.concatenate([np.array(homes) * size, np.arange(pieces * size)]), kind="stable")
+    place, following = np.argsort(rows), next_states(pieces, size, states)
+    conditions = [(int(row), slice(home * size, (home + 1) * size)) for row, home in zip(place, homes, strict=False)]
+    return _Layout(rows, place[states::size].tolist(), (place[following], following), conditions)
+
+
+class _Banded:
     def __init__(self, matrix: Matrix, homes: NDArray[np.intp]) -> None:
         pieces, size, _ = matrix.blocks.shape
         states, n = matrix.conditions.shape
-        self.below, self.above = size - 1 + states, size - 1
-        self.rows = np.argsort(np.concatenate([homes * size, np.arange(pieces * size)]), kind="stable")
-        place = np.empty(n, dtype=np.intp)
-        place[self.rows] = np.arange(n)
+        layout = _layout(pieces, size, tuple(homes.tolist()))
+        self.rows, self.below, self.above = layout.rows, size - 1 + states, size - 1
 
         # LAPACK keeps A[i, j] at band[j, diagonal + i − j], which is flat[diagonal + i + j · (depth − 1)].
         diagonal = self.below + self.above
         depth = diagonal + self.below + 1
         band = np.zeros((n, depth), dtype=matrix.blocks.dtype)
         A = np.ndarray((n, n), band.dtype, band, diagonal * band.itemsize, (band.itemsize, (depth - 1) * band.itemsize))
-        for p, row in enumerate(place[states::size].tolist()):
+        for p, row in enumerate(layout.block_rows):
             A[row : row + size, p * size : (p + 1) * size] = matrix.blocks[p]
-        A[place[matrix.next_states], matrix.next_states] = -matrix.link
-        for row, home, condition in zip(place.tolist()[:states], homes.tolist(), matrix.conditions, strict=True):
-            A[row, home * size : (home + 1) * size] = condition[home * size : (home + 1) * size]
+        A[layout.links] = -matrix.link
+        for (row, columns), condition in zip(layout.conditions, matrix.conditions, strict=True):
+            A[row, columns] = condition[columns]
 
-        factor, self._solve = _routines("gbtrf gbtrs", band)
+        factor, self._solve = _routines("gbtrf gbtrs", band.dtype.kind)
         self.lu, self.pivots, singular = factor(band.T, self.below, self.above, overwrite_ab=True)
         if singular:
             _mend(self.lu[diagonal])

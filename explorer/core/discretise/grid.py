@@ -21,6 +21,7 @@ class Grid:
         left, right = edges[:-1, None], edges[1:, None]
         self.h = (right - left) / 2
         self.units = self.h**element.slots.derivative  # (pieces, slots): from a derivative to its scaled form
+        self._column_units = self.units[:, :, None]
         scaled_states = self.units[:, element.slots.states]
         self.link = np.ones_like(scaled_states)
         self.link[:-1] = scaled_states[:-1] / scaled_states[1:]
@@ -45,7 +46,7 @@ class Grid:
 
     def values(self, z: Numbers) -> Numbers:
         """Every slot at the nodes: (…, pieces, slots, nodes)."""
-        return apply(self.element.at_nodes, self.blocks(z)) / self.units[:, :, None]
+        return apply(self.element.at_nodes, self.blocks(z)) / self._column_units
 
     def tails(self, z: Numbers) -> Array:
         return np.abs(apply(self.element.to_tails, self.blocks(z))).max(axis=-1) / np.abs(self.units)
@@ -59,10 +60,17 @@ class Grid:
     def vector(self, function: Piecewise) -> Array:
         """The z that stands for a function given on any mesh."""
         slots = self.element.slots
-        states = function.at(self.edges, slots.states).T
-        tops = function.at(self.x, slots.tops).swapaxes(0, 1).reshape(self.pieces, -1)
-        blocks = np.hstack([states[:-1], tops]) * self.units[:, self.element.slot_of_column]
-        return np.concatenate([blocks.ravel(), states[-1] * self.units[-1, slots.states]])
+        if np.array_equal(function.edges, self.edges):
+            values = function.coefficients @ self.element.chebyshev_at_points(function.coefficients.shape[2])
+        else:
+            values = function.at(
+                np.concatenate([self.edges[:-1, None], self.x, self.edges[1:, None]], axis=1)
+            ).swapaxes(0, 1)
+        values *= self.units[:, :, None]
+        blocks = np.concatenate(
+            [values[:, slots.states, 0], values[:, slots.tops, 1:-1].reshape(self.pieces, -1)], axis=1
+        )
+        return np.concatenate([blocks.ravel(), values[-1, slots.states, -1]])
 
     def row(self, slot: int, place: float) -> Array:
         """The row that takes a slot's value at one point from z."""

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Container, Generator, Mapping, Sequence
+from collections.abc import Callable, Container, Generator, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,14 +58,19 @@ class Program:
     def __call__(self, *values: Any) -> list[Any]:
         if len(values) != self._inputs:
             raise TypeError(f"The program takes {self._inputs} values, not {len(values)}.")
+        with np.errstate(all="ignore"):
+            return self.run(values)
+
+    def run(self, values: Iterable[Any]) -> list[Any]:
+        """The same, for a caller that has silenced NumPy's warnings already."""
         slots = self._slots.copy()
         # Python's own floats would raise on division by zero.
         slots[: self._inputs] = [np.float64(value) if type(value) in (int, float) else value for value in values]
-        with np.errstate(all="ignore"):
-            for operation, arguments, target, finished in self._steps:
-                slots[target] = operation(*[slots[slot] for slot in arguments])
-                for slot in finished:
-                    slots[slot] = None
+        take = slots.__getitem__
+        for operation, arguments, target, finished in self._steps:
+            slots[target] = operation(*map(take, arguments))
+            for slot in finished:
+                slots[slot] = None
         return [slots[slot] for slot in self._outputs]
 
     def _place(self, tree: Node, placed: dict[Node, int]) -> int:

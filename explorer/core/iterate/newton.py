@@ -1,9 +1,10 @@
 """Solving discrete equations: damped Newton, or one step if they are linear, and what rounding does to the result."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -102,67 +103,89 @@ def newton(
     """Newton's method, which never leaves the `admissible` vectors."""
     history: list[float] = []
     sizes = np.abs(equations.values(z)).max(axis=-1)
-    floor, damping = 1e-14 * sizes.max(axis=0), 1.0  # the floor lets an unknown converge to zero
+    peaks = sizes.max(axis=0)
+    floor, damping = 1e-14 * peaks, 1.0  # the floor lets an unknown converge to zero
     for _ in range(iterations):
-        step = _Step(equations, z, sizes, floor)
-        damping, z, correction, after, at_noise = step.damped(min(1.0, 4 * damping), halvings, admissible)
-        history.append(float(damping * (step.moved / step.scales)[equations.unknowns].max()))
-        sizes, left = after[1].max(axis=-1), after[0].max(axis=(0, 2))
+        step = _Step(equations, z, equations.linearise(z, sizes), np.maximum(peaks, floor))
+        trial = step.damped(min(1.0, 4 * damping), halvings, admissible)
+        damping, z, sizes = trial.damping, trial.z, trial.sizes
+        history.append(damping * float((step.moved / step.scales)[equations.unknowns].max()))
         peaks = sizes.max(axis=0)
         scales = equations.scales(np.maximum(peaks, floor))
-        allowed = max(0.01 * tol, EPS) * scales + np.minimum(3 * step.noise, 1e-3 * scales)
-        if at_noise and not np.isfinite(left.sum()):
-            break
-        if at_noise or (left <= allowed)[equations.controlled].all():
-            vanished = peaks <= floor
+        if trial.at_noise or step.converged(trial, tol, scales):
+            vanished, left = peaks <= floor, trial.left
             if vanished[equations.unknowns].all() and not equations.residual(0 * z).any():
                 return Iterate(equations, 0 * z, step.jacobian, 0 * sizes, 0 * peaks, tuple(history))
             if history[-1] > 1e-12:  # the last correction is a step too
                 history.append(float((left / (scales + 1e-300))[equations.unknowns].max()))
-            noise = np.maximum(step.noise, np.where(at_noise | vanished, np.maximum(left, vanished * peaks), 0))
-            return Iterate(equations, z + correction, step.jacobian, sizes, noise, tuple(history))
+            noise = np.maximum(step.noise, np.where(trial.at_noise | vanished, np.maximum(left, vanished * peaks), 0))
+            return Iterate(equations, z + trial.correction, step.jacobian, sizes, noise, tuple(history))
     raise _failure()
 
 
+class _Trial(NamedTuple):
+    """The end z of a damped step, and the next correction, taken with the same Jacobian."""
+
+    damping: float
+    z: Array
+    sizes: Array
+    correction: Array
+    left: Array  # how far the correction moves each quantity
+    contraction: float  # its length over that of the full step
+    at_noise: bool  # whether the step was only rounding
+
+
 class _Step:
-    """Newton's step from z: how far it moves each quantity, and how much of that may be rounding."""
+    """Newton's step from z, and how far it moves each quantity."""
 
-    def __init__(self, equations: Discretisation, z: Array, sizes: Array, floor: Array) -> None:
-        self.equations, self.z = equations, z
-        self.jacobian = jacobian = equations.linearise(z, sizes)
-        solved = jacobian.solve(np.concatenate([-jacobian.residual[:, None], jacobian.rounding(z)], axis=1)).T
-        self.direction, change = solved[0], np.abs(equations.values(solved))
-        largest = change.max(axis=(1, 3))
-        self.moved, self.noise = largest[0], largest[1:].max(axis=0)
-        self.scales = equations.scales(np.maximum(np.maximum(sizes.max(axis=0), floor), self.moved)) + 1e-300
-        self._weights = 1 / np.maximum(self.scales, 1e6 * self.noise)[equations.unknowns, None]
-        self.length = self._norm(change[0])
+    def __init__(self, equations: Discretisation, z: Array, jacobian: Jacobian, peaks: Array) -> None:
+        self.equations, self.z, self.jacobian = equations, z, jacobian
+        self.direction = jacobian.solve(-jacobian.residual[:, None])[:, 0]
+        change = np.abs(equations.values(self.direction))
+        self.moved = change.max(axis=(0, 2))
+        self.scales = equations.scales(np.maximum(peaks, self.moved)) + 1e-300
+        # In a system, an unknown that is only rounding must not outweigh the others.
+        units = np.maximum(self.scales, 1e6 * self.noise) if len(equations.unknowns) > 1 else self.scales
+        self._weights = 1 / units[equations.unknowns, None]
+        self.length = self._norm(change)
 
-    def damped(
-        self, damping: float, halvings: int, admissible: Callable[[Array], bool] | None
-    ) -> tuple[float, Array, Array, Array, bool]:
-        """Halve the step until the next correction, taken with the same Jacobian, is shorter.
+    @cached_property
+    def noise(self) -> Array:
+        """How far rounding moves each quantity."""
+        return np.abs(self.equations.values(self.jacobian.solve(self.jacobian.rounding(self.z)).T)).max(axis=(0, 1, 3))
 
-        This gives the damping, the new z, the correction, the magnitudes of the last two, and whether the step is
-        only rounding.
-        """
+    def damped(self, damping: float, halvings: int, admissible: Callable[[Array], bool] | None) -> _Trial:
+        """Halve the step until the next correction is shorter."""
         equations = self.equations
-        for _ in range(halvings if np.isfinite(self.length) else 0):
-            trial = self.z + damping * self.direction
-            if admissible is None or admissible(trial):
-                correction = self.jacobian.solve(-equations.residual(trial)[:, None])[:, 0]
-                after = np.abs(equations.values(np.array([correction, trial])))
-                if self._norm(after[0]) <= (1 - damping / 4) * self.length:
-                    return damping, trial, correction, after, False
-                rounding = 1e-9 * self.scales + np.minimum(10 * self.noise, 1e-3 * self.scales)
-                if (self.moved <= rounding)[equations.controlled].all():
-                    return damping, trial, correction, after, True
+        for _ in range(halvings if math.isfinite(self.length) else 0):
+            z = self.z + damping * self.direction
+            if admissible is None or admissible(z):
+                correction = self.jacobian.solve(-equations.residual(z)[:, None])[:, 0]
+                after = np.abs(equations.values(np.array([correction, z])))
+                length = self._norm(after[0])
+                shrinks = length <= (1 - damping / 4) * self.length
+                if shrinks or (math.isfinite(length) and self._is_rounding()):
+                    left, sizes = after.max(axis=-1)
+                    contraction = length / self.length if self.length else 0.0
+                    return _Trial(damping, z, sizes, correction, left.max(axis=0), contraction, not shrinks)
             damping /= 2
         raise _failure()
 
+    def converged(self, trial: _Trial, tol: float, scales: Array) -> bool:
+        """The correction is added too, and leaves an error that is smaller again by about the same factor."""
+        controlled = self.equations.controlled
+        beyond = (min(1.0, 20 * trial.contraction) * trial.left - max(0.01 * tol, EPS) * scales)[controlled]
+        if (beyond > 1e-3 * scales[controlled]).any():
+            return False
+        return bool((beyond <= 3 * self.noise[controlled]).all())
+
+    def _is_rounding(self) -> bool:
+        rounding = 1e-9 * self.scales + np.minimum(10 * self.noise, 1e-3 * self.scales)
+        return bool((self.moved <= rounding)[self.equations.controlled].all())
+
     def _norm(self, magnitudes: Array) -> float:
         weighted = (magnitudes.take(self.equations.unknowns, axis=1) * self._weights).ravel()
-        return float(weighted @ weighted) ** 0.5
+        return math.sqrt(weighted @ weighted)
 
 
 def _failure() -> NoConvergence:

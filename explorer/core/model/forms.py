@@ -13,7 +13,10 @@ Known = Mapping[Any, Any]  # the values of some nodes
 
 
 class Form:
-    """Some trees as functions of their variables, leaves and scalars, compiled together with ∂tree/∂leaf."""
+    """Some trees as functions of their variables, leaves and scalars, compiled together with ∂tree/∂leaf.
+
+    Call it with NumPy's warnings silenced.
+    """
 
     def __init__(self, trees: Sequence[Node], variables: Sequence[Variable] = ()) -> None:
         self.trees, self.variables = tuple(trees), tuple(variables)
@@ -37,11 +40,11 @@ class Form:
 
     def outputs(self, known: Known) -> list[Any]:
         """The same, in one list."""
-        return self._program(*[known[node] for node in self.inputs])
+        return self._program.run(map(known.__getitem__, self.inputs))
 
     def values(self, known: Known) -> list[Any]:
         """The value of each tree alone."""
-        return self._values(*[known[node] for node in self.inputs])
+        return self._values.run(map(known.__getitem__, self.inputs))
 
     @cached_property
     def _values(self) -> Program:

@@ -21,6 +21,7 @@ from explorer.core.model.structure import Structure
 INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
 
 
+@np.errstate(all="ignore")
 def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any) -> Model:
     """The model of a call. An eigenvalue starts at 0."""
     values = parameter_values(parameters)

@@ -42,8 +42,10 @@ class Structure:
         self.distant = [leaf for leaf in self.equations.leaves if leaf not in self.local]
         self.has_memory = any(self.degrees[leaf] for leaf in self.distant)
         self.point_values = [u for u in self.conditions.leaves if isinstance(u, Unknown)]
+        at_points = len(self.point_values) == len(self.conditions.leaves)
+        self.has_affine_conditions = at_points and all(self.degrees[tree] < NONLINEAR for tree in trees[count:])
         #: Whether these are differential equations, with conditions at points, for which there is the most theory.
-        self.is_differential = not self.has_memory and len(self.point_values) == len(self.conditions.leaves)
+        self.is_differential = at_points and not self.has_memory
         #: Whether each highest derivative also stands outside the integrals.
         self.second_kind = set(system.highest) <= set(self.local)
 

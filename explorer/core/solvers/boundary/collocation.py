@@ -18,7 +18,7 @@ from explorer.core.discretise.layers import frozen, layer_mesh
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence
 from explorer.core.functions.features import merged
-from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.piecewise import Piecewise, spread
 from explorer.core.iterate.answer import Answer, distance
 from explorer.core.iterate.newton import Iterate, newton, solve_linear
 from explorer.core.iterate.refinement import Comparison, confirm, refine
@@ -26,6 +26,7 @@ from explorer.core.model.forms import Form
 from explorer.core.model.settings import Settings
 
 DOUBTFUL = 256  # pieces
+FEW = 8  # pieces
 KINK_ROUNDS = 12
 
 
@@ -111,6 +112,9 @@ class OnMesh:
         error = self._excess[chosen].max(initial=0) * solver.settings.tol
         chosen = chosen & ~np.isin(np.arange(len(chosen)), self.edges.searchsorted(bends) - 1) if bends.size else chosen
         edges = merged(cut(operator, function, chosen, depth, solver.counts[0]), bends)
+        if len(chosen) < FEW:  # another round would cost more than a few more pieces
+            far = chosen & (self._excess > 1e3)
+            edges = merged(edges, spread(self.edges[:-1][far], self.edges[1:][far], np.array([-0.5, 0.5])).ravel())
         if error > 1e-5 and not operator.linear:
             edges = solver.first_mesh(function, edges)
         if len(edges) > solver.most and error < 1e-4:

@@ -1,6 +1,7 @@
 """Where Newton's method starts: the user's guess, or the lowest polynomial that meets the conditions."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.discretise.collocation import Collocation
-from explorer.core.discretise.element import COARSE
+from explorer.core.discretise.element import COARSE, Element
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError
 from explorer.core.formulas.guesses import read_guess
@@ -87,15 +88,7 @@ def _lowest_polynomial(operator: Operator, level: float, bump: float) -> Piecewi
         base = [lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2] * len(operator.orders)
         z = grid.vector(_fitted(operator, base, grid.edges))
 
-    powers = [(element.slots.derivative[slot], np.eye(grid.n)[j]) for j, slot in enumerate(element.slots.states)]
-    for k, m in enumerate(operator.orders):
-        for extra in range(2):
-            column = np.zeros(grid.n)
-            column[element.states + k * element.count :][: element.count] = (1 + element.nodes) ** extra
-            powers.append((m + extra, column))
-    basis = np.array([column for _, column in sorted(powers, key=lambda power: power[0])]).T
-
-    best, least = z, np.inf
+    basis, best, least = _powers(element), z, np.inf
     for _ in range(0 if not element.states else 30):
         r, rows = equations.conditions(z)
         G = rows @ basis
@@ -114,11 +107,24 @@ def _lowest_polynomial(operator: Operator, level: float, bump: float) -> Piecewi
     return grid.piecewise(best)
 
 
+@lru_cache(maxsize=8)
+def _powers(element: Element) -> Array:
+    """The vector of each power of t + 1 in each unknown, as columns, the lowest first."""
+    slots, unit = element.slots, np.eye(element.size + element.states)
+    powers = [(slots.derivative[slot], unit[j]) for j, slot in enumerate(slots.states)]
+    for k, m in enumerate(slots.orders):
+        nodal = unit[element.states + k * element.count :][: element.count]
+        powers += [(m + extra, (1 + element.nodes) ** extra @ nodal) for extra in range(2)]
+    return np.array([column for _, column in sorted(powers, key=lambda power: power[0])]).T
+
+
 def _independent(G: Array) -> list[int]:
     """The first columns that span them all."""
     kept, rest = [], G.copy()
     for j in range(G.shape[1]):
         if (length := np.linalg.norm(rest[:, j])) > 1e-8:
             kept.append(j)
+            if len(kept) == len(G):
+                break
             rest -= np.outer(rest[:, j], rest[:, j] @ rest) / length**2
     return kept
