@@ -172,9 +172,13 @@ class _Step:
         raise _failure()
 
     def converged(self, trial: _Trial, tol: float, scales: Array) -> bool:
-        """The correction is added too, and leaves an error that is smaller again by about the same factor."""
+        """The correction is added too, and leaves an error that is smaller again by about the same factor.
+
+        A step that was long only in its linear part makes that factor look better than quadratic convergence is.
+        """
         controlled = self.equations.controlled
-        beyond = (min(1.0, 20 * trial.contraction) * trial.left - max(0.01 * tol, EPS) * scales)[controlled]
+        factor = np.minimum(1, np.maximum(20 * trial.contraction, np.sqrt(trial.left / (scales + 1e-300))))
+        beyond = (factor * trial.left - max(0.01 * tol, EPS) * scales)[controlled]
         if (beyond > 1e-3 * scales[controlled]).any():
             return False
         return bool((beyond <= 3 * self.noise[controlled]).all())
