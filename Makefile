@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. On Windows, follow the pip route in the README.
 PYTHON ?= python3
 
-.PHONY: run notebooks test lint bench
+.PHONY: run notebooks test lint bench soak
 
 run: .venv/installed
 	.venv/bin/gegenbauer-explorer $(ARGS)
@@ -19,6 +19,9 @@ lint: .venv-dev/installed
 
 bench: .venv-dev/installed
 	.venv-dev/bin/python -m benchmarks $(ARGS)
+
+soak: .venv-dev/installed
+	.venv-dev/bin/python -m tests.soak $(ARGS)
 
 .venv-dev/installed: EXTRAS = [dev]
 .venv/installed .venv-dev/installed: pyproject.toml

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import erf
 
-from explorer.core import AccuracyWarning, InputError, solve
+from explorer.core import InputError, solve
 from explorer.files.gallery import example
 from explorer.studies.problem import Problem
 from explorer.studies.solve import study
@@ -39,8 +39,7 @@ def test_thinning_keeps_every_peak():
 
 
 def test_digits_are_measured_for_one_polynomial():
-    with pytest.warns(AccuracyWarning):
-        result = study(replace(example("paper-example-1"), n=5))
+    result = study(replace(example("paper-example-1"), n=5))
     x = np.linspace(0, 1, 1001)
     error = np.abs(result.solution(x) - np.exp(x)).max()
     assert result.errors["u"] == pytest.approx(error, rel=0.01)

@@ -200,7 +200,7 @@ def test_an_answer_without_a_digit_is_refused(change):
 def test_one_polynomial_knows_its_error(n, alpha):
     arguments, exact = waves(MIXED, b1=1, b2=2, length=2, time=1.5)
     with pytest.warns(AccuracyWarning):
-        u = solve_telegraph(**arguments, n=n, alpha=alpha)
+        u = solve_telegraph(**arguments, n=n, alpha=alpha, tol=1e-11)
     error = errors(u, exact)[0].max()
     assert (u.n, u.alpha, u.slabs) == (n, alpha, 1)
     assert error <= u.error_estimate <= 3 * error

@@ -38,7 +38,7 @@ def eigenvalues(
     variable: str | None = None,
     n: int | None = None,
     alpha: float = 0.5,
-    tol: float = 1e-12,
+    tol: float | None = None,
 ) -> Spectrum:
     """The values of `lambda` at which a linear, homogeneous problem has a non-zero solution.
 
@@ -144,8 +144,8 @@ def _warn_if_short(settings: Settings, found: Found, count: int) -> None:
     if len(relative) < count:
         cause = settings.advice() if fixed else "There may be no more, or they may be too sensitive to rounding."
         warn_accuracy(f"Only {len(relative)} of the {count} eigenvalues asked for could be found. {cause}")
-    if not relative[k] <= settings.tol:
+    if shortfall := settings.shortfall(relative[k]):
         warn_accuracy(
             f"The error of eigenvalue {k + 1} is about {found.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
-            f" is short of tol = {settings.tol:g}. {settings.advice()}"
+            f" {shortfall}. {settings.advice()}"
         )

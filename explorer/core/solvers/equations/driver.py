@@ -35,7 +35,7 @@ def solve(
     variable: str | None = None,
     n: int | None = None,
     alpha: float = 0.5,
-    tol: float = 1e-12,
+    tol: float | None = None,
 ) -> Solution:
     """Solve differential, integral or integro-differential equations typed as text.
 
@@ -52,7 +52,8 @@ def solve(
         unknowns, variable: The names, where the text leaves them open.
         n: None for adaptive pieces. A number gives u^(m) as one polynomial of degree n, through n + 1 nodes.
         alpha: The Gegenbauer parameter of the nodes.
-        tol: The error wanted, relative to the size of each unknown. Missing it gives an `AccuracyWarning`.
+        tol: The error wanted, relative to the size of each unknown. Missing it gives an `AccuracyWarning`. None means
+            1e-12, and with a given `n` a warning only if no digit is correct.
 
     Raises:
         InputError: The problem is mistyped, has the wrong number of conditions, or is out of scope.
@@ -122,8 +123,8 @@ def _by_kind(operator: Operator, settings: Settings, guess: Guess) -> Answer:
 def _warn_if_short(operator: Operator, settings: Settings, answer: Answer) -> None:
     relative = answer.relative_errors
     k = int(relative.argmax())
-    if not relative[k] <= settings.tol:
+    if shortfall := settings.shortfall(relative[k]):
         warn_accuracy(
             f"The error of {operator.names[k]} is about {answer.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
-            f" is short of tol = {settings.tol:g}. {settings.advice()}"
+            f" {shortfall}. {settings.advice()}"
         )

@@ -9,6 +9,7 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas import Formula
+from explorer.core.model.settings import Settings
 from explorer.core.solvers.telegraph.adaptive import attempts
 from explorer.core.solvers.telegraph.field import quietly
 from explorer.core.solvers.telegraph.polynomial import Polynomial
@@ -31,7 +32,7 @@ def solve_telegraph(
     time: float | str = 1,
     n: int | None = None,
     alpha: float = 0,
-    tol: float = 1e-11,
+    tol: float | None = None,
     repeated: str = "exact",
     optimal: bool = False,
 ) -> TelegraphSolution:
@@ -44,15 +45,16 @@ def solve_telegraph(
     n means the paper's scheme: one polynomial in x and t on the nodes for `alpha`, with second integrals that are
     `repeated="exact"` or `"hadamard"`. There `optimal=True` integrates f by the optimal matrix with m = n.
 
-    An answer short of `tol` comes with an `AccuracyWarning`. An adaptive one without a trustworthy digit is a
-    `SolveError`.
+    An answer short of `tol` comes with an `AccuracyWarning`. None means 1e-11, and with a given n a warning only if no
+    digit is correct. An adaptive answer without a trustworthy digit is a `SolveError`.
 
     >>> u = solve_telegraph(b1=2, b2=1, f="pi^2 exp(-t) sin(pi x)", u0="sin(pi x)", v0="-sin(pi x)", left=0, right=0)
     >>> print(f"{u(0.5, 1):.12f}", u.error_estimate < 1e-11)  # 1/e
     0.367879441171 True
     """
     problem = Problem.read(b1, b2, f, u0, v0, left, right, length, time)
-    alpha, tol = checks.alpha(alpha), checks.real("tol", tol, 1e-16, 1)
+    settings = Settings.read(alpha, tol, n, default=1e-11, most=1)
+    alpha, tol = settings.alpha, settings.tol
     repeated = checks.choice("repeated", repeated, ["exact", "hadamard"])
     optimal = checks.choice("optimal", bool(optimal) if isinstance(optimal, np.bool_) else optimal, [False, True])
     if n is None and optimal:
@@ -64,8 +66,8 @@ def solve_telegraph(
             solution, size, reason = _adaptive(problem, tol)
         else:
             solution, size, reason = _judged(Polynomial(problem, n, alpha, repeated, optimal), problem, alpha, tol)
-    if (error := solution.error_estimate) > tol * size:
-        warn_accuracy(f"The error may reach {error:.1e} where |u| reaches {size:.3g}, short of tol = {tol:g}. {reason}")
+    if (error := solution.error_estimate) and (shortfall := settings.shortfall(error / size if size else math.inf)):
+        warn_accuracy(f"The error may reach {error:.1e} where |u| reaches {size:.3g}, which {shortfall}. {reason}")
     return solution
 
 

@@ -1,0 +1,61 @@
+"""Problems for `solve`."""
+
+from functools import partial
+
+from explorer.core import formula, solve
+from tests.core.solvers.equation_truth import gaps
+from tests.soak.trial import Trial
+
+SHAPES = [
+    "sin({k}*{y} + {c})",
+    "exp(-{k}*{y})",
+    "tanh({k}*({y} - {c}))",
+    "exp(-({k}*({y} - {c}))^2)",
+    "1/(1 + ({k}*({y} - {c}))^2)",
+    "log(1/{k} + {y})",
+    "({y} - {c})^3",
+]
+COEFFICIENTS = ["{k}", "-{k}", "{k}*({y} - {c})", "{k}*cos(5*{y})", "{k}*sign({y} - {c})", "{k}*exp(-50*({y} - {c})^2)"]
+NONLINEAR = ["({v})^3", "sin({v})", "exp({v})", "({v})*abs({v})", "1/(9 + {v})"]
+
+
+def mixed(rng):
+    """Any order, coefficients and conditions. In terms of y, the interval is [0, 1]."""
+    length, size = 10.0 ** int(rng.integers(-6, 7)), 10.0 ** int(rng.integers(-20, 21))
+    a = length * float(rng.choice([0, -0.5, 3]))
+    y = f"((x - ({a!r}))/{length!r})"
+
+    def pick(options, decades):
+        return f"({rng.choice(options).format(k=f'{10 ** rng.uniform(0, decades):.3g}', c=f'{rng.random():.3f}', y=y)})"
+
+    exact = f"{size!r}*({pick(SHAPES, 2.3)} + {pick(SHAPES, 1)})"
+    order, known = int(rng.choice([1, 2, 2, 2, 3, 4])), formula(exact)
+    factors = [f"{length**d / size!r}*{pick(COEFFICIENTS, 3 if d >= order - 2 else 1)}" for d in range(order)]
+    factors.append(repr(length**order / size))
+    kind, bend = rng.choice(["linear", "linear", "nonlinear", "integral"]), rng.choice(NONLINEAR)
+
+    def side(u, primes):
+        terms = [f"{factor}*({primes(d)})" for d, factor in enumerate(factors)]
+        return " + ".join(terms + [bend.format(v=f"{u}/{size!r}")] * (kind == "nonlinear"))
+
+    left, right = side("u", lambda d: "u" + "'" * d), side(exact, lambda d: f"diff({exact}, x, {d})" if d else exact)
+    if kind == "integral":  # of u', which the exact solution gives in closed form
+        end = rng.choice(["x", repr(a + length)])
+        left += f" + cos({y})*int(u'(s), s, {a!r}, {end})/{size!r}"
+        right += f" + cos({y})*({exact.replace('(x ', f'({end} ')} - ({float(known(a))!r}))/{size!r}"
+    shares = [[0] * 4, [1] * 4, [0, 1, 0, 1], [1, 0, 0, 1], [0, 0.37, 1, 0.37]][rng.integers(5)][:order]
+    conditions = []
+    for j, share in enumerate(shares):
+        d, x = shares[:j].count(share), a + share * length
+        conditions.append("u" + "'" * d + f"({x!r}) = {float((known.derivative(d) if d else known)(x))!r}")
+    options = {"alpha": float(rng.choice([0.5, 0.5, 0, -0.4, 1.5])), "tol": float(rng.choice([1e-12, 1e-12, 1e-7]))}
+    if kind == "nonlinear":
+        options["guess"] = exact  # there may be other solutions
+    return Trial(
+        partial(solve, f"{left} = {right}", conditions, (a, a + length), **options),
+        partial(gaps, exact=exact),
+        options["tol"],
+    )
+
+
+GENERATORS = [mixed]
