@@ -14,7 +14,7 @@ from explorer.core.discretise.layers import companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, Singular
 from explorer.core.formulas.tree import depends
-from explorer.core.functions.features import even_probes
+from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, derivative, spread
 from explorer.core.iterate.answer import Answer
 from explorer.core.iterate.newton import Iterate, newton

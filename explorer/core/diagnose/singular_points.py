@@ -9,8 +9,9 @@ from explorer.core.checks import Array
 from explorer.core.discretise.layers import companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import Singular
-from explorer.core.functions.features import dips_and_zeros, even_probes
+from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.zeros import dips_and_zeros
 
 _AROUND = np.array([-1, -10, 1, 10])  # near and far, on the left and then on the right
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from explorer.core.budget import spend
 from explorer.core.checks import Array
 from explorer.core.discretise.operator import Operator
-from explorer.core.functions.features import crossings, merged
-from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.piecewise import Piecewise, merged
+from explorer.core.functions.zeros import crossings
 
 LEAP = 4.0  # the change of its argument over which a pulse may rise and fall
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -28,14 +28,17 @@ from explorer.core.formulas.tree import (
     substitute,
     walk,
 )
-from explorer.core.functions.features import HALVINGS, even_probes, find_features, merged, resolve, stacked
+from explorer.core.functions.features import HALVINGS, find_features, stacked
+from explorer.core.functions.fit import closing_in, even_probes, resolve
+from explorer.core.functions.piecewise import merged
+from explorer.core.functions.zeros import bracketed
 from explorer.core.model.forms import Form
 from explorer.core.model.model import Model
 
 Spans = tuple[tuple[Variable, Domain], ...]  # the range of each variable, the outermost first
 
 _LINES = np.array([0.0137, 0.2871, 0.5309, 0.7643, 0.9911])  # the kernel is studied along these shares of the domain
-_DEEP = 2.0 ** -np.arange(1, 81)
+_DEEP = 0.7 * 2.0 ** -np.arange(1, 81)
 
 
 @dataclass(frozen=True)
@@ -150,14 +153,15 @@ def _zeros(bends: Program | None, outer: list[Array], low: Array, high: Array, c
         rank = np.arange(len(row)) - row.searchsorted(row)
         if rank.max(initial=0) >= limits.KERNEL_KINKS:
             raise TooMuchWork("a kernel has too many kinks or jumps")
-        left, right, columns = s[row, k], s[row, k + 1], [column[row] for column in outer]
-        for _ in range(48):
-            middle = left + (right - left) / 2
-            same = (bends(*columns, middle)[j] > 0) == positive[row, k]
-            left, right = np.where(same, middle, left), np.where(same, right, middle)
+        columns = [column[row, None] for column in outer]
+        zeros = bracketed(partial(_is_positive, bends, j, columns), s[row, k], s[row, k + 1], positive[row, k])
         found.append(np.repeat(low, rank.max(initial=-1) + 1, axis=1))
-        found[-1][row, rank] = right
+        found[-1][row, rank] = zeros
     return np.hstack(found)
+
+
+def _is_positive(bends: Program, j: int, outer: list[Array], s: Array) -> Array:
+    return 1.0 * (bends(*outer, s)[j] > 0)
 
 
 def _fixed_edges(parts: list[Node], s: Variable, span: Domain) -> Array:
@@ -171,9 +175,7 @@ def _fixed_edges(parts: list[Node], s: Variable, span: Domain) -> Array:
 
 
 def _closing_in(points: Array, span: Domain) -> Array:
-    near = points[:, None] + (span[1] - span[0]) * 0.7 * np.concatenate([_DEEP, -_DEEP])
-    probes = np.setdiff1d(np.union1d(near, even_probes(span, 256)), points)
-    return probes[(probes > span[0]) & (probes < span[1])]
+    return np.union1d(closing_in(points, span, _DEEP), even_probes(span, 256))
 
 
 def _survey(

@@ -12,8 +12,9 @@ from explorer.core.checks import Array
 from explorer.core.discretise.element import Slots
 from explorer.core.discretise.matrix import Numbers
 from explorer.core.discretise.operator import Operator
-from explorer.core.functions.features import even_probes, merged, zoom
-from explorer.core.functions.piecewise import Piecewise, spread
+from explorer.core.functions.fit import even_probes
+from explorer.core.functions.piecewise import Piecewise, merged, spread
+from explorer.core.functions.zeros import zoom
 
 Roots = Callable[[Array], Numbers]
 

@@ -1,6 +1,6 @@
 """What can be read from the shape of a tree: its degree, its free variables, its known parts and its cost."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.tree import (
@@ -60,14 +60,14 @@ def free_variables(tree: Node) -> list[Variable]:
     return free[tree]
 
 
-def known_parts(trees: Sequence[Node]) -> list[Node]:
-    """The largest parts that vary but hold no unknown: the coefficients, sources and kernels."""
+def known_parts(trees: Sequence[Node], hidden: Container[Node] = (EIGENVALUE,)) -> list[Node]:
+    """The largest parts that vary but hold no unknown, nor a `hidden` node: the coefficients, sources and kernels."""
     opaque: set[Node] = set()
     varying: set[Node] = set()
     parts: list[Node] = []
     for node in walk(*trees, stop=is_leaf):
         children = node.children
-        if is_leaf(node) or node is EIGENVALUE:
+        if is_leaf(node) or node in hidden:
             opaque.add(node)
         elif not opaque.isdisjoint(children):
             opaque.add(node)

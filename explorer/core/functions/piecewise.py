@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from explorer.core.checks import Array
+from explorer.core.checks import EPS, Array
 
 Indices = NDArray[np.intp]
 
@@ -40,6 +40,18 @@ def locate(edges: Array, x: Array) -> tuple[Indices, Array]:
     piece = edges[1:-1].searchsorted(x, side="right")
     left, right = edges[piece], edges[piece + 1]
     return piece, np.minimum(np.maximum(((x - left) - (right - x)) / (right - left), -1.0), 1.0)
+
+
+def merged(edges: Array, extra: Array) -> Array:
+    """The edges with more inside them, less those that would leave a piece too narrow to hold distinct nodes."""
+    extra = extra[(extra > edges[0]) & (extra < edges[-1])]
+    if not extra.size:
+        return edges
+    extra = np.sort(extra)
+    after = edges.searchsorted(extra)
+    before = np.maximum(edges[after - 1], np.concatenate([edges[:1], extra[:-1]]))
+    room = np.minimum(extra - before, edges[after] - extra)
+    return np.sort(np.concatenate([edges, extra[room > 400 * EPS * np.abs(extra)]]))
 
 
 def clenshaw(coefficients: NDArray[Any], piece: Indices, t: Array) -> NDArray[Any]:

@@ -17,8 +17,7 @@ from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.layers import frozen, layer_mesh
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence
-from explorer.core.functions.features import merged
-from explorer.core.functions.piecewise import Piecewise, spread
+from explorer.core.functions.piecewise import Piecewise, merged, spread
 from explorer.core.iterate.answer import Answer, distance
 from explorer.core.iterate.newton import Iterate, newton, solve_linear
 from explorer.core.iterate.refinement import Comparison, confirm, refine

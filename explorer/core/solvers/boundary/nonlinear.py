@@ -10,8 +10,8 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, Undefined
-from explorer.core.functions.features import merged, resolve
-from explorer.core.functions.piecewise import Piecewise, spread
+from explorer.core.functions.fit import resolve
+from explorer.core.functions.piecewise import Piecewise, merged, spread
 from explorer.core.iterate.answer import Answer
 from explorer.core.iterate.continuation import Stalled, continued
 from explorer.core.model.rewrites.stiffening import stiffened

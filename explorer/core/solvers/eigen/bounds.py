@@ -7,7 +7,7 @@ from explorer.core.discretise.layers import Roots, frozen, survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE, Unknown
-from explorer.core.functions.features import merged
+from explorer.core.functions.piecewise import merged
 
 DRIFT = 4.0  # e-foldings of the gauge on one piece
 

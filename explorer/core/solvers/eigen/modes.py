@@ -4,8 +4,8 @@ import numpy as np
 
 from explorer.core.checks import EPS
 from explorer.core.discretise.matrix import Numbers
-from explorer.core.functions.features import zoom
 from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.zeros import zoom
 from explorer.core.iterate.answer import Answer, side_by_side
 from explorer.core.solvers.eigen.matching import Found
 from explorer.core.solvers.eigen.pencil import Pairs

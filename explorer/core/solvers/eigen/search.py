@@ -16,7 +16,7 @@ from explorer.core.discretise.matrix import Numbers
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE
-from explorer.core.functions.features import merged
+from explorer.core.functions.piecewise import merged
 from explorer.core.iterate.refinement import Comparison, confirm, refine
 from explorer.core.model.rewrites.rate import rate
 from explorer.core.model.settings import Settings

@@ -13,8 +13,8 @@ from explorer.core.discretise.element import COARSE, Element
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError
 from explorer.core.formulas.guesses import read_guess
-from explorer.core.functions.features import even_probes, merged, resolve
-from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, derivative, spread
+from explorer.core.functions.fit import even_probes, fit
+from explorer.core.functions.piecewise import Piecewise, derivative, merged
 from explorer.core.model.model import Model
 from explorer.core.solvers.equations.solution import Solution
 
@@ -67,9 +67,9 @@ def _fitted(operator: Operator, guesses: Guesses, edges: Array) -> Piecewise:
     def values(x: Array) -> Array:
         return np.array([np.reshape(guess(x.ravel()), x.shape) for guess in guesses if guess], dtype=float)
 
-    edges = resolve(values, merged(np.array(operator.domain), edges), even_probes(operator.domain), 1e-7)
-    t, transform = chebyshev_transform(COARSE)
-    series = values(spread(edges[:-1], edges[1:], t)) @ transform.T
+    edges, probes = merged(np.array(operator.domain), edges), even_probes(operator.domain)
+    fitted = fit(values, edges, probes, 1e-7, mean=True, sketch=True, terms=COARSE).function
+    edges, series = fitted.edges, fitted.coefficients.swapaxes(0, 1)
     if not np.isfinite(series).all():
         raise InputError("guess must be finite and real on the whole domain.", argument="guess")
     series[np.abs(series) < 1e-14 * np.abs(series).max(axis=2, keepdims=True)] = 0  # noise, which derivatives amplify
