@@ -4,7 +4,7 @@ from functools import cache
 from importlib.resources import files
 
 from explorer.core import checks
-from explorer.files.problems import parse_problem
+from explorer.files.problems import parse_draft
 from explorer.studies.problem import Problem
 
 __all__ = ["example", "gallery"]
@@ -19,7 +19,7 @@ def _contents() -> dict[str, bytes]:
 
 @cache
 def _parsed(name: str) -> Problem:
-    return parse_problem(_contents()[name])
+    return parse_draft(_contents()[name])[0]  # the tests read its formulas, which would take most of the time
 
 
 def example(name: str) -> Problem:

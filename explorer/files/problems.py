@@ -2,6 +2,8 @@
 
 import difflib
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +15,9 @@ from explorer.core.formulas import constant
 from explorer.core.formulas.syntax.characters import translate
 from explorer.files import toml_text
 from explorer.files.output import write_whole
-from explorer.studies.problem import DEFAULTS, Problem
+from explorer.studies.problem import DEFAULTS, Problem, salvaged
 
-__all__ = ["FORMAT", "parse_problem", "problem_bytes", "read_problem", "write_problem"]
+__all__ = ["FORMAT", "parse_draft", "parse_problem", "problem_bytes", "read_problem", "write_problem"]
 
 FORMAT = 1
 _KEYS = ("format", *DEFAULTS)
@@ -45,12 +47,28 @@ def parse_problem(content: bytes) -> Problem:
     ... Domain = [−1, "1"]'''.encode("utf-16")).domain
     (-1.0, 1.0)
     """
-    if len(content) > limits.PROBLEM_FILE_BYTES:
-        raise InputError(f"A problem file may have at most {limits.PROBLEM_FILE_BYTES} bytes.")
-    table, keys = toml_text.parse(content)
-    try:
-        problem = Problem(**_arguments(table))
+    with _arguments_in(content) as arguments:
+        problem = Problem(**arguments)
         _check(problem)
+        return problem
+
+
+def parse_draft(content: bytes) -> tuple[Problem, dict[str, str]]:
+    """A problem that may be unfinished: its formulas are not read, and texts that it cannot hold come beside it."""
+    with _arguments_in(content) as arguments:
+        return salvaged(lambda values: Problem(**values), arguments)
+
+
+@contextmanager
+def _arguments_in(content: bytes) -> Iterator[dict[str, Any]]:
+    """The file's arguments for `Problem`. An error about one of them is given its line."""
+    if len(content) > limits.PROBLEM_FILE_BYTES:
+        raise InputError(f"It is too large: a problem file has at most {limits.PROBLEM_FILE_BYTES // 2**20} MiB.")
+    table, keys = toml_text.parse(content)
+    if not table:
+        raise InputError("The file is empty. It needs at least format, equation and domain.")
+    try:
+        yield _arguments(table)
     except InputError as error:
         # The parameters' own names follow their table's, and a message about one quotes it.
         named = re.match(r"parameters\['(\w+)'\]", str(error))
@@ -58,7 +76,6 @@ def parse_problem(content: bytes) -> Problem:
         lines = [line for key, line in keys if key.lower() == culprit]
         place = f"Line {lines[-1] if 'twice' in str(error) else lines[0]}: " if lines else ""
         raise InputError(place + str(error), argument=error.argument) from None
-    return problem
 
 
 def _arguments(table: dict[str, Any]) -> dict[str, Any]:
@@ -96,9 +113,20 @@ def _check_parameter_table(arguments: dict[str, Any]) -> None:
     for name in parameters if isinstance(parameters, dict) else ():
         if name.lower() in _KEYS and name.lower() not in arguments:
             used = translate(str(texts)[: 20 * limits.FORMULA_LENGTH])[0]
-            if not re.search(rf"(?<![A-Za-z_]){name}(?![A-Za-z0-9_])", used):
+            if not re.search(rf"(?<![A-Za-z_]){name}(?![A-Za-z0-9_])", used) and not _may_be_factor(name, arguments):
                 problem = f"{name} stands among the parameters, but no formula uses it."
                 raise InputError(f"{problem} If it is a setting, move it above [parameters].", argument=name)
+
+
+def _may_be_factor(name: str, arguments: dict[str, Any]) -> bool:
+    """Whether a parameter is part of a word, as n is in sin(nx), or the equations are too unfinished to tell."""
+    others = dict(arguments["parameters"])
+    if "equation" not in arguments or not isinstance(others.pop(name), int | float):
+        return False
+    given = {key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable")}
+    with suppress(InputError):
+        return name in Problem(domain=(0, 1), parameters=others, **given).free_names()
+    return True
 
 
 def _check(problem: Problem) -> None:
@@ -112,8 +140,8 @@ def _check(problem: Problem) -> None:
         problem.exact_solution()
 
 
-def problem_bytes(problem: Problem) -> bytes:
-    """The file for a problem, without the settings that have their default value."""
+def problem_bytes(problem: Problem, mistyped: Mapping[str, str] | None = None) -> bytes:
+    """The file for a problem, without the settings that have their default value. `mistyped` is a draft's."""
     table: dict[str, Any] = {"format": FORMAT}
     for key in dict.fromkeys(["title", "note", *DEFAULTS]):
         value = getattr(problem, key)
@@ -122,7 +150,7 @@ def problem_bytes(problem: Problem) -> bytes:
         if key in ("equation", "exact", "guess") and len(value) == 1:
             value = value[0]
         table[key] = dict(value) if key == "parameters" else str(value).strip("()") if type(value) is complex else value
-    return tomli_w.dumps(table, multiline_strings=True).encode()
+    return tomli_w.dumps({**table, **(mistyped or {})}, multiline_strings=True).encode(errors="replace")
 
 
 def write_problem(path: str | Path, problem: Problem) -> None:

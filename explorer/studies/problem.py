@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -159,6 +159,21 @@ class Problem:
 
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
+_BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note"], "")
+_BLANKS |= {"domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
+
+
+def salvaged(make: Callable[[Mapping[str, Any]], Problem], values: Mapping[str, Any]) -> tuple[Problem, dict[str, str]]:
+    """The problem that `make` builds once the texts that it refuses are left out, and those texts by name."""
+    mistyped: dict[str, str] = {}
+    while True:
+        try:
+            return make({**values, **{name: _BLANKS[name] for name in mistyped}}), mistyped
+        except InputError as error:
+            name = error.argument or ""
+            if name in mistyped or name not in _BLANKS or not isinstance(values.get(name), str):
+                raise
+            mistyped[name] = values[name]
 
 
 def _one_or_list(texts: tuple[str, ...]) -> Any:

@@ -61,9 +61,7 @@ def test_nothing_in_a_file_is_lost():
     assert reopened(page).state == linked(links.write(page)).state == page.state
 
 
-@pytest.mark.parametrize(
-    "content", [b"", b"\xff\x00\xfe", b"format = 2", b'format = 1\nequation = "u\'=("\ndomain = [0, 1]']
-)
+@pytest.mark.parametrize("content", [b"", b"\xff\x00\xfe", b"format = 2", b"format = 1\nequation = 3\ndomain = [0, 1]"])
 def test_a_bad_file_leaves_the_problem(content):
     page = Solve(example="blasius")
     with pytest.raises(InputError):

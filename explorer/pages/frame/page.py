@@ -69,6 +69,10 @@ class Page(pn.viewable.Viewer):
         """TeX formulas that show how the input was read. Build them from parsed trees, never from typed text."""
         return ()
 
+    def reading(self, result: Any, s: State) -> str:
+        """One line of plain text, shown with the answer, on what was taken for granted in reading the input."""
+        return ""
+
     def remark(self, s: State) -> str:
         """A few sentences of plain text on what to notice in this case."""
         return ""

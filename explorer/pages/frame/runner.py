@@ -38,6 +38,7 @@ class Outcome:
     notes: Sequence[str]
     warnings: Sequence[str]
     finished: bool = True
+    reading: str = ""
 
 
 class Job:
@@ -61,7 +62,8 @@ class Job:
     def present(self, result: Any, warnings: Sequence[str] = (), finished: bool = True) -> Outcome:
         page, s = self.page, self.state
         notes = list(dict.fromkeys([*page.notes(result, s), *warnings]))
-        return Outcome(s, result, page.answer(result, s), page.plots(result, s), notes, tuple(warnings), finished)
+        answer, plots, reading = page.answer(result, s), page.plots(result, s), page.reading(result, s)
+        return Outcome(s, result, answer, plots, notes, tuple(warnings), finished, reading)
 
     def _check_lengths(self) -> None:
         for name, value in vars(self.state).items():

@@ -1,51 +1,26 @@
 """Keeping the fields of the solve page true to each other while some are edited."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections import deque
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 from explorer.core import limits
 from explorer.core.errors import InputError
-from explorer.files.gallery import gallery
-from explorer.files.problems import parse_problem
-from explorer.pages.frame.fields import SLIDER_BOUNDS, Span
-from explorer.pages.solve.dials import DIALS
-from explorer.studies.problem import KINDS
-from explorer.studies.solve.form import FieldValues, fitted_parameters, form_of, is_small, missing_names, names_in
+from explorer.pages.frame.fields import Span
+from explorer.pages.solve.examples import FIRST, example_of
+from explorer.studies.solve import names
+from explorer.studies.solve.form import TEXTS, FieldValues, problem_of
+from explorer.studies.solve.names import names_in
 
 STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
+_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near")  # FIRST has the default of each
+_MOST_REPLACED = 20
 
 
-def _preset(form: FieldValues) -> dict[str, Any]:
-    """An example leaves α as the visitor chose it."""
-    view = {name: dial.default for name, dial in DIALS.items()}
-    return {name: value for name, value in form.items() if name != "alpha"} | view | {"edited": False}
-
-
-EXAMPLES = {name: _preset(form_of(problem)) for name, problem in gallery().items()}
-FIRST = next(iter(EXAMPLES.values()))
-_WORDS = {(example["title"], example["note"]) for example in EXAMPLES.values()}
-
-
-def menu() -> dict[str, dict[str, str]]:
-    """The examples' names by their titles, under a heading for each kind."""
-    groups: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
-    for name, problem in gallery().items():
-        groups[problem.kind][problem.title] = name
-    return groups
-
-
-def opened(content: bytes) -> dict[str, Any]:
-    """The fields for a problem file, or an `InputError` if the page cannot hold it."""
-    form = form_of(parse_problem(content))
-    if len(form["parameters"]) > limits.PAGE_SLIDERS:
-        raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
-    if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):
-        raise InputError(f"The page takes parameters up to {SLIDER_BOUNDS[1]:g} in size.")
-    if any(isinstance(text, str) and len(text) > limits.FORMULA_LENGTH for text in form.values()):
-        raise InputError(f"The page takes at most {limits.FORMULA_LENGTH:,} characters in a field.")
-    return _preset(form) | form
+def assumed_names(form: FieldValues) -> list[str]:
+    return [name for name in form["parameters"] if name in form["assumed"].split(",")]
 
 
 def _same(one: FieldValues, other: FieldValues, names: Collection[str]) -> bool:
@@ -58,7 +33,7 @@ def _words(origin: FieldValues, form: FieldValues) -> dict[str, Any]:
     The visitor's own are never erased: they are only marked as written for another problem.
     """
     unchanged = _same(origin, form, STATEMENT)
-    if (origin["title"], origin["note"]) not in _WORDS:
+    if not example_of(origin):
         return {"edited": bool(form["title"] or form["note"]) and (origin["edited"] or not unchanged)}
     words = {name: origin[name] if unchanged else "" for name in ("title", "note")}
     if form["exact"] in ("", origin["exact"]):
@@ -66,25 +41,135 @@ def _words(origin: FieldValues, form: FieldValues) -> dict[str, Any]:
     return words
 
 
+def _is_variation(example: FieldValues, form: FieldValues) -> bool:
+    """Whether the problem is still the example: it has its equations, or else its conditions and all its names."""
+    own = names.symbols_in(example["equation"]) - {"x", "t"}
+    return _same(example, form, ["equation"]) or (
+        _same(example, form, ["conditions"]) and own <= names_in(form["equation"])
+    )
+
+
+def _fitting_settings(example: FieldValues, form: FieldValues) -> set[str]:
+    if _is_variation(example, form):
+        return set(_SETTINGS)
+    return {"count", "near"} if "lambda" in names_in(form["equation"]) else set()
+
+
+def _settings(example: FieldValues, before: FieldValues, form: FieldValues) -> dict[str, Any]:
+    """An example's settings go when another problem is typed, and return with it. The visitor's own stay."""
+    old, new = _fitting_settings(example, before), _fitting_settings(example, form)
+    gone = {name: FIRST[name] for name in old - new if form[name] == example[name]}
+    return gone | {name: example[name] for name in new - old if form[name] == FIRST[name]}
+
+
 def _has_new_variable(form: FieldValues) -> bool:
     """Whether a variable left from an earlier problem would turn the x or t of this one into a parameter."""
     with suppress(InputError):
         left_over = form["variable"] and form["variable"].strip() not in names_in(form["equation"])
-        return bool(left_over and {"x", "t"} & (set(missing_names(form)) - set(form["parameters"])))
+        return bool(left_over and {"x", "t"} & set(names.missing_names(form)))
     return False
 
 
-def consequences(
-    origin: FieldValues, form: FieldValues, chosen: Collection[str], known: Mapping[str, float]
-) -> dict[str, Any]:
-    """What else changes, now that the `chosen` fields were set. The title and note were written for `origin`."""
-    changes = _words(origin, form) if set(chosen) & set(STATEMENT) else {}
-    if not set(chosen) & {"equation", "conditions"}:
-        changes.pop("exact", None)
-    if "equation" in chosen and _has_new_variable(form):
-        changes["variable"] = ""
-    changes = {name: value for name, value in changes.items() if name not in chosen}
-    return changes | {"parameters": fitted_parameters({**form, **changes}, known, drop="parameters" not in chosen)}
+def _lines(form: FieldValues) -> set[str]:
+    return {line for name in ("equation", "conditions", "domain") for line in form[name].splitlines()}
+
+
+def _has_unknowns_of(example: FieldValues, form: FieldValues) -> bool:
+    with suppress(InputError):
+        return set(problem_of({**form, **example}).system().unknowns) <= names_in(form["equation"])
+    return False
+
+
+class Editor:
+    """Remembers what the fields do not hold: where the problem came from, and what the visitor gave."""
+
+    def __init__(self, origin: FieldValues) -> None:
+        self.origin = origin  # the fields as they were when the title and the note were written
+        self.replaced: deque[FieldValues] = deque(maxlen=_MOST_REPLACED)  # the visitor's own problems, the latest last
+        self._given: dict[str, float] = {}  # also for names that have gone, in case they are typed again
+        self._lambda_given = False  # though the problem has eigenvalues
+
+    def start_from(self, form: FieldValues) -> None:
+        self.origin, self._given = form, {}
+        self._note_values(form, assumed_names(form))
+        self._note_lambda(form)
+
+    def set_aside(self, form: FieldValues) -> None:
+        """Keep a problem that another takes the place of, unless it is an example with nothing typed."""
+        example = example_of(form)
+        if not (example and _same(example, form, TEXTS)) and form not in self.replaced:
+            self.replaced.append(form)
+
+    def take_back(self, form: FieldValues) -> FieldValues:
+        """The problem last set aside. The present one goes to the far end of the row, so that none is lost."""
+        earlier, count = self.replaced.pop(), len(self.replaced)
+        self.set_aside(form)
+        self.replaced.rotate(len(self.replaced) - count)
+        return earlier
+
+    def consequences(self, before: FieldValues, form: FieldValues, chosen: Collection[str]) -> dict[str, Any]:
+        """What else changes, now that the `chosen` fields were set."""
+        if "parameters" in chosen:
+            moved = [name for name, value in form["parameters"].items() if value != before["parameters"].get(name)]
+            assumed = [name for name in assumed_names(form) if name not in moved]
+            self._note_values(form, assumed)
+            if len(chosen) == 1 and moved and form["parameters"].keys() == before["parameters"].keys():
+                return {"assumed": ",".join(assumed)}  # a slider has moved, so nothing needs to be read
+        changes = self._other_fields(before, form, set(chosen))
+        now = {**form, **changes}
+        kept = form["parameters"] if "parameters" in chosen else self._kept(now)
+        values = names.fitted_parameters(now, kept, self._offered(now), self._wants_lambda(form, chosen))
+        if "lambda" not in values or {"parameters", "valued"} & set(chosen):
+            self._note_lambda(now | {"parameters": values})
+        vouched = self._example_values if _is_variation(self.origin, now) else {}
+        assumed = [name for name, x in values.items() if x not in (self._given.get(name), vouched.get(name))]
+        return changes | {"parameters": values, "assumed": ",".join(assumed), "valued": "lambda" in values}
+
+    def _other_fields(self, before: FieldValues, form: FieldValues, chosen: set[str]) -> dict[str, Any]:
+        changes = _settings(self.origin, before, form) if example_of(self.origin) else {}
+        if chosen & set(STATEMENT):
+            changes |= _words(self.origin, {**form, **changes})
+        if not chosen & {"equation", "conditions"}:
+            changes.pop("exact", None)
+        elif _has_new_variable({**form, **changes}):
+            changes["variable"] = ""
+        return {name: value for name, value in changes.items() if name not in chosen}
+
+    @property
+    def _example_values(self) -> dict[str, float]:
+        example = example_of(self.origin)
+        return example["parameters"] if example else {}
+
+    def _note_values(self, form: FieldValues, assumed: Collection[str]) -> None:
+        given = {
+            name: value
+            for name, value in form["parameters"].items()
+            if name not in assumed and (name in self._given or value != self._example_values.get(name))
+        }
+        self._given = dict([*(self._given | given).items()][-4 * limits.PAGE_SLIDERS :])
+
+    def _note_lambda(self, form: FieldValues) -> None:
+        self._lambda_given = "lambda" in form["parameters"] and names.may_have_eigenvalues(form)
+
+    def _wants_lambda(self, form: FieldValues, chosen: Collection[str]) -> bool | None:
+        """Whether the visitor gives lambda a value, or None if the problem is to decide."""
+        if "parameters" in chosen and "lambda" in form["parameters"]:
+            return True
+        return form["valued"] if "valued" in chosen else self._lambda_given or None
+
+    def _kept(self, form: FieldValues) -> dict[str, float]:
+        """The parameters that stay such. Any other name is read afresh, and may be the variable or Euler's e now."""
+        lines = _lines(form) & _lines(self.origin)
+        in_use = set().union(*map(names_in, lines))
+        afresh = set() if _is_variation(self.origin, form) else set(self._example_values) - in_use
+        afresh |= set(assumed_names(form)) - in_use
+        typed = names.typed_names(form) - afresh - {"x", "t"}
+        return {name: value for name, value in form["parameters"].items() if name in typed}
+
+    def _offered(self, form: FieldValues) -> dict[str, float]:
+        """The value for a name that needs one. An example's values suit only a problem with its unknowns."""
+        present = {name: value for name, value in form["parameters"].items() if name not in self._example_values}
+        return present | (self._example_values if _has_unknowns_of(self.origin, form) else {}) | self._given
 
 
 def span(name: str, value: float) -> Span:
@@ -95,7 +180,7 @@ def span(name: str, value: float) -> Span:
     """
     size = min(max(abs(value), 1e-290), 1e290) if value else 1.0
     decade = math.floor(math.log10(size))
-    if value > 0 and (is_small(name) or not 0.05 < value < 1000):
+    if value > 0 and (names.is_small(name) or not 0.05 < value < 1000):
         if value >= 1000:
             return Span(1.0, max(10.0 ** (decade + 4), value), log=True)
         low = 1e-8 if value >= 1e-8 else min(10.0 ** (decade - 2), value)

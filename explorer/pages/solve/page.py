@@ -1,28 +1,29 @@
 """The solve page's parameters, words and files."""
 
 import re
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 import param
 
 from explorer.core import limits
-from explorer.core.errors import InputError, collect_warnings, warn_accuracy
+from explorer.core.errors import InputError, SolveError, collect_warnings, warn_accuracy
 from explorer.files import arrays, solutions
 from explorer.files.problems import problem_bytes
 from explorer.pages.frame import fields
 from explorer.pages.frame.page import Download, Page, State
-from explorer.pages.solve import dials, editing
-from explorer.pages.solve.editing import FIRST
+from explorer.pages.solve import dials, editing, examples, wording
+from explorer.pages.solve.examples import EXAMPLES, FIRST
 from explorer.plots.charts import Plot
 from explorer.plots.solve import all_plots, drawing_of
-from explorer.studies.problem import Problem
-from explorer.studies.solve import RESULTS, Result, form, result_type, study
+from explorer.studies.problem import Problem, salvaged
+from explorer.studies.solve import RESULTS, Result, form, names, result_type, study
 
 _JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
 _MORE = ("tol", "unknowns", "variable", "title", "note")
+_ALWAYS_AT_WORK = ("tol", "unknowns", "variable", "guess", "near")  # once set, they can change or block any answer
 
 
 def _text(name: str, label: str, doc: str, lines: int = 1) -> fields.Text:
@@ -34,7 +35,17 @@ def _stem(title: str) -> str:
 
 
 def _problem_file(page: "Solve") -> Download:
-    return Download(f"{_stem(page.title)}.toml", lambda: problem_bytes(page.problem))
+    return Download(f"{_stem(page.title)}.toml", lambda: problem_bytes(*salvaged(form.problem_of, vars(page.state))))
+
+
+@contextmanager
+def _in_page_words(values: form.FieldValues) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(wording.for_page(str(error), values), argument=error.argument) from None
+    except SolveError as error:
+        raise SolveError(" ".join([wording.for_page(str(error), values), *wording.assumptions(values)])) from None
 
 
 class Solve(Page):
@@ -53,25 +64,28 @@ class Solve(Page):
         "A small residual alone proves little, since the problem may amplify it. Digits are counted against the "
         "largest value of each unknown.",
         "Write derivatives as <code>u'</code> or <code>du/dx</code>, an integral as <code>int(x*s*u(s), s, 0, 1)</code>"
-        ", and a system with one equation a line. <code>lambda</code> asks for eigenvalues, and any other new name "
-        "gets a slider.",
+        ", and a system with one equation a line. Any new name gets a slider, except that <code>lambda</code> in a "
+        "homogeneous problem asks for eigenvalues.",
     )
     carries = ("alpha",)  # a given n would ask for one polynomial
-    display_only = (*dials.DIALS, "more", "title", "note", "edited")
+    display_only = (*dials.DIALS, "more", "title", "note", "edited", "assumed")
 
     example = fields.Presets(
-        editing.EXAMPLES,
+        EXAMPLES,
         identity=("title", *editing.STATEMENT),
-        groups=editing.menu(),
+        groups=examples.menu(),
         label="Example",
         doc="A gallery of problems of every kind, each with a note on what to notice.",
     )
+    back = param.Event(label="Back to your problem", doc="Restore what you had typed before the example or the file.")
     equation = _text("equation", "Equations", "One a line, such as u'' + k*sin(u) = 0. A new name gets a slider.", 2)
     conditions = _text(
         "conditions", "Conditions", "One a line, such as u(0) = 1, u'(0) = u'(1) or int(u(s), s, 0, 1) = 0.", 2
     )
     domain = _text("domain", "Interval", "The two ends, such as 0, 2*pi.")
     parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
+    assumed = fields.Text("", precedence=-1, label="Assumed", doc="The parameters that the visitor gave no value.")
+    valued = param.Boolean(False, label="Give λ a value", doc="Solve for one lambda, instead of for eigenvalues.")
     count = param.Integer(
         FIRST["count"],
         bounds=(1, limits.EIGENVALUES),
@@ -122,18 +136,20 @@ class Solve(Page):
         if "n" in values:
             values.setdefault("fixed", True)
         super().__init__(**values)
-        # What was not given comes from an example, and stays only if it fits what was given.
-        self._origin = editing.EXAMPLES.get(values.get("example", ""), FIRST)
-        self._known = dict(self._origin["parameters"])  # values to give back when a name is typed again
         self._adjusting = False
         self._kinds: dict[object, type[Result]] = {}
-        if "equation" in values and "conditions" not in values and form.is_integral_equation(self._form):
+        if "equation" in values and "conditions" not in values and names.is_integral_equation(self._form):
             self.param.update(conditions="")
-        self._adjust(values)
+        # What was not given comes from an example, and stays only if it fits what was given.
+        self._editor = editing.Editor(EXAMPLES.get(values.get("example", ""), FIRST))
+        if {"title", "note"} & set(values) and examples.example_of(self._form):
+            self._editor.start_from(self._form)
+        self._set(self._editor.consequences(self._form, self._form, values))
         if {"title", "note"} & set(values):
-            self._origin = self._form
-        self.param.watch(self._edited, [*form.FORMULAS, "unknowns", "variable", "title", "note"])
+            self._editor.start_from(self._form)
+        self.param.watch(self._edited, list(self._form))
         self.param.watch(self._open, "upload")
+        self.param.watch(self._go_back, "back")
 
     @property
     def problem(self) -> Problem:
@@ -153,25 +169,30 @@ class Solve(Page):
         finally:
             self._adjusting = False
 
-    def _adjust(self, chosen: Collection[str]) -> None:
-        self._known = dict([*(self._known | self.parameters).items()][-4 * limits.PAGE_SLIDERS :])
-        self._set(editing.consequences(self._origin, self._form, chosen, self._known))
-
     def _edited(self, *events: param.parameterized.Event) -> None:
         if self._adjusting:
             return
-        chosen = {event.name for event in events}
+        before, chosen = self._form | {event.name: event.old for event in events}, {event.name for event in events}
         if chosen & {"title", "note"}:  # an example was picked, or the visitor wrote about the problem as it is now
+            if examples.example_of(self._form) and chosen - {"title", "note"}:
+                self._editor.set_aside(before)
+            self._editor.start_from(self._form)
             self._set({"edited": False})
-            self._origin = self._form
-        if chosen - {"title", "note"}:
-            self._adjust(chosen)
+        if chosen & {*form.FORMULAS, "unknowns", "variable", "parameters", "valued"}:
+            self._set(self._editor.consequences(before, self._form, chosen))
 
     def _open(self, event: param.parameterized.Event) -> None:
         if event.new is not None:
-            values = self._form | editing.opened(event.new)
-            self._set(values | {"parameters": form.fitted_parameters(values, {}, drop=False)})
-            self._origin = self._form
+            values = self._form | examples.opened(event.new)
+            if values != self._form:
+                self._editor.set_aside(self._form)
+            self._editor.start_from(values)
+            self._set(values | self._editor.consequences(values, values, [*form.TEXTS, "parameters"]))
+
+    def _go_back(self, _: object) -> None:
+        if self._editor.replaced:
+            self._editor.start_from(earlier := self._editor.take_back(self._form))
+            self._set(dict(earlier))
 
     def _result_type(self) -> type[Result]:
         """While the problem cannot be read, it is that of the one before. A slider's move reads nothing."""
@@ -185,20 +206,14 @@ class Solve(Page):
 
     def controls(self) -> list[str]:
         kind = self._result_type()
-        at_work = {
-            name for name in ("tol", "unknowns", "variable", "guess", "near") if getattr(self, name) != FIRST[name]
-        }
         hidden = {name for other in RESULTS for name in other.settings} - set(kind.settings)
-        hidden = (hidden | set(() if self.more else _MORE)) - at_work | set(dials.DIALS)
-        if not self.fixed:
-            hidden.add("n")
-        try:
-            self.problem  # noqa: B018
-        except InputError:
-            hidden.add("save")
-        names = [name for name in super().controls() if name not in hidden]
-        place = names.index("exact")
-        return [*names[:place], *(dial.name for dial in drawing_of(kind).dials), *names[place:]]
+        hidden |= set(() if self.more else _MORE)
+        hidden -= {name for name in _ALWAYS_AT_WORK if getattr(self, name) != FIRST[name]}
+        needed = {"n": self.fixed, "back": self._editor.replaced, "valued": "lambda" in names.typed_names(self._form)}
+        hidden |= {*dials.DIALS, *(name for name, shown in needed.items() if not shown)}
+        shown = [name for name in super().controls() if name not in hidden]
+        place = shown.index("exact")
+        return [*shown[:place], *(dial.name for dial in drawing_of(kind).dials), *shown[place:]]
 
     def span(self, name: str, value: float) -> fields.Span:
         return editing.span(name, value)
@@ -210,7 +225,16 @@ class Solve(Page):
     # Showing
 
     def typeset(self, s: State) -> list[str]:
-        return form.typeset(form.problem_of(vars(s)))
+        with _in_page_words(vars(s)):
+            problem = form.problem_of(vars(s))
+            try:
+                return form.typeset(problem)
+            except InputError:
+                problem.free_names()  # a name lacks its slider only while there is another mistake, which this raises
+                raise
+
+    def reading(self, result: Result, s: State) -> str:
+        return wording.reading(result.problem, vars(s))
 
     def remark(self, s: State) -> str:
         if s.edited:
@@ -218,18 +242,18 @@ class Solve(Page):
         return f"{s.title.strip().rstrip('.')}. {s.note}" if s.title and s.note else s.title or s.note
 
     def compute(self, s: State) -> Result:
-        with collect_warnings() as warnings:
+        with _in_page_words(vars(s)), collect_warnings() as warnings:
             result = study(form.problem_of(vars(s)))
         for warning in warnings:
             if not (s.fixed and "tol =" in warning):  # a chosen degree is not meant to meet the tolerance
-                warn_accuracy(warning)
+                warn_accuracy(wording.for_page(warning, vars(s)))
         return result
 
     def answer(self, result: Result, s: State) -> str:
         return result.answer()
 
     def notes(self, result: Result, s: State) -> list[str]:
-        return result.doubts()
+        return [*wording.assumptions(vars(s)), *result.doubts()]
 
     def plots(self, result: Result, s: State) -> Mapping[str, Plot]:
         return all_plots(result, vars(s))

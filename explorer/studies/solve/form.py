@@ -1,13 +1,10 @@
-"""A problem as the fields of a form, one text each, and the names in those texts that need a slider."""
+"""A problem as the fields of a form, one text each."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
-from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.guesses import read_guess
@@ -15,18 +12,16 @@ from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.syntax.brackets import pair
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS
-from explorer.core.formulas.syntax.names import Scope
-from explorer.core.formulas.syntax.reading import read_tree
 from explorer.core.formulas.syntax.statements import gather
 from explorer.core.formulas.syntax.tokens import scan
-from explorer.core.formulas.tree import Unknown, Variable, find
+from explorer.core.formulas.tree import Variable
 from explorer.studies.problem import Problem
 
 FieldValues = Mapping[str, Any]
 
 FORMULAS = ("equation", "conditions", "domain", "guess", "exact")
+TEXTS = (*FORMULAS, "near", "unknowns", "variable", "title", "note")
 _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
-_BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
 
 
 def form_of(problem: Problem) -> dict[str, Any]:
@@ -116,68 +111,13 @@ def check_alone(name: str, text: str) -> None:
         if name == "equation" and not statements:
             raise InputError("The equation is empty.", argument=name)
     elif name == "domain":
-        if not _names_in_ends(_ends(text), {}):
+        if not any(map(str.isalpha, text)):
             Problem("", "", _ends(text)).interval  # noqa: B018
     elif name in FORMULAS:
         source = Source(text, name)
         pair(source, scan(source))
     elif text.strip() or name == "near":
         replace(Problem("", "", (0, 1)), **{name: text})  # type: ignore[arg-type]
-
-
-@lru_cache(maxsize=64)
-def names_in(text: str) -> frozenset[str]:
-    try:
-        return frozenset(token.text for token in scan(Source(text, "text")) if token.kind == "name")
-    except InputError:
-        return frozenset()
-
-
-def is_integral_equation(form: FieldValues) -> bool:
-    """Whether the equations hold no derivative, and so take no conditions."""
-    alone = {**form, "conditions": "", "guess": ""}
-    with suppress(InputError):
-        system = problem_of(alone | {"parameters": fitted_parameters(alone, {}, drop=True)}).system()
-        return not any(unknown.order for unknown in find(Unknown, *(each.residual for each in system.equations)))
-    return False
-
-
-def _names_in_ends(ends: Sequence[Any], values: Mapping[str, float]) -> list[str]:
-    free: dict[str, None] = {}
-    for end in ends:
-        if isinstance(end, str):
-            read_tree(Source(end, "domain"), Scope({}, values, free=free))
-    return [name for name in free if name not in ("x", "t", "lambda")]
-
-
-def missing_names(form: FieldValues) -> list[str]:
-    """The names in the equations, conditions, guess and interval that have no value."""
-    problem = problem_of(form)
-    return list(dict.fromkeys([*problem.free_names(), *_names_in_ends(problem.domain, problem.values)]))
-
-
-def is_small(name: str) -> bool:
-    """Whether custom makes this the name of a small parameter."""
-    return name.startswith(("eps", "varepsilon"))
-
-
-def fitted_parameters(form: FieldValues, known: Mapping[str, float], *, drop: bool) -> dict[str, float]:
-    """A value for each free name: its present one, one that is `known`, or else a default.
-
-    With `drop`, the names that the texts no longer use as parameters go. While the texts cannot be read, nothing does.
-    """
-    present = form["parameters"]
-    attempts = [present]
-    if drop:
-        typed = frozenset().union(*(names_in(form[name]) for name in FORMULAS)) - {"x", "t"}
-        used = {name: value for name, value in present.items() if name in typed}
-        attempts = [used, {name: value for name, value in used.items() if name in _BUILT_IN}]  # one is now an unknown
-    for kept in attempts:
-        with suppress(InputError):
-            names = missing_names({**form, "parameters": kept})[: max(limits.PAGE_SLIDERS - len(kept), 0)]
-            values = {**known, **present}
-            return kept | {name: values.get(name, 0.01 if is_small(name) else 1.0) for name in names}
-    return present
 
 
 def typeset(problem: Problem) -> list[str]:

@@ -90,6 +90,8 @@ class PageView:
             self._status.object = notices("problem", [self._describe(problem)])
         else:
             answer = tag("p", outcome.answer if outcome else "Computing…", 'class="answer" role="status"')
+            if outcome and outcome.reading:
+                answer += tag("p", outcome.reading, 'class="reading"')
             if outcome and (remark := self._page.remark(outcome.state)) and self._only is None:
                 answer += tag("p", remark, 'class="remark"')
             self._status.object = answer + notices("caution", outcome.notes if outcome else ())

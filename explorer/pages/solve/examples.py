@@ -1,0 +1,50 @@
+"""The gallery's examples and opened files, as values of the solve page's fields."""
+
+from typing import Any
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.files.gallery import gallery
+from explorer.files.problems import parse_draft
+from explorer.pages.frame.fields import SLIDER_BOUNDS
+from explorer.pages.solve.dials import DIALS
+from explorer.studies.problem import KINDS
+from explorer.studies.solve.form import FieldValues, form_of
+
+
+def _preset(form: FieldValues) -> dict[str, Any]:
+    """An example leaves α as the visitor chose it."""
+    view = {name: dial.default for name, dial in DIALS.items()}
+    marks = {"edited": False, "assumed": "", "valued": "lambda" in form["parameters"]}
+    return {name: value for name, value in form.items() if name != "alpha"} | view | marks
+
+
+EXAMPLES = {name: _preset(form_of(problem)) for name, problem in gallery().items()}
+FIRST = next(iter(EXAMPLES.values()))
+_BY_WORDS = {(example["title"], example["note"]): example for example in EXAMPLES.values()}
+
+
+def example_of(form: FieldValues) -> FieldValues | None:
+    """The example whose title and note the fields hold."""
+    return _BY_WORDS.get((form["title"], form["note"]))
+
+
+def menu() -> dict[str, dict[str, str]]:
+    """The examples' names by their titles, under a heading for each kind."""
+    groups: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
+    for name, problem in gallery().items():
+        groups[problem.kind][problem.title] = name
+    return groups
+
+
+def opened(content: bytes) -> dict[str, Any]:
+    """The fields for a problem file, mistakes and all, or an `InputError` if the page cannot hold it."""
+    problem, mistyped = parse_draft(content)
+    form = form_of(problem) | mistyped
+    if len(form["parameters"]) > limits.PAGE_SLIDERS:
+        raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
+    if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):
+        raise InputError(f"The page takes parameters up to {SLIDER_BOUNDS[1]:g} in size.")
+    if any(isinstance(text, str) and len(text) > limits.FORMULA_LENGTH for text in form.values()):
+        raise InputError(f"The page takes at most {limits.FORMULA_LENGTH:,} characters in a field.")
+    return _preset(form) | form

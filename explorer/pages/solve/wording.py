@@ -1,0 +1,56 @@
+"""How a problem was read, and the solvers' messages, in the words of the page and the visitor's own names."""
+
+import re
+from contextlib import suppress
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.pages.solve.editing import assumed_names
+from explorer.studies.problem import Problem
+from explorer.studies.solve.form import FieldValues, problem_of
+
+# The core's messages speak of Python's arguments.
+_PAGE_TERMS = {
+    r"List them in unknowns, and not in parameters": "List them in Unknowns, under More settings",
+    r"so variable must be given": "so name the Variable, under More settings",
+    r"Give it a value in parameters": f"The page has room for {limits.PAGE_SLIDERS} parameters",
+    r"a larger tol\b": "a larger Tolerance (under More settings)",
+    r"short of tol =": "short of the tolerance",
+    r"`near`": "“Eigenvalues near”",
+    r"n=None for adaptive pieces": "switch off “One polynomial”",
+    r"Call solve with one": "Switch on “Give λ a value”, or add one",
+    r"(?<=normalised afterwards)\.": ". To solve for one λ instead, switch on “Give λ a value”.",
+    r"(?:(?<=^)|(?<=^In )|(?<=the )|(?<=whole ))domain\b": "interval",
+}
+_STOCK_UNKNOWN = r"(?<=as in )u(?=[('])|(?<=only )u(?= = 0)"
+
+
+def for_page(message: str, form: FieldValues) -> str:
+    for pattern, words in _PAGE_TERMS.items():
+        message = re.sub(pattern, words, message)
+    if re.search(_STOCK_UNKNOWN, message):
+        with suppress(InputError):
+            alone = problem_of({**form, "conditions": "", "guess": ""})
+            valued = {**form, "conditions": "", "parameters": alone.values | dict.fromkeys(alone.free_names(), 1.0)}
+            message = re.sub(_STOCK_UNKNOWN, problem_of(valued).system().unknowns[0], message)
+    return message
+
+
+def _listed(noun: str, items: list[str]) -> str:
+    return f"{noun}{'s' * (len(items) > 1)} {', '.join(items)}" if items else f"no {noun}s"
+
+
+def reading(problem: Problem, form: FieldValues) -> str:
+    """Such as "Variable x; unknown y; parameters c = 2, k = 1 (assumed)."."""
+    system, assumed = problem.system(), assumed_names(form)
+    values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.values.items()]
+    unknowns = _listed("unknown", list(system.unknowns)) + "; eigenvalue lambda" * system.has_eigenvalue
+    return f"Variable {system.variable.name}; {unknowns}; {_listed('parameter', values)}."
+
+
+def assumptions(form: FieldValues) -> list[str]:
+    """A caution on the values that the visitor did not give."""
+    values = [f"{name} = {form['parameters'][name]:.12g}" for name in assumed_names(form)]
+    if len(values) == 1:
+        return [f"You gave no value, so {values[0]} is assumed. Set it with its slider."]
+    return [f"You gave no values, so {', '.join(values)} are assumed. Set them with their sliders."] if values else []

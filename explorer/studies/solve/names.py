@@ -1,0 +1,88 @@
+"""The names in a problem's fields, and which of them need a slider."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.spellings import is_function
+from explorer.core.formulas.syntax.tokens import scan
+from explorer.core.formulas.tree import ZERO, Integral, Node, Parameter, Unknown, find, substitute
+from explorer.studies.solve.form import FORMULAS, FieldValues, problem_of
+
+_BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
+
+
+@lru_cache(maxsize=64)
+def names_in(text: str) -> frozenset[str]:
+    try:
+        return frozenset(token.text for token in scan(Source(text, "text")) if token.kind == "name")
+    except InputError:
+        return frozenset()
+
+
+def symbols_in(text: str) -> set[str]:
+    """The names that are not those of functions."""
+    return {name for name in names_in(text) if not is_function(name)}
+
+
+def typed_names(form: FieldValues) -> set[str]:
+    return set().union(*(names_in(form[name]) for name in FORMULAS))
+
+
+def missing_names(form: FieldValues) -> list[str]:
+    """The names in the equations, conditions, guess and interval that have no value."""
+    ends = {"x", "t"} & names_in(form["domain"])  # there they are a mistake
+    return [name for name in problem_of(form).free_names() if name not in ("lambda", *ends)]
+
+
+def is_small(name: str) -> bool:
+    """Whether custom makes this the name of a small parameter."""
+    return name.startswith(("eps", "varepsilon"))
+
+
+def _completed(form: FieldValues, kept: Mapping[str, float], offered: Mapping[str, float]) -> dict[str, float]:
+    names = missing_names({**form, "parameters": kept})[: max(limits.PAGE_SLIDERS - len(kept), 0)]
+    return {**kept, **{name: offered.get(name, 0.01 if is_small(name) else 1.0) for name in names}}
+
+
+def fitted_parameters(
+    form: FieldValues, kept: Mapping[str, float], offered: Mapping[str, float], valued: bool | None = None
+) -> dict[str, float]:
+    """The `kept` parameters, and for each other free name the value `offered`, or else a default.
+
+    lambda gets one if it is `valued`, or by default if it cannot be an eigenvalue. While the texts cannot be read,
+    nothing changes.
+    """
+    for attempt in kept, {name: kept[name] for name in _BUILT_IN if name in kept}:  # one may be an unknown now
+        with suppress(InputError):
+            values = _completed(form, attempt, offered)
+            if valued is None and "lambda" in typed_names(form):
+                valued = not may_have_eigenvalues({**form, "parameters": values})
+            if valued and ("lambda" in typed_names(form) or "lambda" in kept):
+                return values | {"lambda": values.get("lambda", offered.get("lambda", 1.0))}
+            return {name: value for name, value in values.items() if name != "lambda"}
+    return form["parameters"]
+
+
+def may_have_eigenvalues(form: FieldValues) -> bool:
+    """Whether zero solves the problem, whatever lambda is. A problem that cannot be read may."""
+    values = {name: value for name, value in form["parameters"].items() if name != "lambda"}
+    with suppress(InputError):
+        system = problem_of({**form, "parameters": values}).system()
+        residuals = [relation.residual for relation in (*system.equations, *system.conditions)]
+        zeros: list[Node] = [*find(Unknown, *residuals), *(i for i in find(Integral, *residuals) if find(Unknown, i))]
+        zeros += [node for node in find(Parameter, *residuals) if values.get(node.name) == 0]
+        return all(substitute(residual, dict.fromkeys(zeros, ZERO)) is ZERO for residual in residuals)
+    return True
+
+
+def is_integral_equation(form: FieldValues) -> bool:
+    """Whether the equations hold no derivative, and so take no conditions."""
+    alone = {**form, "conditions": "", "guess": ""}
+    with suppress(InputError):
+        system = problem_of(alone | {"parameters": fitted_parameters(alone, {}, {})}).system()
+        return not any(unknown.order for unknown in find(Unknown, *(each.residual for each in system.equations)))
+    return False
