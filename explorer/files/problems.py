@@ -123,7 +123,9 @@ def _may_be_factor(name: str, arguments: dict[str, Any]) -> bool:
     others = dict(arguments["parameters"])
     if "equation" not in arguments or not isinstance(others.pop(name), int | float):
         return False
-    given = {key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable")}
+    given: dict[str, Any] = {
+        key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable")
+    }
     with suppress(InputError):
         return name in Problem(domain=(0, 1), parameters=others, **given).free_names()
     return True

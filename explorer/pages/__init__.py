@@ -13,6 +13,7 @@ PAGES = {
     "feasibility": "Feasibility",
     "telegraph": "Telegraph",
     "solve": "Solve",
+    "gallery": "Gallery",
     "stability": "Stability",
     "paper": "Paper",
 }

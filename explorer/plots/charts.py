@@ -232,6 +232,14 @@ class Table:
     wide: bool = False
 
 
+@dataclass(frozen=True)
+class Cards(Table):
+    """A table whose rows a page shows as pictures with a link. A row is a name, a line of code and a tooltip."""
+
+    links: Sequence[str]
+    pictures: Sequence[bytes | None]  # WebP
+
+
 Plot = Chart | Surface | Table
 
 

@@ -1,18 +1,22 @@
 """Every example is solved, and compared with its exact solution or with an independent one."""
 
+import io
 import re
 from functools import cache
 
 import numpy as np
 import pytest
 import scipy.special as sp
+from matplotlib.image import imread
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from explorer.core.errors import InputError
-from explorer.files.gallery import example, gallery
+from explorer.files.gallery import example, gallery, picture, picture_file
 from explorer.files.problems import parse_problem, problem_bytes
+from explorer.plots.solve.thumbnails import thumbnail
 from explorer.studies.problem import KINDS
+from explorer.studies.solve import study
 
 # First-order forms, for SciPy to march from the solution's own state at the left end.
 SLOPES = {
@@ -83,8 +87,8 @@ SPECTRA = {
 
 
 @cache
-def solved(name):
-    return example(name).solve()
+def studied(name):
+    return study(example(name))
 
 
 def test_the_gallery_covers_every_kind_in_order():
@@ -109,7 +113,7 @@ def test_an_unknown_example_is_refused():
 
 @pytest.mark.parametrize("name", [name for name in gallery() if name not in SPECTRA])
 def test_solution(name):
-    problem, solution = example(name), solved(name)
+    problem, solution = example(name), studied(name).solution
     x, exact = np.linspace(*problem.interval, 201), problem.exact_solution()
     assert exact or name in VALUES
     for unknown, function in exact.items():
@@ -120,7 +124,7 @@ def test_solution(name):
 
 @pytest.mark.parametrize("name", SLOPES)
 def test_solution_against_marching(name):
-    solution, interval = solved(name), example(name).interval
+    solution, interval = studied(name).solution, example(name).interval
     x, orders = np.linspace(*interval, 21), zip(solution.unknowns, solution.orders, strict=True)
     states = np.array([solution[unknown](x, derivative=k) for unknown, order in orders for k in range(order)])
     start = [*states[:, 0], *[0] * (name == "population")]
@@ -130,7 +134,26 @@ def test_solution_against_marching(name):
 
 @pytest.mark.parametrize("name", SPECTRA)
 def test_spectrum(name):
-    values = solved(name).values
+    values = studied(name).spectrum.values
     np.testing.assert_allclose(np.sort_complex(values.round(11)), np.sort_complex(SPECTRA[name]), rtol=1e-10)
     if example(name).exact:
         np.testing.assert_allclose(example(name).exact_eigenvalues(values), SPECTRA[name], rtol=1e-15)
+
+
+def distance(*pictures):
+    """The largest difference in ink over a square of 16 pixels, from 0 to 1. Another mesh moves it little."""
+    one, other = (imread(io.BytesIO(content), "webp") / 255 for content in pictures)
+    one, other = (image[..., :3] * image[..., 3:] if image.shape[2] == 4 else image for image in (one, other))
+    return np.abs((one - other).reshape(-1, 16, one.shape[1] // 16, 16, 3).mean(axis=(1, 3))).max()
+
+
+@pytest.mark.parametrize("name", gallery())
+def test_the_picture_shows_todays_answer(name):
+    assert picture(name), "run make pictures"
+    assert distance(picture(name), thumbnail(studied(name))) < 0.05, f"run make pictures ARGS={name}"
+
+
+def test_a_wrong_picture_would_be_noticed_and_none_is_left_over():
+    assert distance(picture("bratu-lower"), picture("bratu-upper")) > 0.05
+    files = {picture_file(name) for name in gallery()}
+    assert set(picture_file("poisson").parent.iterdir()) == files

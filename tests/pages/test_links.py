@@ -8,7 +8,8 @@ import pytest
 from explorer.pages import PAGES, Accuracy, page_class
 from explorer.pages.frame import links
 
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures" / "links.json").read_text(encoding="utf-8"))
+FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("links*.json"))
+RELEASED = {query: values for file in FIXTURES for query, values in json.loads(file.read_bytes()).items()}
 
 
 def opened(query):

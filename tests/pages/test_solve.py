@@ -237,7 +237,7 @@ def test_in_the_browser(visit):
 
     visitor.choose("example", "Lorenz system")
     until(lambda: visitor.plotted("phase", "z"))
-    assert visitor.control("parameters").locator("input[type=range]").count() == 3
+    until(visitor.control("parameters").locator("input[type=range]").count, lambda count: count == 3)
 
     def upload(content):
         file = {"name": "problem.toml", "mimeType": "text/plain", "buffer": content}
@@ -245,6 +245,10 @@ def test_in_the_browser(visit):
 
     upload(b'format = 1\n"<img src=x>" = 1')
     visitor.control("upload").get_by_text("<img src=x>").wait_for()
+    for content, cause in (b"", "is empty"), (b"#" * 3_000_000, "too large"):
+        upload(content)
+        refusal = visitor.control("upload").get_by_text(cause)
+        until(refusal.bounding_box, lambda box: box and box["y"] + box["height"] < 769)
     assert visitor.address()["title"] == "Lorenz system"
 
     visitor.choose("example", "Vibrating string")
@@ -252,7 +256,8 @@ def test_in_the_browser(visit):
     visitor.control("fixed").locator("input").press("Space")
     until(lambda: visitor.plotted("solution", "nodes"), lambda nodes: nodes and len(nodes["x"]) == 17)
 
-    upload(problem_bytes(FULL))
+    upload(problem_bytes(example("poisson")))
+    upload(problem_bytes(FULL))  # at once
     visitor.see(MARKUP)
     visitor.see("one polynomial on 31 nodes")
     assert visitor.page.locator("img[src=x], b").count() == 0

@@ -105,6 +105,12 @@ class Page(pn.viewable.Viewer):
     def clicked(self, plot: str, x: float, y: float) -> None:
         """Respond to a click at (x, y) on the named chart. Give keyboard users a control that does the same."""
 
+    def keepsake(self) -> Any:
+        """What to hand on to this visitor's next page of the same class, beyond the state."""
+
+    def take_over(self, keepsake: Any) -> None:
+        """Receive the `keepsake` of the visitor's last page of this class, before anything is shown."""
+
     def span(self, name: str, value: float) -> Span:
         """The reach of a slider among `fields.Sliders`."""
         raise NotImplementedError

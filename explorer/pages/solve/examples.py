@@ -40,7 +40,7 @@ def menu() -> dict[str, dict[str, str]]:
 def opened(content: bytes) -> dict[str, Any]:
     """The fields for a problem file, mistakes and all, or an `InputError` if the page cannot hold it."""
     problem, mistyped = parse_draft(content)
-    form = form_of(problem) | mistyped
+    form: dict[str, Any] = form_of(problem) | mistyped
     if len(form["parameters"]) > limits.PAGE_SLIDERS:
         raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
     if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):

@@ -194,6 +194,14 @@ class Solve(Page):
             self._editor.start_from(earlier := self._editor.take_back(self._form))
             self._set(dict(earlier))
 
+    def keepsake(self) -> list[form.FieldValues]:
+        return [*self._editor.replaced, self._form]
+
+    def take_over(self, keepsake: list[form.FieldValues]) -> None:
+        for earlier in keepsake:
+            if any(earlier[name] != getattr(self, name) for name in form.TEXTS):
+                self._editor.set_aside(earlier)
+
     def _result_type(self) -> type[Result]:
         """While the problem cannot be read, it is that of the one before. A slider's move reads nothing."""
         texts = (*(value for value in self._form.values() if isinstance(value, str)), *self.parameters)

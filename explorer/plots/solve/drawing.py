@@ -34,3 +34,4 @@ class Drawing:
     plots: Callable[..., Mapping[str, Plot]]  # from the result and each dial as a keyword; the most telling comes first
     dials: tuple[Dial, ...] = ()
     clicked: Callable[[Any, str, float, float], Mapping[str, Any]] = lambda result, plot, x, y: {}  # dials to set
+    cover: Callable[[Any], str] = lambda result: ""  # the plot for the gallery's picture, if it is not the first

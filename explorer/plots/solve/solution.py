@@ -70,4 +70,4 @@ def _plots(result: SolveResult) -> dict[str, Plot]:
     return plots | {"residual": function.residual(samples)} | dict(higher)
 
 
-DRAWING = Drawing(_plots)
+DRAWING = Drawing(_plots, cover=lambda result: "phase" if result.evolves and len(result.samples.sizes) == 2 else "")

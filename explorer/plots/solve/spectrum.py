@@ -95,4 +95,5 @@ MODE = Dial(
     softbounds=(1, 30),
     step=1,
 )
-DRAWING = Drawing(_plots, (MODE,), _clicked)
+# The phase of a complex eigenfunction may hang on rounding, and so would its picture.
+DRAWING = Drawing(_plots, (MODE,), _clicked, lambda result: "spectrum" * np.iscomplexobj(result.spectrum.values))

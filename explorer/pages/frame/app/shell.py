@@ -71,6 +71,7 @@ class Shell:
     def __init__(self, query: dict[str, str]) -> None:
         self.page: Page | None = None
         self._left: dict[str, dict[str, Any]] = {}  # each page as the visitor left it
+        self._keepsakes: dict[str, Any] = {}
         self._carried: dict[str, Any] = {}  # the n, α and function that the visitor last chose
         self._navigation = Navigation(plotly=_plotly_script(), styles={"min-width": "0"}, margin=0, **FILL)
         self._navigation.on_msg(lambda event: self._heard(event.data))
@@ -102,6 +103,8 @@ class Shell:
         kind = page_class(link.slug)
         self._carried |= {name: value for name, value in link.values.items() if name in kind.carries}
         page = self.page = kind(**link.values or self._remembered(kind))
+        if link.slug in self._keepsakes:
+            page.take_over(self._keepsakes[link.slug])
         view = PageView(page, Material())
         view.link_notices.param.update(object=notices("caution", link.notices), visible=bool(link.notices))
         page.param.watch(self._changed, list(vars(page.state)), precedence=200)
@@ -115,6 +118,7 @@ class Shell:
         if self.page:
             self.page.runner.stop()
             self._left[self.page.slug] = vars(self.page.state)
+            self._keepsakes[self.page.slug] = self.page.keepsake()
 
     def _remembered(self, kind: type[Page]) -> dict[str, Any]:
         fitting = links.read(

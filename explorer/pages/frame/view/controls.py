@@ -86,7 +86,7 @@ class Controls:
             widget = download_button(kit, p.label, partial(value, page), p.doc)
         else:
             widget = kit.upload(margin=(4, 14), **named)
-            layout, self._explainers[name] = Classic.explained(kit, widget)
+            layout, self._explainers[name] = kit.explained(widget)
             widget.param.watch(partial(self._uploaded, name), "value")
             return layout
         widget.margin = (4, 14)

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 import param
 from panel.io.state import set_curdoc
 
-from explorer.core import limits
+from explorer.pages.frame.view.upload import FileButton
 from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
@@ -82,6 +82,4 @@ class Material(Classic):
         return pmui.FileDownload(**_button(options))
 
     def upload(self, **named: Any) -> Widget:
-        return pmui.FileInput(
-            max_file_size=2 * limits.PROBLEM_FILE_BYTES, uploaded_label=named["label"], **_BUTTON | named
-        )
+        return FileButton(**named, **FILL)

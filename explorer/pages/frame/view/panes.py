@@ -1,5 +1,6 @@
 """Panes for plots and for text. All text is escaped here, since it may hold what a visitor typed."""
 
+from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table
+from explorer.plots.charts import Area, Cards, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table
 from explorer.plots.interactive import LiveFigure, plotly_figure, structure
 from explorer.plots.style import number
 
@@ -95,7 +96,16 @@ def table_markup(table: Table) -> str:
     return f"<table><tr>{head}</tr>{body}</table>"
 
 
+def _card(row: Sequence[str], link: str, picture: bytes | None) -> str:
+    name, code, tooltip = row
+    image = f'<img alt="" src="data:image/webp;base64,{b64encode(picture).decode()}">' if picture else ""
+    return f'<a href="{escape(link)}" title="{escape(tooltip)}">{image}{tag("span", name)}{tag("code", code)}</a>'
+
+
 def _table(table: Table) -> str:
+    if isinstance(table, Cards):
+        cards = "".join(map(_card, table.rows, table.links, table.pictures))
+        return tag("h2", table.title) + f'<div class="cards">{cards}</div>'
     return tag("h2", table.title) + f'<div class="scroll">{table_markup(table)}</div>'
 
 
