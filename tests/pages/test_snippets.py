@@ -16,7 +16,7 @@ CASES = {
     "feasibility": ({"n": 5, "alpha": 0.7}, lambda r: [r.failures[1].size, r.detail.approach.margin]),
     "telegraph": ({"n": 5, "alpha": 1.5}, lambda r: [r.error]),
     "solve": (
-        {"example": "bratu-upper", "parameters": {"c": 2}, "n": 12, "alpha": 1.5, "tol": 1e-3},
+        {"example": "bratu-upper", "parameters": {"c": 2}, "n": 12, "alpha": 1.5},
         lambda r: [*r.solution(np.linspace(0.1, 0.9, 9)), r.solution.error_estimate],
     ),
     "gallery": ({"search": "fin"}, lambda r: next(iter(r.values())).interval),

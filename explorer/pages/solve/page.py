@@ -253,8 +253,7 @@ class Solve(Page):
         with _in_page_words(vars(s)), collect_warnings() as warnings:
             result = study(form.problem_of(vars(s)))
         for warning in warnings:
-            if not (s.fixed and "tol =" in warning):  # a chosen degree is not meant to meet the tolerance
-                warn_accuracy(wording.for_page(warning, vars(s)))
+            warn_accuracy(wording.for_page(warning, vars(s)))
         return result
 
     def answer(self, result: Result, s: State) -> str:
