@@ -9,7 +9,7 @@ from explorer.core.formulas.checked import CheckedFunction, as_function
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree, require_defined
-from explorer.core.formulas.syntax.statements import split
+from explorer.core.formulas.syntax.splitting import split
 from explorer.core.formulas.syntax.tokens import plain_name, scan
 from explorer.core.formulas.system import System
 
@@ -29,14 +29,15 @@ def read_guess(
     text such as "u = x; v = 1". A single one without a name serves every unknown, if `shared`.
     """
     functions: list[CheckedFunction | None] = []
+    names = tuple(x.name for x in system.variables)
+    variables = dict.fromkeys(system.variable_names, system.variable) | dict(zip(names, system.variables, strict=True))
     for value in _by_unknown(system.unknowns, guess, argument, shared):
         if isinstance(value, str):
-            advice = f"It may use {system.variable.name} and the parameters."
-            scope = Scope(dict.fromkeys(system.variable_names, system.variable), parameters, (), free, advice)
-            tree = read_tree(Source(value, argument), scope)
+            advice = f"It may use {', '.join(names)} and the parameters."
+            tree = read_tree(Source(value, argument), Scope(variables, parameters, (), free, advice))
             require_defined(argument, [tree])
-            value = Formula(tree, (system.variable.name,))
-        functions.append(None if value is None else as_function(argument, value, (system.variable.name,)))
+            value = Formula(tree, names)
+        functions.append(None if value is None else as_function(argument, value, names))
     return functions
 
 

@@ -42,6 +42,18 @@ def name_to_latex(name: str) -> str:
     return f"{symbol}_{{{','.join(indices)}}}" if indices else symbol
 
 
+def _derivative(u: Unknown) -> str:
+    name = name_to_latex(u.name)
+    if not (u.order and u.variables[1:]):
+        return name + ("'" * u.order if u.order <= 3 else f"^{{({u.order})}}")
+    return (f"({name})" if "_" in name else name) + f"_{{{''.join(_spaced(x.name) for x in u.by).strip()}}}"
+
+
+def _spaced(name: str) -> str:
+    """A command needs a space before the next letter."""
+    return name if len(name) == 1 else name_to_latex(name) + " "
+
+
 def _number(value: float) -> str:
     mantissa, _, exponent = digits(value).partition("e")
     if not exponent:
@@ -67,9 +79,8 @@ class _Writer:
                 return _number(value)
             case Variable(name) | Parameter(name):
                 return name_to_latex(name)
-            case Unknown(name, _, _, at):
-                primes = "'" * node.order if node.order <= 3 else f"^{{({node.order})}}"
-                return name_to_latex(name) + primes + (_bracketed(", ".join(map(texts.__getitem__, at))) if at else "")
+            case Unknown(at=at):
+                return _derivative(node) + (_bracketed(", ".join(map(texts.__getitem__, at))) if at else "")
             case Sum(terms):
                 return join_terms([self.part(term, SIGNED) for term in terms])
             case Negative(operand):

@@ -45,6 +45,11 @@ def join_terms(terms: list[str]) -> str:
     return terms[0] + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms[1:])
 
 
+def _marks(u: Unknown) -> str:
+    """Primes in one variable, and subscripts in more."""
+    return "_" + "".join(x.name for x in u.by) if u.order and u.variables[1:] else "'" * u.order
+
+
 def to_text(tree: Node) -> str:
     """
     >>> to_text(-Power(Variable("x") + Number(1), Number(-2)))
@@ -67,7 +72,7 @@ def to_text(tree: Node) -> str:
             case Variable(name) | Parameter(name):
                 text = name
             case Unknown(name, _, _, at):
-                text = name + "'" * node.order + (f"({', '.join(texts[place] for place in at)})" if at else "")
+                text = name + _marks(node) + (f"({', '.join(texts[place] for place in at)})" if at else "")
             case Sum(terms):
                 text = join_terms([part(term, SIGNED) for term in terms])
             case Negative(operand):

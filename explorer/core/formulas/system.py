@@ -1,9 +1,10 @@
 """Equations and their conditions, as trees."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from explorer.core.formulas.declarations import Declaration
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.tree import EIGENVALUE, Node, Parameter, Power, Unknown, Variable, find, scalars_in
@@ -41,6 +42,8 @@ class System:
     variables: tuple[Variable, ...]
     highest: tuple[Unknown, ...]  # each unknown, with its order in each variable
     variable_names: tuple[str, ...] = ()  # what a guess may call the variable: x or t, if the equations name neither
+    declarations: tuple[Declaration, ...] = ()
+    cautions: tuple[str, ...] = field(default=(), compare=False)  # where the text may mean something else
 
     @property
     def variable(self) -> Variable:
@@ -57,7 +60,7 @@ class System:
 
     @cached_property
     def scalars(self) -> tuple[Parameter, ...]:
-        return tuple(scalars_in(*self.trees))
+        return tuple(scalars_in(*self.trees, *(tree for said in self.declarations for tree in said.trees)))
 
     @cached_property
     def exponents(self) -> tuple[Parameter, ...]:
@@ -72,8 +75,8 @@ class System:
     @property
     def latex(self) -> str:
         rows = [equation.latex for equation in self.equations]
-        for i in range(0, len(self.conditions), 4):
-            rows.append(r", \quad ".join(condition.latex for condition in self.conditions[i : i + 4]))
+        conditions = [condition.latex for condition in self.conditions] + [said.latex for said in self.declarations]
+        rows += [r", \quad ".join(conditions[i : i + 4]) for i in range(0, len(conditions), 4)]
         return r"\begin{gathered} " + r" \\ ".join(rows) + r" \end{gathered}"
 
 

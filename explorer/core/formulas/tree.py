@@ -103,6 +103,11 @@ class Unknown(Node):
         return sum(self.orders)
 
     @property
+    def by(self) -> tuple[Variable, ...]:
+        """The variable of each differentiation: x, x and t for u_xxt."""
+        return tuple(x for x, order in zip(self.variables, self.orders, strict=True) for _ in range(order))
+
+    @property
     def point(self) -> tuple[Node, ...]:
         return self.at or self.variables
 

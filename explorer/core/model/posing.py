@@ -26,6 +26,8 @@ def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns:
     """The model of a call. An eigenvalue starts at 0."""
     values = parameter_values(parameters)
     system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
+    if system.declarations:
+        raise InputError(f"Write {system.declarations[0].text!r} as equations at the ends.", argument="conditions")
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0

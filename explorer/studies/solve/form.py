@@ -12,7 +12,7 @@ from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.syntax.brackets import pair
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS
-from explorer.core.formulas.syntax.statements import gather
+from explorer.core.formulas.syntax.equations.statements import gather
 from explorer.core.formulas.syntax.tokens import scan
 from explorer.core.formulas.tree import Variable
 from explorer.studies.problem import Problem
@@ -106,7 +106,7 @@ def check_alone(name: str, text: str) -> None:
     """Refuse a field that could not be read whatever the other fields hold."""
     if name in ("equation", "conditions"):
         statements = gather(name, text, CONDITIONS, (), [])
-        for source, tokens, _ in statements:
+        for source, tokens, _, _ in statements:
             pair(source, tokens)
         if name == "equation" and not statements:
             raise InputError("The equation is empty.", argument=name)

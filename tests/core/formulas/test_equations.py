@@ -121,7 +121,6 @@ def test_free_names():
         ("(|x|*u)'' = u'", [], "jump has no derivative"),
         ("du/dx^2 = 1", [], "orders above and below differ"),
         ("d/dx (u)^2 = 1", [], "how far"),
-        ("du/dt = d²u/dx²", [], "Partial differential"),
         ("u' = sinn(u)", [], "Did you mean sin?"),
         ("u' = int(u(s), 0, 1)", [], "int(body, s, a, b)"),
         ("diff(u, 1e9) = 1", [], "order must be"),

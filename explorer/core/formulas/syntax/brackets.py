@@ -41,6 +41,17 @@ def pair(source: Source, tokens: list[Token]) -> dict[int, int]:
     return pair(source, tokens) if bars else partners
 
 
+def argument_spans(tokens: list[Token], partners: dict[int, int], opening: int) -> list[range]:
+    """The tokens of each argument in a bracket."""
+    spans, start, i = [], opening + 1, opening + 1
+    while i <= partners[opening]:
+        if tokens[i].kind in (",", "close"):
+            spans.append(range(start, i))
+            start = i + 1
+        i = partners.get(i, i) + 1
+    return spans
+
+
 def _directions(source: Source, tokens: list[Token], bars: list[int]) -> list[bool]:
     """Whether each bar opens. All pairings are followed at once, keeping the best two at each depth.
 

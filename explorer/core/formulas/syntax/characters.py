@@ -32,11 +32,11 @@ _LOOKALIKES = {
     ">=": "≥⩾",
     "->": "→↦",
     ":=": "≔",
-    "d": "∂",
     " ": "\u2062",  # the invisible times of word processors
     "\n": "\u2028\u2029\x85",
 }
 _COMMANDS = {"√": "sqrt", "∛": "cbrt", "∜": "fourthroot", "∞": "infty", "∫": "int", "±": "pm"}
+_COMMANDS |= {"∂": "partial", "∇": "nabla", "∆": "Delta", "△": "Delta"}
 _COMMANDS |= {"⌊": "lfloor", "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil"}
 # GLYPH ends a command that stands for one character, so that it never joins the letters after it.
 GLYPH = "\0"

@@ -27,6 +27,7 @@ class Scope:
     free: dict[str, None] | None = None
     advice: str = ""  # for a name that resembles nothing
     constants: Mapping[str, Node] = field(default_factory=dict)
+    is_partial: bool = False  # whether the unknowns have two variables
 
     def declares(self, name: str) -> bool:
         return name in self.variables or name in self.unknowns or name in self.parameters
@@ -59,8 +60,7 @@ class Scope:
         misspelt = applied and len(name) > 2 and name not in GREEK.values() and _closest(name, spellings.NAMES, 0.75)
         if name[0] == "d" and name[1:] in self.variables and self.unknowns:
             raise source.error(token.start, f"{name} is not part of a derivative here. Write du/{name}, u' or diff(…).")
-        if (partial := re.fullmatch(r"(\w+)_([xt])\2+", name)) and partial[1] in self.unknowns:
-            raise source.error(token.start, f"write a derivative with primes, as in {partial[1]}''.")
+        self._refuse_derivative(source, token)
         command = token.prefix and name.partition("_")[0].rstrip("0123456789") not in GREEK.values()
         if self.free is not None and not (misspelt or command or "." in name):
             self.free[name] = None
@@ -70,6 +70,17 @@ class Scope:
             raise source.error(token.start, f"“{name}” is not a known name. It could mean {one} or {other}.")
         shown = source.quote(token.start, token.end)
         raise source.error(token.start, f"“{shown}” is not a known name. {self._suggestion(name, applied)}")
+
+    def _refuse_derivative(self, source: Source, token: Token) -> None:
+        """A subscript on an unknown that looks like a derivative's is not taken for a new parameter."""
+        stem, _, subscript = token.text.rpartition("_")
+        if stem not in self.unknowns:
+            return
+        if self.is_partial and re.fullmatch(r"[xyzt]+|(\w)\1+", subscript):
+            variables = " and ".join(list(self.variables)[:2])
+            raise source.error(token.start, f"{token.text} looks like a derivative, but the variables are {variables}.")
+        if re.fullmatch(r"([xt])\1+", subscript):
+            raise source.error(token.start, f"write a derivative with primes, as in {stem}''.")
 
     def _suggestion(self, name: str, applied: bool) -> str:
         declared = [*self.variables, *self.unknowns, *self.parameters]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from explorer.core.formulas.syntax.characters import GLYPH, GREEK, Source, translate
@@ -15,6 +16,14 @@ class Token:
     end: int
     gap: str = ""  # what parts it from the token before: "", " " or "\n"
     prefix: str = ""  # of a name: its Python module, or "\\" for a command or a Greek letter
+
+    @property
+    def by(self) -> str:
+        """The variable of a prime that stands for a subscript or for d/dx. A typed prime names none."""
+        return self.text.removeprefix("'")
+
+    def primes(self, variables: Iterable[str]) -> list["Token"]:
+        return [self.like("'", "'" + name) for name in variables]
 
     def like(self, kind: str, text: str = "") -> "Token":
         """Another token at the same place."""
@@ -39,6 +48,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.ASCII,
 )
+_PHRASE = re.compile(r"\\(?:text|mbox)\{( *[A-Za-z]+(?: +[A-Za-z]+)+ *)\}")  # \text{on boundary} is its words
 _INDEX = re.compile(r"_\{\s*([A-Za-z0-9.]+)\s*\}|_(\d+|[A-Za-z])", re.ASCII)
 _GLYPH_INDEX = re.compile(r"(\d+)", re.ASCII)
 _SHORT_ARGUMENT = re.compile(r"\s*([A-Za-z0-9])", re.ASCII)
@@ -86,6 +96,7 @@ def scan(source: Source) -> list[Token]:
     if stray := re.search(r"[\0\a\b\v]|\f(?=rac)", source.text):
         raise _stray(source, stray.start())
     text, positions = translate(source.text)
+    text = _PHRASE.sub(lambda match: match[1].rjust(len(match[0]) - 1) + " ", text)
     tokens: list[Token] = []
     i, gap, size = 0, "", ""
     while i < len(text):

@@ -1,74 +1,17 @@
-"""Cutting texts into single equations or conditions, and telling from their tokens what the names are."""
+"""Telling from the tokens which names are unknowns, and which is the variable."""
 
-from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+import re
+from collections.abc import Collection, Iterator, Sequence
 
-from explorer.core import checks, limits
+from explorer.core import limits
 from explorer.core.errors import InputError
-from explorer.core.formulas.syntax import notation, spellings
-from explorer.core.formulas.syntax.brackets import pair
-from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
-from explorer.core.formulas.syntax.equation_parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, argument_spans
+from explorer.core.formulas.syntax import spellings
+from explorer.core.formulas.syntax.brackets import argument_spans, pair
+from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, LAPLACIAN_NAMES
+from explorer.core.formulas.syntax.equations.partials import stems
+from explorer.core.formulas.syntax.equations.statements import Statement
 from explorer.core.formulas.syntax.names import unglued
-from explorer.core.formulas.syntax.tokens import OPERAND_ENDS, OPERAND_STARTS, Token, scan
-
-
-class Statement(NamedTuple):
-    source: Source
-    tokens: list[Token]
-    is_condition: bool
-
-
-def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
-    """Cut at commas, semicolons, "and" and line ends, outside brackets."""
-    parts: list[list[Token]] = [[]]
-    depth = 0
-    for i, token in enumerate(tokens):
-        depth -= token.kind == "close"
-        last, following = tokens[i - 1], tokens[(i + 1) % len(tokens)]
-        heading = token.kind == "," and parts[-1][:1] and parts[-1][0].text == "lambda" and ":" in source.text
-        if depth == 0 and (token.kind in (",", ";") or token.text == "and") and not heading:
-            if token.kind == "," and 0 < i < len(tokens) - 1 and is_decimal_comma(last, token, following):
-                raise comma_error(source, last, token, following)
-            parts.append([])
-            continue
-        if depth == 0 and token.gap == "\n" and last.kind in (*OPERAND_ENDS, "|"):
-            line = source.text[token.start :].partition("\n")[0]
-            if token.kind in OPERAND_STARTS or (token.kind in ("-", "|") and "=" in line and _has_equals(parts[-1])):
-                parts.append([])
-        depth += token.kind == "open"
-        parts[-1].append(token)
-    return [part[:-1] if part[-1].kind == "." and part[1:] else part for part in parts if part]
-
-
-def _has_equals(tokens: list[Token]) -> bool:
-    return any(token.kind == "=" for token in tokens)
-
-
-def gather(argument: str, given: Any, most: int, parameters: Collection[str], named: list[Token]) -> list[Statement]:
-    """The statements in a text or a list of texts. `named` receives the variables of du/dt."""
-    texts = [given] if isinstance(given, str) else [] if given is None else given
-    if not isinstance(texts, list | tuple) or len(texts) > most:
-        raise checks.refusal(argument, given, f"text, or a list of at most {most} texts")
-    sources = [Source(text, argument) for text in texts]
-    if sum(len(source.text) for source in sources) > limits.SYSTEM_LENGTH:
-        raise InputError(f"{argument} must be at most {limits.SYSTEM_LENGTH} characters in all.", argument=argument)
-    statements = []
-    for source in sources:
-        parts = split(source, scan(source))
-        for tokens in parts:
-            if not _has_equals(tokens) and (argument == "conditions" or len(parts) > 1):
-                example = "u(0) = 1" if argument == "conditions" else "u' = v"
-                raise source.error(tokens[0].start, f"this needs an equals sign, as in {example}.")
-            named += notation.rewrite(source, tokens, parameters)
-            both_signs = argument == "conditions" and any(token.kind == "±" for token in tokens)
-            for sign in "-+" if both_signs else "±":
-                signed = [token.like(sign) if token.kind == "±" else token for token in tokens]
-                statements.append(Statement(source, signed, argument == "conditions"))
-        if len(statements) > most:
-            raise InputError(f"{argument} must be at most {most} in number.", argument=argument)
-    return statements
+from explorer.core.formulas.syntax.tokens import Token
 
 
 def uses(statement: Statement) -> Iterator[tuple[str, str]]:
@@ -77,6 +20,8 @@ def uses(statement: Statement) -> Iterator[tuple[str, str]]:
     That is "plain", and perhaps also "differentiated", "evaluated" in a condition, "integrated" as in u(s), or "perhaps
     integrated" as in u(x − s). A variable is "bound" by an integral, or is what diff differentiates "by".
     """
+    if statement.words and statement.words.unknown:
+        yield statement.words.unknown.text, "evaluated"
     tokens = [*statement.tokens, *[Token("end", "", 0, 0)] * 3]
     partners = pair(statement.source, statement.tokens)
     bound: list[tuple[str, range]] = []
@@ -100,7 +45,12 @@ def uses(statement: Statement) -> Iterator[tuple[str, str]]:
             continue
         yield name, "plain"
         opening = partners.get(i + 2, i + 2) + 1 if after.kind == "^" else i + 1
-        if after.kind == "'" or [t.kind for t in tokens[i + 1 : i + 5]] == ["open", "name", "close", "'"]:
+        bracketed = [t.kind for t in tokens[i - 1 : i + 3]] == ["open", "name", "close", "'"]  # (u)', but not sin(x)'
+        if (
+            after.kind == "'"
+            or (bracketed and tokens[i - 2].kind != "name")
+            or [t.kind for t in tokens[i + 1 : i + 5]] == ["open", "name", "close", "'"]
+        ):
             yield name, "differentiated"
         elif tokens[opening].text in ("(", "[") and not spellings.spelling(name, token.prefix) and name != "e":
             inside = [t.text for t in tokens[opening + 1 : partners[opening]]]
@@ -146,3 +96,58 @@ def find_variable(statements: list[Statement], named: list[Token], taken: Collec
     if not available:
         raise InputError("Both x and t have other meanings here, so variable must be given.", argument="variable")
     return tuple(name for name in available if (name, "plain") in found)[:1] or available
+
+
+def _applied_to_two(statement: Statement) -> Iterator[tuple[str, list[list[Token]]]]:
+    """Each name that is no function and yet has two arguments, as in u(x, 0), with those."""
+    tokens, partners = statement.tokens, pair(statement.source, statement.tokens)
+    for i in partners:
+        name = tokens[i - 1].text if i and tokens[i - 1].kind == "name" else None
+        if name and name not in INTEGRAL_NAMES + DERIVATIVE_NAMES and not spellings.spelling(name):
+            spans = argument_spans(tokens, partners, i)
+            if len(spans) == 2:
+                yield name, [tokens[span.start : span.stop] for span in spans]
+
+
+def find_stems(statements: list[Statement], variables: Sequence[str], taken: Collection[str]) -> set[str]:
+    """The names whose subscripts are derivatives: the u of u_xx, but not the k of a parameter k_x.
+
+    They are those that are used as functions. Where that gives fewer than one an equation, the likeliest are added.
+    """
+    typed = dict.fromkeys(t.text for s in statements for t in s.tokens if t.kind == "name" and t.text not in taken)
+    if len(typed) > 8 * limits.PARAMETERS:
+        raise InputError(f"There may be at most {limits.PARAMETERS} parameters.", argument="equation")
+    ways = {name: [way for way in stems(name, variables) if way[0] not in (*taken, *variables)] for name in typed}
+    # u_x_x is a second derivative if u is typed too. Otherwise u_x is a name, such as a component's.
+    read = {
+        name: next((way for way in found[::-1] if way[0] in typed), found[0]) for name, found in ways.items() if found
+    }
+    named = {stem for stem, _ in read.values()}
+    read = {name: way for name, way in read.items() if name not in named}
+    functions = {name for s in statements for name, _ in _applied_to_two(s)}
+    functions |= {name for s in statements for name, use in uses(s) if use == "differentiated"}
+    functions |= {
+        t.text for s in statements if s.words for t in [s.words.unknown, *s.tokens[:1]] if t and t.text in typed
+    }
+    found = {read[name][0] if name in read else name for name in functions if name not in (*taken, *variables)}
+    for stem, _ in sorted(read.values(), key=lambda way: (way[0] not in typed, "t" not in way[1], -len(way[1]))):
+        if len(found) < sum(not statement.is_condition for statement in statements):
+            found.add(stem)
+    return found
+
+
+def partial_variables(statements: list[Statement], named: list[Token], parameters: Collection[str]) -> list[str]:
+    """The variables that a text read in one variable seems to have, in the likeliest order."""
+    places: dict[str, int] = {}
+    for statement in statements:
+        for _, point in _applied_to_two(statement):
+            places |= {part[0].text: k for k, part in enumerate(point) if [t.kind for t in part] == ["name"]}
+    by = [token.text for token in named] + [name for s in statements for name, use in uses(s) if use == "by"]
+    subscripts: dict[str, str] = {}
+    for token in (token for s in statements for token in s.tokens if token.text not in parameters):
+        if token.kind == "name" and (match := re.fullmatch(r"(\w+)_([xyzrt]+)", token.text)):
+            subscripts[match[1]] = subscripts.get(match[1], "") + match[2]
+        by += "xy" if token.text in ("nabla", *LAPLACIAN_NAMES) and not (places or "t" in by) else ""
+    by += [name for letters in subscripts.values() if len(letters) > 1 or places for name in letters]
+    by += [name for name in places if name not in parameters and len(set(by)) < 2]
+    return sorted(set(by), key=lambda name: (places.get(name, name == "t"), name))

@@ -13,7 +13,8 @@ _LETTERS = {"name": "n", "number": "0", "frac": "F", "root": "R", "integral": "I
 _ORDER = r"(?:\^(?:0|\{0\}))"
 _GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # round brackets, up to three deep
 _TOP = rf"(?P<top>D|d{_ORDER}?n?)(?P<group>{_GROUP})?"
-_BOTTOM = rf"(?P<bottom>(?:D|dn){_ORDER}?)"
+_DIFFERENTIAL = re.compile(rf"(?:D|dn){_ORDER}?")
+_BOTTOM = rf"(?P<bottom>{_DIFFERENTIAL.pattern})(?(frac)(?:{_DIFFERENTIAL.pattern})*)"
 _LEIBNIZ = re.compile(rf"(?P<frac>F\{{)?{_TOP}(?(frac)\}}\{{|/){_BOTTOM}(?(frac)\}})")
 _PRIMES = re.compile(r"\^(?:'|\{'+\})|(?<=[nD])\^\{\(0\)\}|O(?:n|\{n\})")
 
@@ -21,7 +22,8 @@ _PRIMES = re.compile(r"\^(?:'|\{'+\})|(?<=[nD])\^\{\(0\)\}|O(?:n|\{n\})")
 def _shape(tokens: list[Token], parameters: Collection[str]) -> str:
     def letter(token: Token) -> str:
         if token.kind == "name" and token.text[0] == "d" and token.text.lower() not in ("diff", "delta", "digamma"):
-            return "d" if token.text == "d" else "n" if token.text in parameters else "D"
+            alone = token.text == "d" or (token.prefix and token.text[1:].isdigit())
+            return "d" if alone else "n" if token.text in parameters else "D"
         if token.kind in ("open", "close"):
             return token.text if len(token.text) == 1 else "|"
         return _LETTERS.get(token.kind, token.kind[0])
@@ -79,26 +81,42 @@ def _differential(found: list[Token]) -> tuple[Token | None, str]:
     return next((token for token in found[1:] if token.kind == "name"), None), order
 
 
+def _below(tokens: list[Token], match: re.Match[str], order: str) -> tuple[list[tuple[Token, str]], int]:
+    """The variables and orders below the line, as in ∂x²∂t, and the end of the quotient."""
+    found: list[tuple[Token, str]] = []
+    i = match.start("bottom")
+    while differential := _DIFFERENTIAL.match(match.string, i):
+        variable, times = _differential(tokens[i : differential.end()])
+        if variable is None or not variable.text[0].isalpha():
+            break
+        if order != "1" and times == "1" and variable.text.endswith(order):  # d2u/dx2
+            variable, times = variable.like("name", variable.text.removesuffix(order)), order
+        found.append((variable, times))
+        i = differential.end()
+        if not match["frac"] and sum(float(times) for _, times in found) >= float(order):
+            break
+    return found, max(i, match.end())
+
+
 def _leibniz(source: Source, tokens: list[Token], match: re.Match[str]) -> list[Token]:
     """du/dx becomes u', and d/dx (…) becomes diff(…)."""
-    start, end = match.span()
     unknown, order = _differential(tokens[slice(*match.span("top"))])
-    variable, below = _differential(tokens[slice(*match.span("bottom"))])
-    if variable is None or not variable.text[0].isalpha() or (unknown and not unknown.text[0].isalpha()):
+    start, (below, end) = match.start(), _below(tokens, match, order)
+    if not below or (unknown and not unknown.text[0].isalpha()):
         return []
-    if order != "1" and below == "1" and variable.text.endswith(order):  # d2u/dx2
-        variable, below = variable.like("name", variable.text.removesuffix(order)), order
-    if len(variable.text) > 1 and variable.text not in GREEK.values() and order == "1":
+    spelt_apart = match["bottom"].startswith("dn")
+    if len(below[0][0].text) > 1 and below[0][0].text not in GREEK.values() and order == "1" and not spelt_apart:
         return []  # a quotient of two names, such as depth/distance
     first, last = tokens[start], tokens[end - 1]
-    if order != below:
+    if float(order) != sum(float(times) for _, times in below):
         raise source.error(first.start, "the orders above and below differ. Write d^2u/dx^2, or (du/dx)^2.")
-    count = _order(source, first, order)
+    _order(source, first, order)
+    variables = [variable for variable, times in below for _ in range(_order(source, first, times))]
     operand = tokens[slice(*match.span("group"))]
     if unknown is not None:
         unknown.start, unknown.gap = first.start, first.gap
-        tokens[start:end] = [unknown, *[last.like("'")] * count, *operand]
-        return [variable]
+        tokens[start:end] = [unknown, *last.primes(variable.text for variable in variables), *operand]
+        return variables
     if not operand:
         stop = end + (end < len(tokens) and tokens[end].kind == "name")
         if stop < len(tokens) and tokens[stop].kind == "open":
@@ -107,11 +125,11 @@ def _leibniz(source: Source, tokens: list[Token], match: re.Match[str]) -> list[
         if not operand or (end < len(tokens) and tokens[end].kind not in ("+", "-", "=", "close", ",")):
             raise source.error(first.start, "it is not clear how far this derivative reaches. Write diff(…) around it.")
         last = operand[-1]
-    tokens[start:end] = _call(first, last, "diff", operand, [variable], [last.like("number", order)])
-    return [variable]
+    tokens[start:end] = call_tokens(first, last, "diff", operand, *([variable] for variable in variables))
+    return variables
 
 
-def _call(first: Token, last: Token, name: str, *arguments: list[Token]) -> list[Token]:
+def call_tokens(first: Token, last: Token, name: str, *arguments: list[Token]) -> list[Token]:
     listed = [token for argument in arguments for token in (last.like(","), *argument)][1:]
     head = Token("name", name, first.start, first.end, first.gap)
     return [head, first.like("open", "("), *listed, last.like("close", ")")]
@@ -136,4 +154,4 @@ def _integral(source: Source, tokens: list[Token], start: int, shape: str) -> No
     stop = i + found.end()
     variable, _ = _differential(tokens[i:stop])
     integrand = tokens[body : i - (tokens[i - 1].kind == "*")]
-    tokens[start:stop] = _call(sign, tokens[stop - 1], "int", integrand, [variable or sign], ends["_"], ends["^"])
+    tokens[start:stop] = call_tokens(sign, tokens[stop - 1], "int", integrand, [variable or sign], ends["_"], ends["^"])

@@ -1,21 +1,27 @@
 """The grammar's rules for unknowns, derivatives and integrals."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import chain, count
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, count, groupby
 
 from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import calculus
 from explorer.core.formulas.printing import brief
+from explorer.core.formulas.shape import free_variables
+from explorer.core.formulas.syntax.brackets import argument_spans
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.tokens import Token
-from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, Variable, walk
+from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, Variable, add, find, walk
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
-DERIVATIVE_NAMES = ("diff", "Diff", "Derivative")
+LAPLACIAN_NAMES = ("laplacian", "Laplacian")
+DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES)
+_TIMES = ("t", "time", "tau")
+_CURVILINEAR = ("r", "R", "rho", "theta", "phi")
 
 
 @dataclass
@@ -23,20 +29,20 @@ class Setting:
     """What all the texts of one problem share."""
 
     scope: Scope
-    variable: Variable
+    variables: tuple[Variable, ...]
     names: set[str]  # every name typed
     work: int = 0  # nodes differentiated so far
+    cautions: list[str] = field(default_factory=list)
 
+    @property
+    def variable(self) -> Variable:
+        return self.variables[0]
 
-def argument_spans(tokens: list[Token], partners: dict[int, int], opening: int) -> list[range]:
-    """The tokens of each argument in a bracket."""
-    spans, start, i = [], opening + 1, opening + 1
-    while i <= partners[opening]:
-        if tokens[i].kind in (",", "close"):
-            spans.append(range(start, i))
-            start = i + 1
-        i = partners.get(i, i) + 1
-    return spans
+    @property
+    def space(self) -> tuple[Variable, ...]:
+        """The variables that are not time. A single variable counts as space, whatever its name."""
+        time = next((x for x in map(Variable, _TIMES) if x in self.variables), None)
+        return tuple(x for x in self.variables if x is not time) or self.variables
 
 
 class EquationParser(Parser):
@@ -53,6 +59,8 @@ class EquationParser(Parser):
             if self._unknown(token):
                 return self.unknown
             if token.text in INTEGRAL_NAMES + DERIVATIVE_NAMES and not self.scope.declares(token.text):
+                if token.text in LAPLACIAN_NAMES:
+                    return self.laplacian
                 return self.integral if token.text in INTEGRAL_NAMES else self.diff
         return super().rule()
 
@@ -64,19 +72,44 @@ class EquationParser(Parser):
         return self.tokens[i].text in ("(", "[") and not any(map(self._unknown, self.tokens[i : self.partners[i]]))
 
     def unknown(self) -> Node:
-        first = self.i
-        name, order = self.take().text, 0
+        first, variables = self.i, self.setting.variables
+        node = Unknown(self.take().text, variables, (0,) * len(variables))
         while self.token.kind == "'":
-            order += 1
-            self.take()
+            by = self._prime()
+            node = node.derivative(variables.index(Variable(by)) if by else 0)
         exponent = self._exponent_before_point(first)
-        at = self.brackets() if self._evaluates(self.i) else self.bound
-        if at is self.bound and self.bound and self.ahead(-1).kind != "close" and not self.bare_is_bound:
-            typed = self.typed(first)
-            raise self.ambiguity(first, f"{typed}({self.bound.name})", f"{typed}({self.setting.variable.name})")
-        x = self.setting.variable
-        node = Unknown(name, (x,), (order,)).with_children([at or x])
+        node = node.with_children(self._point(first) if self._evaluates(self.i) else self._here(first))
         return node if exponent is None else Power(node, exponent)
+
+    def _prime(self) -> str:
+        """Take a prime, and give the name of its variable, where there is a choice."""
+        token, names = self.take(), [x.name for x in self.setting.variables]
+        if names[1:] and not token.by:
+            raise self.source.ambiguity(token.start, *(f"a derivative by {name} (u_{name})" for name in names))
+        return token.by if names[1:] else ""
+
+    def _point(self, first: int) -> Sequence[Node]:
+        """The arguments of the unknown that starts at `first`."""
+        variables, typed, opening = self.setting.variables, self.typed(first), self.token
+        if len(variables) == 1:
+            return [self.brackets()]
+        point, usual = self.arguments(), f"{typed}({', '.join(x.name for x in variables)})"
+        if len(point) != len(variables):
+            raise self.error(f"a point has {len(variables)} parts, as in {usual}. For a product, write *.", opening)
+        if any(place in variables and place is not x for place, x in zip(point, variables, strict=True)):
+            raise self.error(f"the arguments come in the order of the domain: {usual}.", opening)
+        return point
+
+    def _here(self, first: int) -> Sequence[Node]:
+        """The point of an unknown that is typed without one. Within an integral it may move with that."""
+        variables, typed = self.setting.variables, self.typed(first)
+        point = [self.scope.variables[x.name] for x in variables]
+        if self.bound is None or (variables[1:] and self.bound in point):
+            return point
+        if self.bare_is_bound and not variables[1:]:
+            return [self.bound]
+        rest = "".join(f", {x.name}" for x in variables[1:])
+        raise self.ambiguity(first, f"{typed}({self.bound.name}{rest})", f"{typed}({variables[0].name}{rest})")
 
     def _exponent_before_point(self, first: int) -> Node | None:
         """The 2 of u^2(s), which is the square of u(s)."""
@@ -90,54 +123,67 @@ class EquationParser(Parser):
         opening = self.partners.get(self.i + 1, self.i + 1) + 1
         if not (exponent.kind == "number" or exponent.text == "{") or not self._evaluates(opening):
             return None
-        if not self.is_condition and self.partners[opening] != opening + 2:
+        if not (self.is_condition or self.commas(opening)) and self.partners[opening] != opening + 2:
             power, inside = self.typed(self.i, opening), self.typed(opening, self.partners[opening] + 1)
             raise self.ambiguity(opening, f"{base}{power}*{inside}", f"{base}{inside}{power}")
         self.take()
         return self.rule()()
 
     def postfix(self, node: Node, first: int) -> Node:
-        order = 0
+        by: list[Node | None] = []
         while self.token.kind == "'":
-            order += 1
-            self.take()
-        if order:
-            node = self._at_point(self._differentiate(node, None, order, self.tokens[first]))
+            by.append(self.scope.variables.get(self._prime()))
+        if by:
+            for variable, run in groupby(by):
+                node = self._differentiate(node, variable, len(list(run)), self.tokens[first])
+            node = self._at_point(node, first)
         return super().postfix(node, first)
 
     def diff(self) -> Node:
-        """diff(f), diff(f, 2), diff(f, x), diff(f, x, 2) and diff(f, x, x)."""
-        head = self.take()
+        """diff(f), diff(f, 2), diff(f, x), diff(f, x, 2), diff(f, x, x) and diff(f, x, 2, t)."""
+        first, head = self.i, self.take()
         node, *rest = self.arguments() if self.token.text == "(" else [None]
-        order = rest.pop() if rest and isinstance(rest[-1], Number) else None
-        by = rest[0] if rest else None
-        valid = by is None or (isinstance(by, Variable) and set(rest) == {by} and not (order and rest[1:]))
-        if node is None or not valid:
-            raise self.error(
-                f"write a derivative as diff(u), diff(u, 2) or diff(u, {self.setting.variable.name}, 2).", head
-            )
-        return self._at_point(
-            self._differentiate(node, by, order.value if isinstance(order, Number) else len(rest) or 1, head)
+        shape = "".join(
+            "x" if isinstance(item, Variable) else "2" if isinstance(item, Number) else "?" for item in rest
         )
+        if node is None or not re.fullmatch("2?|(x2?)+", shape):
+            x = self.setting.variable.name
+            raise self.error(f"write a derivative as diff(u), diff(u, 2) or diff(u, {x}, 2).", head)
+        steps: list[tuple[Node | None, float]] = [] if shape.startswith("x") else [(None, 1)]
+        for item in rest:
+            steps.append((steps.pop()[0], item.value) if isinstance(item, Number) else (item, 1))
+        for by, run in groupby(steps, key=lambda step: step[0]):
+            node = self._differentiate(node, by, sum(order for _, order in run), head)
+        return self._at_point(node, first)
 
-    def _at_point(self, node: Node) -> Node:
+    def laplacian(self) -> Node:
+        head, space = self.take(), self.setting.space
+        node = self.brackets() if self.token.kind == "open" else None
+        if node is None or not find(Unknown, node):
+            raise self.error("a Laplacian acts on an unknown, as in laplacian(u) or Δu.", head)
+        if any(x.name in _CURVILINEAR for x in space):
+            problem = "this Laplacian could be that of a plane, a cylinder or a sphere. Write it out, as in "
+            raise self.error(problem + "u_rr + u_r/r.", head)
+        return add(*(self._differentiate(node, self.scope.variables[x.name], 2, head) for x in space))
+
+    def _at_point(self, node: Node, first: int) -> Node:
         """diff(u, 2)(0) is u''(0)."""
         if not self._evaluates(self.i) or self.token.gap:
             return node
-        if not (isinstance(node, Unknown) and node.at in ((), (self.bound,))):
+        if not (isinstance(node, Unknown) and set(node.at) <= {self.bound, *self.scope.variables.values()}):
             raise self.error("only an unknown can be evaluated at a point. For a product, write *.")
-        return node.with_children([self.brackets()])
+        return node.with_children(self._point(first))
 
     def _differentiate(self, node: Node, by: Node | None, order: float, token: Token) -> Node:
         if order not in range(limits.EQUATION_ORDER + 1):
             raise self.error(f"a derivative's order must be from 1 to {limits.EQUATION_ORDER}.", token)
-        x, nodes = self.setting.variable, walk(node)
-        varying = [x] if x in nodes or any(isinstance(n, Unknown) and not n.at for n in nodes) else []
-        varying += [self.bound] if self.bound in nodes and self.bound else []
-        if by is None and len(varying) == 2:
-            raise self.source.ambiguity(token.start, *(f"diff(…, {variable.name})" for variable in varying))
+        free = free_variables(node)
+        varying = [x for x in (*self.setting.variables, self.bound) if x and x in free]
+        if by is None and len(varying) > 1:
+            raise self.source.ambiguity(token.start, *(f"diff(…, {variable.name})" for variable in varying[:2]))
         if not varying or (by and by not in varying):
-            problem = f"{brief(node)} is constant here, so its derivative is 0. A slope at a point is written u'(0)."
+            slope = f"u_{self.setting.variable.name}(0, …)" if self.setting.variables[1:] else "u'(0)"
+            problem = f"{brief(node)} is constant here, so its derivative is 0. A slope at a point is written {slope}."
             raise self.error(problem, token)
         by = by or varying[0]
         for _ in range(int(order)):

@@ -1,0 +1,9 @@
+"""Equations and conditions → a `System`.
+
+statements cuts up the texts, and words takes out the conditions in words. partials and notation rewrite each spelling
+of a derivative as primes. roles tells what each name is, parser builds the trees, and reading joins these steps.
+"""
+
+from explorer.core.formulas.syntax.equations.reading import CONDITIONS, free_names, read_system
+
+__all__ = ["CONDITIONS", "free_names", "read_system"]

@@ -1,0 +1,168 @@
+"""Equations and conditions, read together: which names are unknowns, which is the variable, and which are free."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from explorer.core import limits
+from explorer.core.errors import InputError
+from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
+from explorer.core.formulas.guesses import read_guess
+from explorer.core.formulas.printing import shortened
+from explorer.core.formulas.syntax.equations import partials, roles
+from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, Setting
+from explorer.core.formulas.syntax.equations.relations import CONDITIONS, read_declarations, read_relations
+from explorer.core.formulas.syntax.equations.statements import Statement, gather
+from explorer.core.formulas.syntax.names import PI_NAMES, Scope, separate
+from explorer.core.formulas.syntax.tokens import Token
+from explorer.core.formulas.system import System, highest_derivatives
+from explorer.core.formulas.tree import EIGENVALUE, Variable
+
+_RESERVED = (*PI_NAMES, *INTEGRAL_NAMES, *DERIVATIVE_NAMES, "and")
+
+
+def _read(
+    equation: Any,
+    conditions: Any,
+    parameters: tuple[str, ...],
+    unknowns: Any,
+    variable: Any,
+    variables: Any,
+    free: dict[str, None] | None = None,
+) -> System:
+    values, named, given = dict.fromkeys(parameters), list[Token](), _given_variables(variable, variables)
+    statements = gather("equation", equation, limits.EQUATIONS, values, named, given)
+    if not statements:
+        raise InputError("equation is empty. Type one, such as u'' + u = 0.", argument="equation")
+    statements += gather("conditions", conditions, CONDITIONS, values, named, given)
+    try:
+        names = _unknowns(statements, unknowns, given, values)
+        return _system(statements, names, _variables(statements, named, given, names, values), given, values, free)
+    except InputError:
+        if len(given) > 1 or len(seeming := roles.partial_variables(statements, named, values)) < 2:
+            raise
+    domain = ", ".join(f'"{name}": (0, 1)' for name in seeming[:2])
+    problem = f"This is a partial differential equation in {shortened(' and '.join(seeming))}."
+    raise InputError(f"{problem} Give the domain an interval for each variable, as in {{{domain}}}.", argument="domain")
+
+
+def _given_variables(variable: Any, variables: Any) -> tuple[str, ...]:
+    one = () if variable is None else (declared_name("variable", variable),)
+    if variables is None:
+        return one
+    names = declared_names("domain", variables)
+    if not 1 <= len(names) <= 2:
+        problem = f"The domain must have one or two variables, not {len(names)}. A third variable is out of scope."
+        raise InputError(problem, argument="domain")
+    if one not in ((), names):
+        raise InputError("The domain names the variables, so leave variable out.", argument="variable")
+    return names
+
+
+def _unknowns(
+    statements: list[Statement], listed: Any, given: Sequence[str], values: Collection[str]
+) -> tuple[str, ...]:
+    """The names of the unknowns. Their subscripts become primes on the way."""
+    names = None if listed is None else declared_names("unknowns", listed)
+    if len(given) > 1:
+        stems = names or roles.find_stems(statements, given, {*values, *_RESERVED})
+        for statement in statements:
+            partials.expand(statement.tokens, given, stems, values)
+    if names is None:
+        names = roles.find_unknowns(statements, {*values, *given, *_RESERVED})
+    if not names:
+        problem = "No unknown was found: no name is differentiated, evaluated in a condition or integrated as u(s)."
+        raise InputError(f"{problem} List them in unknowns, and not in parameters.", argument="equation")
+    if clash := [name for name in (*names, *given) if name in values or (name in names and name in given)]:
+        problem = f"{clash[0]} can be only one of the variable, an unknown and a parameter."
+        raise InputError(problem, argument="parameters" if clash[0] in values else "variable")
+    return names
+
+
+def _variables(
+    statements: list[Statement], named: list[Token], given: Sequence[str], names: Sequence[str], values: Collection[str]
+) -> tuple[str, ...]:
+    """The given variables, or else the names that the one variable may have. Glued names are cut up on the way."""
+    possible = given or [name for name in "xt" if name not in (*names, *values)]
+    for statement in statements:
+        has_integral = any(token.text in INTEGRAL_NAMES for token in statement.tokens)
+        bound = [name for name, use in roles.uses(statement) if use == "bound"] if has_integral else []
+        separate(statement.tokens, {*possible, *bound}, names, values)
+    found = tuple(given) or roles.find_variable(statements, named, {*names, *values})
+    known = given or found[:1]
+    if other := [token.text for token in named if token.text not in known]:
+        are = "variables are" if known[1:] else "variable is"
+        raise InputError(f"{other[0]} is used as a variable, but the {are} {' and '.join(known)}.", argument="equation")
+    return found
+
+
+def _system(
+    statements: list[Statement],
+    names: tuple[str, ...],
+    variable_names: tuple[str, ...],
+    given: Sequence[str],
+    values: Mapping[str, None],
+    free: dict[str, None] | None,
+) -> System:
+    variables = {name: Variable(name) for name in given or variable_names[:1]}
+    said = f"Variable{'s' * (len(variables) > 1)}: {', '.join(variables)}. Unknowns: {shortened(', '.join(names))}."
+    scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", {"lambda": EIGENVALUE})
+    scope.is_partial = len(variables) > 1
+    setting = Setting(scope, tuple(variables.values()), {token.text for s in statements for token in s.tokens})
+    equations = [relation for s in statements if not s.is_condition for relation in read_relations(s, setting)]
+    conditions = [r for s in statements if s.is_condition and not s.words for r in read_relations(s, setting)]
+    declarations = read_declarations([s for s in statements if s.words], setting, conditions)
+    highest = highest_derivatives(names, setting.variables, equations)
+    cautions = tuple(dict.fromkeys(setting.cautions))
+    return System(
+        tuple(equations), tuple(conditions), setting.variables, highest, variable_names, declarations, cautions
+    )
+
+
+_remembered = lru_cache(maxsize=64)(_read)
+
+
+def read_system(
+    equation: str | Sequence[str],
+    conditions: str | Sequence[str] | None,
+    *,
+    parameters: Collection[str] = (),
+    unknowns: str | Sequence[str] | None = None,
+    variable: str | None = None,
+    variables: Sequence[str] | None = None,
+) -> System:
+    """Read equations and their conditions. The unknowns come in the order in which they are first differentiated.
+
+    `variables` are the keys of a domain, in order. With two, derivatives are typed as u_xx and points as u(x, 0).
+    Only the names of the parameters matter, so a text that was read lately is not read again for new values.
+
+    >>> system = read_system("d²y/dt² + k y = 0", "y(0) = y(1) = 0", parameters=["k"])
+    >>> system.variable.name, system.unknowns, [condition.text for condition in system.conditions]
+    ('t', ('y',), ['y(0) = 0', 'y(1) = 0'])
+    """
+    arguments = equation, conditions, unknowns, variable, variables
+    given = [tuple(item) if isinstance(item, list) else item for item in arguments]
+    texts = all(isinstance(text, str | None) for item in given for text in (item if type(item) is tuple else [item]))
+    return (_remembered if texts else _read)(given[0], given[1], tuple(parameters), given[2], given[3], given[4])
+
+
+def free_names(
+    equation: str | Sequence[str],
+    conditions: str | Sequence[str] | None,
+    *,
+    guess: Any = None,
+    parameters: Mapping[str, float] | None = None,
+    unknowns: str | Sequence[str] | None = None,
+    variable: str | None = None,
+    variables: Sequence[str] | None = None,
+) -> tuple[str, ...]:
+    """The names that still need a value in `parameters`, in the order typed. `lambda` and `e` do not need one.
+
+    >>> free_names("ε u'' + lambda*u = 0", "u(0) = a, u(1) = 0")
+    ('epsilon', 'a')
+    """
+    free: dict[str, None] = {}
+    values = parameter_values(parameters)
+    system = _read(equation, conditions, tuple(values), unknowns, variable, variables, free)
+    read_guess(system, values, guess, free=free)
+    return tuple(name for name in free if name not in ("lambda", *system.unknowns))
