@@ -43,11 +43,9 @@ def refusal(page):
 def test_a_problem_typed_after_any_example_owes_it_nothing(texts, parameters, truth):
     choose, page = random.Random(0), Solve()
     wanted = Problem(texts[0], texts[1].split("\n"), texts[2], parameters=parameters)
-    for name, example in gallery().items():
+    for name in gallery():
         page.example = name
         typed(page, *texts, order=choose.sample(range(3), 3))
-        if {*example.conditions} == {*wanted.conditions} and not example.parameters:
-            continue  # another equation in the same names and conditions is a variation of the example
         assert (page.problem, page.assumed) == (wanted, ",".join(parameters)), name
     x = np.linspace(0, 1, 5)
     assert truth is None or page.result.solution(x) == pytest.approx(truth(x), abs=1e-12)
@@ -150,6 +148,7 @@ def test_conditions_left_from_the_example_are_blamed_and_not_the_new_name():
         ({"equation": "y = 2", "conditions": ""}, "Unknowns, under More settings"),
         ({"equation": "x' = t\nt' = x", "conditions": "x(0) = t(0) = 1"}, "Variable, under More settings"),
         ({"equation": "y' = lambda*y", "conditions": "y(0) = 0"}, "only y = 0"),
+        ({"equation": "y'' = y", "conditions": "y(0) = 1"}, "as y'(0) = 0"),
         ({"equation": "y' = k*y", "conditions": "y(0)"}, "as in y(0) = 1"),
         ({"equation": "y'' = lambda*y", "conditions": "y(0) = y(1) = 1", "valued": False}, "Give λ a value"),
         ({"equation": "y'' = lambda*y^2", "conditions": "y(0) = y(1) = 0", "valued": False}, "Give λ a value"),
@@ -187,7 +186,9 @@ def test_there_is_a_way_back_from_an_example_or_a_file():
 
 
 @pytest.mark.parametrize("name", TEXTS)
-@pytest.mark.parametrize("text", ["", "0 to 1", "u'' = (", "2 +* \\frac{", "1e999, “a”", "a\n+"])
+@pytest.mark.parametrize(
+    "text", ["", "0 to 1", "u'' = (", "2 +* \\frac{", "1e999, “a”", "a\n+", "1+" * 6000], ids=range(7)
+)
 def test_whatever_is_typed_is_saved_and_opened_with_its_error(name, text):
     page, other = Solve(equation="u'' = n*u", parameters={"n": 3}), Solve(example="string")
     setattr(page, name, text)
@@ -196,6 +197,6 @@ def test_whatever_is_typed_is_saved_and_opened_with_its_error(name, text):
     assert getattr(other, name) == text
     assert other.parameters == page.parameters
     try:
-        page.typeset(page.state)
+        page.runner.current()
     except InputError as error:
         assert str(refusal(other)) == str(error)

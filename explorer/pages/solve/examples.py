@@ -20,6 +20,7 @@ def _preset(form: FieldValues) -> dict[str, Any]:
 
 
 EXAMPLES = {name: _preset(form_of(problem)) for name, problem in gallery().items()}
+_LONGEST = 10 * limits.FORMULA_LENGTH  # as much as can be typed; the page explains the excess beside the field
 FIRST = next(iter(EXAMPLES.values()))
 _BY_WORDS = {(example["title"], example["note"]): example for example in EXAMPLES.values()}
 
@@ -45,6 +46,6 @@ def opened(content: bytes) -> dict[str, Any]:
         raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
     if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):
         raise InputError(f"The page takes parameters up to {SLIDER_BOUNDS[1]:g} in size.")
-    if any(isinstance(text, str) and len(text) > limits.FORMULA_LENGTH for text in form.values()):
+    if any(isinstance(text, str) and len(text) > _LONGEST for text in form.values()):
         raise InputError(f"The page takes at most {limits.FORMULA_LENGTH:,} characters in a field.")
     return _preset(form) | form

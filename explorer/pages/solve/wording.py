@@ -16,13 +16,14 @@ _PAGE_TERMS = {
     r"Give it a value in parameters": f"The page has room for {limits.PAGE_SLIDERS} parameters",
     r"a larger tol\b": "a larger Tolerance (under More settings)",
     r"short of tol =": "short of the tolerance",
+    r"^equation is empty": "The equation is empty",
     r"`near`": "“Eigenvalues near”",
     r"n=None for adaptive pieces": "switch off “One polynomial”",
     r"Call solve with one": "Switch on “Give λ a value”, or add one",
     r"(?<=normalised afterwards)\.": ". To solve for one λ instead, switch on “Give λ a value”.",
     r"(?:(?<=^)|(?<=^In )|(?<=the )|(?<=whole ))domain\b": "interval",
 }
-_STOCK_UNKNOWN = r"(?<=as in )u(?=[('])|(?<=only )u(?= = 0)"
+_STOCK_UNKNOWN = r"(?:(?<=as in )|(?<=, as ))u(?=[('])|(?<=only )u(?= = 0)"
 
 
 def for_page(message: str, form: FieldValues) -> str:
