@@ -16,6 +16,7 @@ from explorer.core.formulas.shape import free_variables, is_leaf
 from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.tree import EIGENVALUE, Integral, Parameter, Unknown, find, walk
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.pipeline import plain
 from explorer.core.model.structure import Structure
 
 INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
@@ -23,7 +24,7 @@ INFINITE = "An infinite interval is out of scope. Cut the domain off at a large 
 
 @np.errstate(all="ignore")
 def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any) -> Model:
-    """The model of a call. An eigenvalue starts at 0."""
+    """The plain model of a call, which knows the way back to the `typed` one. An eigenvalue starts at 0."""
     values = parameter_values(parameters)
     system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
     if system.declarations:
@@ -31,9 +32,9 @@ def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns:
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
-    model = Model(system, (_interval(domain, max(u.order for u in system.highest)),), scalars)
+    model = plain(Model(system, (_interval(domain, max(u.order for u in system.highest)),), scalars))
     for argument, form in model.structure.constants.items():
-        require_finite(argument, form.trees, form.values(scalars))
+        require_finite(argument, form.trees, form.values(model.scalars))
     _check_trees(model.structure)
     if 0 in values.values():
         _check_highest_derivatives(model)

@@ -24,7 +24,7 @@ class Spectrum:
     def __init__(
         self, operator: Operator, values: NDArray[Any], errors: Array, functions: tuple[Solution, ...]
     ) -> None:
-        self._operator = operator
+        self._typed = operator.model.typed
         self.values, self.error_estimates, self.functions = values, errors, functions
         self.latex = functions[0].latex
 
@@ -43,4 +43,4 @@ class Spectrum:
             lines.append(
                 rf"\lambda_{{{k}}} = {number_latex(value.real, 12)}{imaginary} \quad (\pm {number_latex(error, 1)})"
             )
-        return typeset(self._operator, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))
+        return typeset(self._typed, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))

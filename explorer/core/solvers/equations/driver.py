@@ -12,14 +12,14 @@ from explorer.core.diagnose.second_solution import refuse_if_not_unique
 from explorer.core.diagnose.singular_points import interior_points, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.discretise.capacity import checked_degree
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import InputError, Singular, SolveError, warn_accuracy
+from explorer.core.errors import InputError, Singular, SolveError
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.posing import pose
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.linear import solve_boundary
 from explorer.core.solvers.boundary.nonlinear import solve_nonlinear
 from explorer.core.solvers.equations.single import one_polynomial
-from explorer.core.solvers.equations.solution import Solution
+from explorer.core.solvers.equations.solution import Solution, warn_if_short
 from explorer.core.solvers.equations.starts import Guess, guessed, starts
 from explorer.core.solvers.initial.marching import march
 
@@ -81,8 +81,9 @@ def solve(
             reference = _adaptive(operator, settings.reference, given)
             start = None if operator.linear else next(starts(operator, given))
             answer, method = one_polynomial(operator, settings, degree, reference, start), "one polynomial"
-        _warn_if_short(operator, settings, answer)
-    return Solution(operator, answer, method)
+        solution = Solution(operator, answer, method)
+        warn_if_short(solution, settings)
+    return solution
 
 
 def _adaptive(operator: Operator, settings: Settings, guess: Guess) -> Answer:
@@ -118,13 +119,3 @@ def _by_kind(operator: Operator, settings: Settings, guess: Guess) -> Answer:
     answer = march(operator, settings, origin, candidates)
     refuse_if_not_unique(operator, origin, answer, settings.alpha)
     return answer
-
-
-def _warn_if_short(operator: Operator, settings: Settings, answer: Answer) -> None:
-    relative = answer.relative_errors
-    k = int(relative.argmax())
-    if shortfall := settings.shortfall(relative[k]):
-        warn_accuracy(
-            f"The error of {operator.names[k]} is about {answer.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
-            f" {shortfall}. {settings.advice()}"
-        )

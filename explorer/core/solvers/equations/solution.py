@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,15 @@ from numpy.typing import NDArray
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import Array
+from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
+from explorer.core.errors import warn_accuracy
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
+from explorer.core.model.model import Model
+from explorer.core.model.settings import Settings
+from explorer.core.solvers.equations.restoring import restored
 
 _BATCH = 2**15
 
@@ -31,11 +37,12 @@ class Solution:
     """
 
     def __init__(self, operator: Operator, answer: Answer, method: str) -> None:
-        self._operator, self._answer = operator, answer
-        self.unknowns: tuple[str, ...] = tuple(operator.names)
-        self.orders: tuple[int, ...] = operator.orders
-        self.variable: str = operator.x.name
-        self.domain = operator.domain
+        self._model, self._answer, self._constant_errors = restored(operator.model, answer)
+        system = self._model.system
+        self.unknowns: tuple[str, ...] = system.unknowns
+        self.orders: tuple[int, ...] = tuple(u.order for u in system.highest)
+        self.variable: str = system.variable.name
+        self.domain = self._model.domain[0]
         self.method = method
         self.newton_history = answer.history
 
@@ -63,7 +70,7 @@ class Solution:
 
     @property
     def error_estimates(self) -> dict[str, float]:
-        return {name: float(self._answer.errors[self._operator.names.index(name)]) for name in self.unknowns}
+        return {name: float(self._answer.errors[self._model.system.unknowns.index(name)]) for name in self.unknowns}
 
     @property
     def error_estimate(self) -> float:
@@ -89,7 +96,7 @@ class Solution:
     @property
     def latex(self) -> tuple[str, ...]:
         """The equations and then the conditions, typeset."""
-        system = self._operator.model.system
+        system = self._model.system
         return tuple(relation.latex for relation in (*system.equations, *system.conditions))
 
     def residual(self, x: Any) -> Any:
@@ -99,11 +106,16 @@ class Solution:
             rows = [self._operator.at(self._answer.function, y)[0] for y in _batches(x, 2048)]
         return _shaped(np.concatenate(rows, axis=1), x)
 
+    @cached_property
+    def _operator(self) -> Operator:
+        """Of the typed model, whose scalars hold any constants that were found."""
+        return Operator(self._model)
+
     def _series(self, name: str, order: int) -> NDArray[Any]:
-        operator, function = self._operator, self._answer.function
-        k = operator.names.index(name)
-        series = function.coefficients[:, operator.slots.values[k] + min(order, operator.orders[k])]
-        for _ in range(order - operator.orders[k]):
+        system, function = self._model.system, self._answer.function
+        slots, k = numbering(tuple(u.order for u in system.highest)), system.unknowns.index(name)
+        series = function.coefficients[:, slots.values[k] + min(order, slots.orders[k])]
+        for _ in range(order - slots.orders[k]):
             series = derivative(series, function.edges)
         return series
 
@@ -114,18 +126,29 @@ class Solution:
 
     def __repr__(self) -> str:
         names = ", ".join(f"{name}({self.variable})" for name in self.unknowns)
-        equations = "; ".join(relation.text for relation in self._operator.model.system.equations)
+        equations = "; ".join(relation.text for relation in self._model.system.equations)
         equations = equations if len(equations) <= 120 else equations[:119] + "…"
         return f"<Solution {names} of {equations} on [{self.domain[0]:.10g}, {self.domain[1]:.10g}]: {self._summary()}>"
 
     def _repr_latex_(self) -> str:
-        return typeset(self._operator, rf"\text{{{self._summary()}}}")
+        return typeset(self._model, rf"\text{{{self._summary()}}}")
 
 
-def typeset(operator: Operator, *results: str) -> str:
-    """The problem and some more lines, as display mathematics."""
-    system = operator.model.system
-    a, b = (number_latex(end) for end in operator.domain)
+def warn_if_short(solution: Solution, settings: Settings) -> None:
+    answer = solution._answer
+    relative = answer.relative_errors
+    k = int(relative.argmax())
+    if shortfall := settings.shortfall(relative[k]):
+        warn_accuracy(
+            f"The error of {solution.unknowns[k]} is about {answer.errors[k]:.1e}, or {relative[k]:.1e} of its size,"
+            f" which {shortfall}. {settings.advice()}"
+        )
+
+
+def typeset(model: Model, *results: str) -> str:
+    """A typed problem and some more lines, as display mathematics."""
+    system = model.system
+    a, b = (number_latex(end) for end in model.domain[0])
     lines = [relation.latex for relation in system.equations]
     lines.append(r", \quad ".join([*(relation.latex for relation in system.conditions), rf"\text{{on }} [{a}, {b}]"]))
     return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"

@@ -15,6 +15,7 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.functions.fit import even_probes, fit
 from explorer.core.functions.piecewise import Piecewise, derivative, merged
+from explorer.core.model.guessing import carried
 from explorer.core.model.model import Model
 from explorer.core.solvers.equations.solution import Solution
 
@@ -27,9 +28,10 @@ class Guess(NamedTuple):
 
 
 def guessed(model: Model, guess: Any) -> Guess:
-    breaks = [np.empty(0)]
+    """The guess, which is given for the problem as typed."""
+    typed, breaks = model.typed, [np.empty(0)]
     if guess is None:
-        return Guess([None] * len(model.system.unknowns), breaks[0])
+        return Guess(*carried(model, [None] * len(typed.system.unknowns), breaks[0]))
 
     def plain(item: Any) -> Any:
         if not isinstance(item, Solution):
@@ -43,8 +45,8 @@ def guessed(model: Model, guess: Any) -> Guess:
         guess = {name: plain(item) for name, item in guess.items()}
     elif isinstance(guess, list | tuple) and len(guess) <= limits.EQUATIONS:
         guess = [plain(item) for item in guess]
-    values = {scalar.name: value for scalar, value in model.scalars.items()}
-    return Guess(read_guess(model.system, values, plain(guess)), np.concatenate(breaks))
+    values = {scalar.name: value for scalar, value in typed.scalars.items()}
+    return Guess(*carried(model, read_guess(typed.system, values, plain(guess)), np.concatenate(breaks)))
 
 
 def starts(operator: Operator, guess: Guess) -> Iterator[Piecewise]:

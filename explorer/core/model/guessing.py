@@ -1,0 +1,43 @@
+"""The way forward: from a guess for each typed unknown to one for each unknown of a rewritten model."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.model.model import Model, WayBack
+
+Function = Callable[..., Any]
+
+
+def carried(model: Model, guesses: Sequence[Function | None], breaks: Array) -> tuple[list[Function | None], Array]:
+    """The guesses, and the points where they may bend. A constant starts from its value; a helper has no guess."""
+    history = model.history
+    if not history:
+        return list(guesses), breaks
+    known = {name: guess for name, guess in zip(history[0].before.system.unknowns, guesses, strict=True) if guess}
+    for step in history:
+        scalars = step.before.scalars
+        known |= {p.name: partial(_constant, scalars[p]) for p in step.before.sought}
+        if step.map:
+            known = {name: partial(_mapped, guess, step) for name, guess in known.items()}
+            breaks = step.map.inverse(breaks, scalars)
+        for name in step.parts.keys() & known.keys():
+            whole = known.pop(name)
+            known |= {part: partial(_share, whole, weight) for part, weight in step.parts[name].items()}
+    return [known.get(name) for name in model.system.unknowns], breaks
+
+
+def _constant(value: complex, *points: Array) -> Any:
+    return np.full(np.broadcast(*points).shape, value)
+
+
+def _mapped(guess: Function, step: WayBack, s: Array, *others: Array) -> Any:
+    assert step.map
+    return guess(step.map.position(s, step.before.scalars), *others)
+
+
+def _share(guess: Function, weight: complex, *points: Array) -> Any:
+    return np.real(guess(*points) / weight)

@@ -1,0 +1,18 @@
+"""The rewrites that turn a typed model into a plain one, in their order.
+
+Each returns the very model that it was given if it has nothing to do, and else `model.rewritten(…)`. Its work on trees
+is cached by the `System`, so that other values of the scalars cost nothing.
+"""
+
+from collections.abc import Callable
+
+from explorer.core.model.model import Model
+
+REWRITES: tuple[Callable[[Model], Model], ...] = ()
+
+
+def plain(model: Model) -> Model:
+    """The model in real equations and conditions, which is all that the solvers know."""
+    for rewrite in REWRITES:
+        model = rewrite(model)
+    return model
