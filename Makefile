@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. On Windows, follow the pip route in the README.
 PYTHON ?= python3
 
-.PHONY: run notebooks test lint bench soak pictures
+.PHONY: run notebooks test lint bench soak pictures exports
 
 run: .venv/installed
 	.venv/bin/gegenbauer-explorer $(ARGS)
@@ -22,6 +22,9 @@ bench: .venv-dev/installed
 
 soak: .venv-dev/installed
 	.venv-dev/bin/python -m tests.soak $(ARGS)
+
+exports: .venv-dev/installed
+	.venv-dev/bin/python -m pytest tests/files/check_exports.py $(ARGS)
 
 pictures: .venv-dev/installed
 	.venv-dev/bin/python -m explorer.plots.solve.thumbnails $(ARGS)

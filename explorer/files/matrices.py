@@ -1,9 +1,13 @@
 """A matrix with its nodes and weights, as CSV, NPZ, MAT or LaTeX."""
 
+import math
+import re
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core import checks, limits
 from explorer.core.checks import Array
@@ -13,6 +17,7 @@ from explorer.studies.matrix import MatrixChoice
 
 FORMATS = ("csv", "npz", "mat", "tex")
 
+_TEX_LINE = 65  # digits that fit between the brackets on a line of LaTeX's article class
 _MEANINGS = {
     "matrix": "matrix @ f(nodes) gives the integrals of f, one row a node",
     "nodes": "the n + 1 nodes, ascending",
@@ -34,14 +39,31 @@ def _tex_number(value: float) -> str:
     return digits + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
 
 
+def _tex_array(cells: NDArray[np.str_]) -> str:
+    """`array` needs no package, and has no limit of ten columns as `bmatrix` has."""
+    rows = " \\\\\n".join(map(" & ".join, cells))
+    return rf"\left[\begin{{array}}{{{'r' * cells.shape[1]}}}" + f"\n{rows}\n" + r"\end{array}\right]"
+
+
+def _tex_displays(label: str, array: Array) -> Iterator[str]:
+    """One equation if it fits a line, and else a block of columns at a time. TeX would let it run off the page."""
+    cells = np.vectorize(_tex_number)(np.atleast_2d(array))
+    column = 3 + max(len(re.sub(r"[{}^ ]", "", cell).replace(r"\times", "xxx")) for cell in cells.flat)
+    count = cells.shape[1]
+    if len(label) + 3 + count * column <= _TEX_LINE:
+        yield rf"\[ \textrm{{{label}}} = {_tex_array(cells)} \]"
+        return
+    for block in np.array_split(np.arange(count), math.ceil(count / (_TEX_LINE // column))):
+        part = "columns" if array.ndim == 2 else "entries"
+        yield rf"\par\noindent {label}, {part} {block[0]} to {block[-1]}:"
+        yield rf"\[ {_tex_array(cells[:, block])} \]"
+
+
 def _tex(arrays: dict[str, Array], choice: MatrixChoice) -> bytes:
-    """Six digits, for reading. `array` needs no package, and has no limit of ten columns as `bmatrix` has."""
+    r"""Six digits, for reading. It is a fragment for `\input`."""
     lines = ["% " + ", ".join(f"{name} = {value}" for name, value in asdict(choice).items())]
     for name, array in arrays.items():
-        rows = [" & ".join(map(_tex_number, row)) for row in np.atleast_2d(array)]
-        label = name.replace("_", " ")
-        lines += [f"% {_MEANINGS[name]}", rf"\[ \textrm{{{label}}} = \left[\begin{{array}}{{{'r' * len(array)}}}"]
-        lines += [" \\\\\n".join(rows), r"\end{array}\right] \]"]
+        lines += [f"% {_MEANINGS[name]}", *_tex_displays(name.replace("_", " "), array)]
     return "\n".join([*lines, ""]).encode()
 
 
@@ -65,5 +87,5 @@ def matrix_bytes(choice: MatrixChoice, suffix: str) -> bytes:
     readme = "\n".join(f"{name}: {meaning}" for name, meaning in _MEANINGS.items())
     content: dict[str, Any] = arrays | asdict(choice) | {"ends": choice.ends or "none", "readme": readme}
     if suffix == "mat":  # MATLAB rounds any arithmetic that involves an integer type
-        content |= {"n": float(choice.n), "order": float(choice.order)}
+        content |= {name: np.asarray(content[name], float) for name in ("n", "alpha", "domain", "order")}
     return arrays_bytes(content, suffix)

@@ -1,7 +1,6 @@
 """The page "Why integrate instead of differentiate?"."""
 
 from explorer.core.formulas import formula
-from explorer.core.formulas.calculus import switches
 from explorer.pages.frame import fields
 from explorer.pages.frame.page import Page, State
 from explorer.plots import conditioning as plots
@@ -56,10 +55,13 @@ class Conditioning(Page):
 
     def notes(self, result: ConditioningResult, s: State) -> list[str]:
         notes = []
-        if switches(formula(s.u).tree):
-            notes.append("If u has a kink or a jump, u'' holds a spike that f cannot, and neither way converges.")
+        if result.spiked:
+            notes.append("At a kink or a jump of u, u'' holds a spike that f cannot, so neither way converges to u.")
+        elif result.power_law:
+            slope = f"{result.power_law.slope:.1f}".replace("-", "−")
+            notes.append(f"The error falls only as a power of n, about n^({slope}), as it does when u is not smooth.")
         elif min(sweep.error.min() for sweep in result.against_n.values()) > 1e12 * result.rounding:
-            notes.append("No n here gives four digits. Perhaps u has a pole in the interval, or varies too fast.")
+            notes.append("No n here gives four digits. Perhaps u has a pole, is not smooth, or varies too fast.")
         if result.chosen["integration"].condition > 10 * result.chosen["differentiation"].condition and s.c > 10:
             notes.append("A large c favours differentiation at small n. Integration is bounded in n, but grows with c.")
         if max(sweep.condition.max() for sweep in result.against_n.values()) > 1e15:

@@ -1,6 +1,7 @@
 """The page "What does the matrix look like?"."""
 
 from functools import partial
+from typing import Any
 
 import param
 
@@ -21,7 +22,7 @@ _FORMS = ("exact", "hadamard")
 
 
 def _index(default: int, label: str, doc: str) -> param.Integer:
-    return param.Integer(default, bounds=(0, limits.PAGE_DEGREE), label=label, doc=f"{doc} One past n is taken as n.")
+    return param.Integer(default, bounds=(0, limits.PAGE_DEGREE), label=label, doc=f"{doc} It stops at n.")
 
 
 class Matrix(Page):
@@ -60,6 +61,14 @@ class Matrix(Page):
     )
     row = _index(8, "Row j", "The row of the entry to explain.")
     column = _index(5, "Column i", "The column of the entry to explain.")
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._keep_entry_inside()
+        self.param.watch(self._keep_entry_inside, ["n", "row", "column"])
+
+    def _keep_entry_inside(self, *_: object) -> None:
+        self.param.update(row=min(self.row, self.n), column=min(self.column, self.n))
 
     def compute(self, s: State) -> MatrixResult:
         a, b = constant("a", s.a), constant("b", s.b)

@@ -12,15 +12,28 @@ from explorer.plots.style import counted, number
 from explorer.studies.accuracy import FUNCTIONS
 from explorer.studies.optimal import OptimalResult, optimal
 
+_CLEARLY = 1.05  # the least ratio of two errors that is worth a word
+
 
 def _against_chebyshev(ours: float, theirs: float, floor: float) -> str:
     if max(ours, theirs) <= floor:
         return "too small to measure, like Chebyshev's"
     ratio = max(ours, theirs) / max(min(ours, theirs), floor)
-    if ratio < 1.05:
+    if ratio < _CLEARLY:
         return "about Chebyshev's"
     over = "over " if min(ours, theirs) < floor else ""
     return f"{over}{number(ratio)} times {'smaller' if ours < theirs else 'larger'} than Chebyshev's"
+
+
+def _beaten(result: OptimalResult) -> str:
+    """A sentence on the fixed α that does best, at x and at worst, wherever it clearly beats the optimal one."""
+    names = {"chebyshev": "α = 0", "legendre": "α = 0.5", "fixed": f"α = {result.fixed_alpha:g}"}
+    wins = []
+    for k, where in enumerate([f"at x = {result.x:g}", "at worst"]):
+        best = min(names, key=lambda name: result.errors(name)[k])
+        if result.errors("optimal")[k] > _CLEARLY * max(error := result.errors(best)[k], result.floor):
+            wins.append(f"{names[best]} gives {number(error)} {where}")
+    return f" A fixed α does better: {', and '.join(wins)}." if wins else ""
 
 
 class Optimal(Page):
@@ -88,7 +101,7 @@ class Optimal(Page):
         if s.m > s.m_max:
             return f"Nothing here: m is above m_max = {s.m_max}, so every row takes Chebyshev's nodes."
         pairs = zip(result.errors("optimal"), result.errors("chebyshev"), strict=True)
-        here, worst = (_against_chebyshev(ours, theirs, result.floor) for ours, theirs in pairs)
+        here, worst = (f"{number(ours)}, {_against_chebyshev(ours, theirs, result.floor)}" for ours, theirs in pairs)
         opening = f"At x = {s.x:g}, α* = {result.alpha:.3g} and the error is {here}"
         if result.is_gauss_legendre:
             opening = (
@@ -97,7 +110,7 @@ class Optimal(Page):
             )
         return (
             f"{opening}. The worst of {counted(s.count, 'point')} is {worst}, "
-            f"for {result.matrix.evaluations} function values against {s.m + 1}."
+            f"for {result.matrix.evaluations} function values against {s.m + 1}.{_beaten(result)}"
         )
 
     def notes(self, result: OptimalResult, s: State) -> list[str]:

@@ -44,8 +44,9 @@ class Stability(Page):
     slug = "stability"
     question = "Is this matrix safe for time stepping?"
     explanation = (
-        r"Take the matrix \(P\) and the plain weights \(w\) on \([0, 1]\) as a Runge–Kutta method. One step of length "
-        r"\(h\) multiplies the solution of \(u' = \lambda u\) by"
+        r"Take the matrix \(P\) and the plain weights \(w\) on \([0, 1]\) as a Runge–Kutta method. It has "
+        r"\(n + 1\) stages, one for each node. One step of length \(h\) multiplies the solution of "
+        r"\(u' = \lambda u\) by"
         r"$$R(z) = 1 + z\, w^T (I - zP)^{-1} \mathbf{1}, \qquad z = \lambda h.$$"
         r"The method is <b>A-stable</b> if \(|R| \le 1\) on the whole left half-plane: what should decay then never "
         r"grows. The poles of \(R\) are the reciprocals of the eigenvalues, so all must lie on the right, and "
@@ -64,7 +65,7 @@ class Stability(Page):
 
     example = fields.Presets(_EXAMPLES, label="Example", doc="Classical methods, and ways to go wrong.")
     n = fields.degree(
-        8, high=limits.STABILITY_PAGE_DEGREE, doc="The method has n + 1 stages. A click on the map sets it too."
+        8, high=limits.STABILITY_PAGE_DEGREE, doc="One less than the number of stages. A click on the map sets it too."
     )
     alpha = fields.alpha(top=float(MAP_ALPHAS[-1]))
     ends = fields.ends()
@@ -76,7 +77,8 @@ class Stability(Page):
         negative = int(result.negative_weights.sum())
         signs = f"{counted(negative, 'weight').capitalize()} {'are' if negative != 1 else 'is'} negative"
         parts = "holds" if result.integrates_by_parts else f"is off by {number(result.defect)}"
-        return f"{_verdict(result.amplification)} {signs}, and integration by parts {parts}."
+        stages = f"{counted(s.n + 1, 'stage')} (n = {s.n})"
+        return f"{stages}. {_verdict(result.amplification)} {signs}, and integration by parts {parts}."
 
     def notes(self, result: StabilityResult, s: State) -> list[str]:
         beyond = s.alpha > MAP_ALPHAS[-1]

@@ -1,5 +1,6 @@
 """The page "How does a signal travel along a line?"."""
 
+import re
 from dataclasses import asdict
 from functools import partial
 
@@ -25,6 +26,7 @@ _VARIABLES = dict.fromkeys(asdict(EXAMPLE_3), "") | {
 }
 _POLYNOMIAL = ("n", "repeated")  # the controls that only one polynomial needs
 _MOST_CROSSINGS = 40  # of the line by a wave, that the plotted moments can follow
+_SOLVERS_ESTIMATE = re.compile(r"^The error may reach .*?\. ")  # the answer gives the error, measured if it can be
 
 
 def _read(name: str, text: str) -> Formula | None:
@@ -73,7 +75,7 @@ class Telegraph(Page):
         "up to two digits on Example 3. On rough data they can be the better ones.",
         r"Automatic resolution splits \(u\) into the eigenvectors of \(B\), on Legendre nodes whatever \(\alpha\) is, "
         "and follows each through time in slabs. It adds nodes until two answers agree. Without an exact solution, "
-        "the convergence plot measures against that answer.",
+        "errors are measured against that answer.",
     )
     carries = ("n", "alpha")
     display_only = ("moment",)
@@ -87,7 +89,7 @@ class Telegraph(Page):
     moment = fields.Playhead(
         0.35,
         bounds=(0, 1),
-        step=0.01,
+        step=1 / (MOMENTS - 1),
         label="Moment t / T",
         doc="The time shown, as a share of the run. A click on the flat map sets it too.",
     )
@@ -147,20 +149,24 @@ class Telegraph(Page):
             else f"{nodes} × {nodes} nodes"
         )
         if s.automatic and not result.digits:  # the solver would have refused an answer that is poor throughout
-            return f"With {used} the overall shape is right, but in places the error may reach {number(result.worst)}."
+            reach = f"{'reaches' if result.exact_fits else 'may reach'} {number(result.worst)}"
+            return f"With {used} the overall shape is right, but in places the error {reach}."
         error = f"is {number(result.worst)}" if result.exact_fits else f"is estimated at {number(result.worst)}"
         return f"{counted(result.digits, 'correct digit').capitalize()} with {used}: the worst error {error}."
 
     def notes(self, result: TelegraphResult, s: State) -> list[str]:
         solution = result.solution
-        notes = list(solution.cautions) if s.automatic else []
+        notes = [_SOLVERS_ESTIMATE.sub("", caution) for caution in solution.cautions] if s.automatic else []
         if result.corners:
             notes.append(_disagreement(result.corners, s.automatic))
         elif not s.automatic and result.digits < 1:
             cure = "Raise n, keep α small," if result.raising_helps(s.repeated) else "Keep α small,"
             notes.append(f"This polynomial cannot follow the solution. {cure} or switch on automatic resolution.")
         if result.exact is not None and not result.exact_fits:
-            notes.append("The given exact solution does not solve this problem. Correct it, or clear its field.")
+            notes.append(
+                "The given exact solution does not solve this problem, so no error is measured against it. "
+                "Correct it, or clear its field."
+            )
         if not result.convergence.degrees.size:
             notes.append(
                 "Automatic resolution found no trustworthy answer, so there is nothing to measure convergence by."
@@ -178,14 +184,14 @@ class Telegraph(Page):
             "map": plots.flat_map(result, s.moment),
             "convergence": plots.convergence(result),
         }
-        if result.exact is not None:
+        if result.reference is not None:
             shown |= {"error": plots.error_surface(result), "error-snapshot": plots.error_snapshot(result, s.moment)}
         return shown
 
     def clicked(self, plot: str, x: float, y: float) -> None:
         if plot == "map" and self.runner.outcome:
             share = y / float(self.runner.outcome.result.solution.t[-1])
-            self.param.update(moment=round(min(max(share, 0), 1), 2))
+            self.param.update(moment=round(min(max(share, 0), 1) * (MOMENTS - 1)) / (MOMENTS - 1))
 
     def downloads(self, result: TelegraphResult, s: State) -> dict[str, Download]:
         def table() -> bytes:
@@ -198,20 +204,19 @@ class Telegraph(Page):
 
     def snippet(self, result: TelegraphResult, s: State) -> str:
         data = "".join(f"    {name}={text!r},\n" for name, text in _case(s).arguments.items())
-        scheme = "" if s.automatic else f"    n={s.n}, alpha={s.alpha!r}, repeated={s.repeated!r}, tol=1,\n"
-        error = (
-            f'print(abs(values - formula({s.exact!r}, ("x", "t"))(x[:, None], t)).max())'
-            if result.exact is not None
-            else ""
-        )
+        scheme = "" if s.automatic else f", n={s.n}, alpha={s.alpha!r}, repeated={s.repeated!r}, tol=1"
+        reference = "solve_telegraph(**problem).grid(x, t)"
+        if result.exact_fits:
+            reference = f'formula({s.exact!r}, ("x", "t"))(x[:, None], t)'
         return f"""
 import numpy as np
-from explorer.core import {"formula, " if error else ""}solve_telegraph
+from explorer.core import {"formula, " if result.exact_fits else ""}solve_telegraph
 
-u = solve_telegraph(
-{data}{scheme})
+problem = dict(
+{data})
+u = solve_telegraph(**problem{scheme})
 x, t = np.linspace(0, u.length, {POINTS}), np.linspace(0, u.time, {MOMENTS})
 values = u.grid(x, t)
 print(u)
-{error}
+{"" if result.reference is None else f"print(abs(values - {reference}).max())"}
 """

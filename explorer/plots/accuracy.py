@@ -37,8 +37,9 @@ def _chosen(at: float, result: AccuracyResult) -> Dots:
 def against_n(result: AccuracyResult) -> Chart:
     measured, bound, equispaced = (result.against_n[name] for name in ("barycentric", "bound", "equispaced"))
     # The bound runs far above and below the errors, so it does not get to set the axis.
+    far = ", far above" if bound.error.size and bound.error.min() > 1000 * measured.error.max() else ""
     layers: list[Layer] = [
-        Line(bound.at, bound.error, "paper's bound", style.METHOD["bound"], dash="dashed", fit=False),
+        Line(bound.at, bound.error, f"paper's bound{far}", style.METHOD["bound"], dash="dashed", fit=False),
         Line(equispaced.at, equispaced.error, "equally spaced", style.METHOD["equispaced"]),
         Line(measured.at, measured.error, "measured", style.METHOD["barycentric"], marker="circle"),
         _chosen(result.n, result),

@@ -32,6 +32,7 @@ class Series:
     color: str = style.BLUE
     _: KW_ONLY
     fit: bool = True  # whether the axes stretch to hold it
+    ornament: bool = False  # such as a marker's outline, which is not among the plotted numbers
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -230,6 +231,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     _: KW_ONLY
     wide: bool = False
+    saved: bool = False  # whether the saved figure and the plotted numbers hold it too
 
 
 @dataclass(frozen=True)
@@ -255,17 +257,32 @@ def error_chart(title: str, xlabel: str, layers: Sequence[Layer], rounding: floa
 NUMBER_COLUMNS = ("plot", "series", "x_name", "x", "y_name", "y", "z")
 
 
+def _points(layer: Series | Heatmap, unnamed: str) -> Iterator[tuple[str, float, float, object]]:
+    """The series, x, y and z of each point that is drawn. A map of categories has a series for each."""
+    label, x, y = layer.label or unnamed, floats(layer.x), floats(layer.y)
+    if isinstance(layer, Series):
+        drawn = ~np.isnan(y)
+        yield from ((label, xk, yk, "") for xk, yk in zip(x[drawn].tolist(), y[drawn].tolist(), strict=True))
+        return
+    z = floats(layer.z)
+    for xk, yk, zk in zip(*(column[~np.isnan(z)].tolist() for column in (*np.meshgrid(x, y), z)), strict=True):
+        yield layer.categories[int(zk)][0] if layer.categories else label, xk, yk, zk
+
+
+def _cells(table: Table) -> Iterator[tuple[object, ...]]:
+    """A row of the table is a series, and each further cell one of its values."""
+    for name, *cells in table.rows:
+        for heading, cell in zip(table.header[1:], cells, strict=True):
+            yield table.title, name, "", "", heading, cell, ""
+
+
 def numbers(plots: Sequence[Plot]) -> Iterator[tuple[object, ...]]:
     """Every plotted number, one point a row, under `NUMBER_COLUMNS`."""
     for plot in plots:
         if isinstance(plot, Table):
+            yield from _cells(plot) if plot.saved else ()
             continue
         for layer in plot.layers if isinstance(plot, Chart) else [plot.colors]:
-            if isinstance(layer, Guides):
-                continue
-            x, y = floats(layer.x), floats(layer.y)
-            columns = (
-                [*np.meshgrid(x, y), floats(layer.z)] if isinstance(layer, Heatmap) else [x, y, np.full(x.size, "")]
-            )
-            for xk, yk, zk in zip(*(column.ravel().tolist() for column in columns), strict=True):
-                yield plot.title, layer.label or plot.ylabel, plot.xlabel, xk, plot.ylabel, yk, zk
+            if isinstance(layer, Heatmap) or (isinstance(layer, Series) and not layer.ornament):
+                for label, x, y, z in _points(layer, plot.ylabel):
+                    yield plot.title, label, plot.xlabel, x, plot.ylabel, y, z

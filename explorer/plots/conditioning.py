@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.core.checks import Array
 from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, error_chart
 from explorer.studies.conditioning import GRID, ConditioningResult
@@ -15,17 +16,26 @@ def _against_n(result: ConditioningResult, quantity: str) -> list[Layer]:
     return [*layers, Dots([result.n] * len(chosen), chosen, "your choice", style.GREY, marker="ring", size=13)]
 
 
+def _slope_guide(n: Array, values: Array, slope: str) -> Line:
+    return Line(n, values, f"slope {slope}", style.GREY, dash="dashed", width=1.5, fit=False, ornament=True)
+
+
 def condition_numbers(result: ConditioningResult) -> Chart:
-    layers = _against_n(result, "condition")
+    """The guide runs a decade below the curve that it goes with."""
+    sweep = result.against_n["differentiation"]
+    n, anchor = sweep.at[sweep.at >= 16], sweep.condition[sweep.at == 32]
+    layers = [_slope_guide(n, anchor / 10 * (n / 32) ** 4, "4: n⁴"), *_against_n(result, "condition")]
     return Chart(
         "Condition number against n", "degree n", "condition number", layers, logx=True, whole_x=True, logy=True
     )
 
 
 def errors(result: ConditioningResult) -> Chart:
-    return error_chart(
-        "Worst error against n", "degree n", _against_n(result, "error"), result.rounding, logx=True, whole_x=True
-    )
+    guide = _slope_guide(np.empty(0), np.empty(0), "")
+    if law := result.power_law:
+        guide = _slope_guide(law.degrees, law.factor / 10 * law.degrees**law.slope, f"−{-law.slope:.1f}")
+    layers = [guide, *_against_n(result, "error")]
+    return error_chart("Worst error against n", "degree n", layers, result.rounding, logx=True, whole_x=True)
 
 
 def solutions(result: ConditioningResult) -> Chart:

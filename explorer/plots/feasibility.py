@@ -14,9 +14,9 @@ def margin_map(result: FeasibilityResult) -> Chart:
     # On a fine grid a failure is thinner than a pixel, so it gets a marker, edged to stand out from every colour.
     layers: list[Layer] = [
         Heatmap(result.ns, result.across, result.margins.T, "margin", scale="log", limits=(1e-10, 1)),
-        Dots(*result.failures, "", "#ffffff", marker="diamond", size=19),
+        Dots(*result.failures, "", "#ffffff", marker="diamond", size=19, ornament=True),
         Dots(*result.failures, "divides by zero", style.RED, marker="diamond", size=14),
-        Dots([n], [chosen], "", "#ffffff", marker="ring", size=23),
+        Dots([n], [chosen], "", "#ffffff", marker="ring", size=23, ornament=True),
         Dots([n], [chosen], "your pair", style.PURPLE, marker="ring", size=20),
     ]
     by_m = result.kind == "fixed"
@@ -42,13 +42,14 @@ def closest_approach(result: FeasibilityResult) -> Chart:
     low, high = np.r_[-1, detail.nodes, 1].take([found.i + 1 - _NEIGHBOURS, found.i + 1 + _NEIGHBOURS], mode="clip")
     x, values = detail.curve
     seen = (low <= x) & (x <= high)
+    verdict = "collision" if found.collides else "closest node"
     layers: list[Layer] = [
         Guides([found.limit] if found.limit <= high else [], "upper limit"),
         Line(x, np.where(seen, values, np.nan), "", style.GREY, width=1.5),
         Dots(detail.nodes, 0 * detail.nodes, "nodes", style.GREY, marker="square"),
         Dots(*detail.more_points, "with one more", style.ORANGE, marker="triangle", size=9, fit=False),
         Dots(*detail.points, "Legendre points", style.BLUE, size=8, fit=False),
-        Line([found.node] * 2, [0, 1], "collision" if found.collides else "closest node", style.RED, dash="dotted"),
+        Line([found.node] * 2, [0, 1], verdict, style.RED, dash="dotted", ornament=True),
     ]
     title = f"Row {found.j}: Legendre point {found.k} {'lands on' if found.collides else 'misses'} node {found.i}"
     if not found.collides:
@@ -67,4 +68,5 @@ def cures(result: FeasibilityResult) -> Table:
         for cure in result.detail.cures
     ]
     subject = "the matrix" if result.kind == "square" else f"row {result.detail.approach.j}"
-    return Table(f"What each cure does to {subject}", ("Construction", "Margin", "Error on polynomials"), rows)
+    header = "Construction", "Margin", "Error on polynomials"
+    return Table(f"What each cure does to {subject}", header, rows, saved=True)

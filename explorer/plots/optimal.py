@@ -13,7 +13,7 @@ _OPTIMAL = style.METHOD["optimal"]
 
 
 def _chosen(x: float, y: float, label: str) -> Dots:
-    return Dots([x], [y], label, style.RED, marker="ring", size=13)
+    return Dots([x], [y], label, style.RED, marker="ring", size=13, ornament=not label)
 
 
 def eta_curve(result: OptimalResult) -> Chart:
@@ -41,7 +41,7 @@ def across_interval(result: OptimalResult) -> Chart:
 def adjoint_nodes(result: OptimalResult) -> Chart:
     matrix, row = result.matrix, result.row
     layers: list[Layer] = [
-        Line([-1, 1], [-1, 1], "end of the integral", style.GREY, dash="dashed", width=1),
+        Line([-1, 1], [-1, 1], "end of the integral", style.GREY, dash="dashed", width=1, ornament=True),
         Dots(matrix.nodes.ravel(), np.repeat(matrix.points, result.m + 1), "nodes of each row", _OPTIMAL, size=4),
         Dots(row.nodes[0], np.full(result.m + 1, result.x), "your x", style.RED, marker="ring", size=8),
     ]

@@ -42,7 +42,7 @@ def region(result: StabilityResult) -> Chart:
         Guides(0.0),
         *_by_side(R.poles, "poles", "poles on the left"),
     ]
-    return Chart("The stability region", "Re λh", "Im λh", layers)
+    return Chart(f"The stability region of {style.counted(result.n + 1, 'stage')}", "Re λh", "Im λh", layers)
 
 
 def verdict_map(result: StabilityResult) -> Chart:
@@ -50,7 +50,9 @@ def verdict_map(result: StabilityResult) -> Chart:
         Heatmap(result.ns, result.alphas, result.verdicts, "verdict", categories=_VERDICTS),
         Dots([result.n], [result.alpha], "your pair", style.PURPLE, marker="ring", size=13),
     ]
-    return Chart("Where the method is A-stable", "degree n", "α", layers, whole_x=True, hint="Click a pair.")
+    return Chart(
+        "Where the method is A-stable", "degree n = stages − 1", "α", layers, whole_x=True, hint="Click a pair."
+    )
 
 
 def damping(result: StabilityResult) -> Chart:

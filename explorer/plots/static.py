@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from explorer.core.checks import Array
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table, floats
 
 if TYPE_CHECKING:
@@ -99,6 +100,30 @@ def _set_ticks(axis: Any, log: bool, whole: bool) -> None:
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
 
 
+def _in_units(values: Array, label: str) -> tuple[float, str]:
+    """A power of ten to divide by, and the label that says so. Matplotlib would print it apart, or over a title."""
+    top = np.abs(values[np.isfinite(values)]).max(initial=0)
+    if top <= 1e-300 or 1e-2 <= top < 1e4:
+        return 1.0, _plain(label)
+    power = math.floor(math.log10(top))
+    return 10.0**power, rf"{_plain(label)} / $10^{{{power}}}$"
+
+
+def _draw_heatmap(axes: Any, heatmap: Heatmap) -> None:
+    z, (low, high), label = floats(heatmap.z), heatmap.color_limits, _plain(heatmap.label)
+    if heatmap.scale == "log":
+        z = np.maximum(z, low)
+    elif not heatmap.categories:
+        unit, label = _in_units(floats([low, high]), heatmap.label)
+        z, heatmap = z / unit, replace(heatmap, limits=(low / unit, high / unit))
+    x, y = heatmap.edges
+    placing = {"extent": (*x, *y), "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    image = axes.imshow(z, **placing, **_colors(heatmap))
+    axes.grid(False)
+    if not heatmap.categories:
+        axes.figure.colorbar(image, ax=axes, label=label, pad=0.02)
+
+
 def _draw_chart(axes: Any, chart: Chart) -> None:
     xlim, ylim = chart.limits
     axes.set(xscale="log" if chart.logx else "linear", yscale="log" if chart.logy else "linear", xlim=xlim, ylim=ylim)
@@ -108,13 +133,7 @@ def _draw_chart(axes: Any, chart: Chart) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     for layer in chart.layers:
         if isinstance(layer, Heatmap):
-            z = np.maximum(floats(layer.z), layer.color_limits[0]) if layer.scale == "log" else floats(layer.z)
-            x, y = layer.edges
-            placing = {"extent": (*x, *y), "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-            image = axes.imshow(z, **placing, **_colors(layer))
-            axes.grid(False)
-            if not layer.categories:
-                axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.05, 1)), label=_plain(layer.label))
+            _draw_heatmap(axes, layer)
         elif isinstance(layer, Guides):
             for place in floats(layer.at):
                 (axes.axvline if layer.axis == "x" else axes.axhline)(place, **_look(layer))
@@ -130,12 +149,8 @@ def _falls_below(chart: Chart) -> bool:
 
 
 def _draw_surface(axes: Any, surface: Surface) -> None:
-    z = floats(surface.z)
-    top = np.abs(z[np.isfinite(z)]).max(initial=0)
-    label = _plain(surface.zlabel)
-    if top > 1e-300 and not 1e-2 <= top < 1e4:  # Matplotlib would set the factor on its side, apart from the label
-        power = math.floor(math.log10(top))
-        surface, label = replace(surface, z=z / 10.0**power), rf"{label} / $10^{{{power}}}$"
+    unit, label = _in_units(floats(surface.z), surface.zlabel)
+    surface = replace(surface, z=floats(surface.z) / unit)
     x, y = np.meshgrid(floats(surface.x), floats(surface.y))
     cells = {"rcount": _SURFACE_CELLS, "ccount": _SURFACE_CELLS, "linewidth": 0, "antialiased": False}
     axes.plot_surface(x, y, floats(surface.z), rasterized=True, **cells, **_colors(surface.colors))
@@ -154,9 +169,13 @@ def _draw_surface(axes: Any, surface: Surface) -> None:
 def _draw_table(axes: Any, table: Table) -> None:
     axes.axis("off")
     cells = [list(map(_plain, row)) for row in (table.header, *table.rows)]
-    drawn = axes.table(cells, loc="upper center", edges="B", cellLoc="left")
-    drawn.auto_set_column_width(range(len(table.header)))
-    drawn.scale(1, 1.4)
+    height = min(1, 0.12 * len(cells))
+    letters = [3 + max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = np.divide(letters, sum(letters))
+    drawn = axes.table(cells, colWidths=widths, bbox=(0, 1 - height, 1, height), edges="B", cellLoc="left")
+    for cell in drawn.get_celld().values():
+        cell.PAD = 0.02  # the type shrinks until every cell holds its text and this margin
+        cell.set_linewidth(0.5)
 
 
 def _draw_legend(owner: Any, legend: Legend, inches: float, **placing: Any) -> None:
@@ -184,25 +203,39 @@ def _shared_legend(legends: Sequence[Legend]) -> Legend:
     return merged if len(legends) > 1 and common and unambiguous else {}
 
 
+def _places(panels: Sequence[Plot], columns: int) -> list[tuple[int, slice]]:
+    """The row and the columns of each panel. A wide one has a row to itself, as on a page."""
+    places, cell = [], 0
+    for plot in panels:
+        span = columns if plot.wide else 1
+        row, column = divmod(cell + -cell % span, columns)
+        places.append((row, slice(column, column + span)))
+        cell = row * columns + column + span
+    return places
+
+
 def figure(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> "Figure":
-    """The plots as the lettered panels of one Matplotlib figure. Tables are left out, unless there is nothing else."""
+    """The plots as the lettered panels of one Matplotlib figure. A table must be `saved`, or stand alone."""
     from matplotlib.figure import Figure
     from matplotlib.transforms import offset_copy
 
-    panels = [plot for plot in plots if not isinstance(plot, Table)] or plots
+    panels = [plot for plot in plots if not isinstance(plot, Table) or plot.saved] or plots
     charts = [plot for plot in panels if isinstance(plot, Chart)]
     shared = _shared_legend([chart.legend for chart in charts])
     columns = min(columns, len(panels))
-    rows = math.ceil(len(panels) / columns)
+    places = _places(panels, columns)
+    rows = places[-1][0] + 1
     width = max(_PANEL_INCHES[0] * columns, _LEAST_WIDTH)
     height = rows * (_PANEL_INCHES[1] + (0 if shared else 0.4)) + 0.5
     drawing = Figure(figsize=(width, height))
     drawing.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08, wspace=0.03)
 
+    grid = drawing.add_gridspec(rows, columns)
     for place, plot in enumerate(panels):
-        axes = drawing.add_subplot(rows, columns, place + 1, projection="3d" if isinstance(plot, Surface) else None)
+        axes = drawing.add_subplot(grid[places[place]], projection="3d" if isinstance(plot, Surface) else None)
+        inches = width if plot.wide else width / columns
         letter = f"({chr(ord('a') + place)}) " if 1 < len(panels) <= 26 else ""
-        axes.set_title(_wrapped(letter + plot.title, width / columns - 0.2), fontsize=_TEXT, loc="left", pad=8)
+        axes.set_title(_wrapped(letter + plot.title, inches - 0.2), fontsize=_TEXT, loc="left", pad=8)
         if isinstance(plot, Table):
             _draw_table(axes, plot)
             continue
@@ -215,7 +248,7 @@ def figure(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> "Figu
         _draw_chart(axes, plot)
         if plot.legend and not shared:
             beneath = {"bbox_to_anchor": (0.5, 0), "bbox_transform": offset_copy(axes.transAxes, drawing, y=-0.45)}
-            _draw_legend(axes, plot.legend, width / columns - 1.2, loc="upper center", **beneath)
+            _draw_legend(axes, plot.legend, inches - 1.2, loc="upper center", **beneath)
 
     remark = _BELOW_AXIS if any(map(_falls_below, charts)) else ""
     if shared:

@@ -14,6 +14,19 @@ def _changes_sign(u: Array) -> bool:
     return bool(min(u.max(), -u.min()) > 0.05 * np.abs(u).max())
 
 
+def _against(result: TelegraphResult) -> str:
+    return "" if result.exact_fits else ", by the adaptive solution"
+
+
+def _reference_name(result: TelegraphResult) -> str:
+    return "exact" if result.exact_fits else "adaptive solution"
+
+
+def _doubt(result: TelegraphResult) -> Guides:
+    doubt = [result.doubt] if result.doubt > 1000 * result.rounding else []
+    return Guides(doubt, "reference in doubt below", style.RED, axis="y")
+
+
 def _surface(result: TelegraphResult, title: str, label: str, z: Array, diverging: bool) -> Surface:
     x, t = result.solution.x, result.solution.t
     return Surface(title, "x", "t", label, x[::2], t[::2], z[::2, ::2], diverging=diverging, height=_TOP_ROW)
@@ -25,8 +38,7 @@ def surface(result: TelegraphResult) -> Surface:
 
 
 def error_surface(result: TelegraphResult) -> Surface:
-    title = "Error" if result.exact_fits else "Difference from the given solution"
-    return _surface(result, title, "error", result.differences, False)
+    return _surface(result, f"Error{_against(result)}", "error", result.differences, False)
 
 
 def flat_map(result: TelegraphResult, share: float) -> Chart:
@@ -35,15 +47,19 @@ def flat_map(result: TelegraphResult, share: float) -> Chart:
         Heatmap(solution.x, solution.t, solution.u, "u", scale="diverging" if _changes_sign(solution.u) else "linear"),
         Guides(solution.t[result.moment(share)], "the moment shown", style.ORANGE, axis="y"),
     ]
-    return Chart("The solution from above", "x", "t", layers)
+    return Chart("The solution from above", "x", "t", layers, hint="Click to choose the moment.")
 
 
 def snapshot(result: TelegraphResult, share: float) -> Chart:
     solution, row = result.solution, result.moment(share)
-    x, exact = (np.empty(0), np.empty(0)) if result.exact is None else (solution.x, result.exact[row])
+
+    def curve(u: Array | None) -> tuple[Array, Array]:
+        return (np.empty(0), np.empty(0)) if u is None else (solution.x, u[row])
+
     layers = [
         Line(solution.x, solution.u[row], "computed", style.BLUE, width=3),
-        Line(x, exact, "exact" if result.exact_fits else "given", style.ORANGE, dash="dashed"),
+        Line(*curve(result.reference), _reference_name(result), style.ORANGE, dash="dashed"),
+        Line(*curve(None if result.exact_fits else result.exact), "given, but no solution", style.GREY, dash="dotted"),
     ]
     low, high = float(solution.u.min()), float(solution.u.max())  # of the whole run, so the axis keeps still in play
     margin = 0.07 * max(high - low, 1e-6 * max(high, -low)) or 1
@@ -54,8 +70,9 @@ def error_snapshot(result: TelegraphResult, share: float) -> Chart:
     solution, row = result.solution, result.moment(share)
     errors = result.differences
     layers: list[Layer] = [
-        Guides(errors.max(), "largest of the run", style.RED, axis="y"),
-        Line(solution.x, errors[row], "|computed − exact|", style.BLUE),
+        _doubt(result),
+        Guides(errors.max(), "largest of the run", style.ORANGE, axis="y"),
+        Line(solution.x, errors[row], f"|computed − {_reference_name(result)}|", style.BLUE),
     ]
     return error_chart(f"Error at t = {solution.t[row]:.4g}", "x", layers, result.rounding)
 
@@ -64,15 +81,10 @@ def convergence(result: TelegraphResult) -> Chart:
     degrees, errors = result.convergence.degrees, result.convergence.errors
     chosen = ([], []) if result.n is None else ([result.n], [result.error])
     layers: list[Layer] = [
-        Guides(
-            [result.doubt] if result.doubt > 1000 * result.rounding else [],
-            "reference in doubt below",
-            style.RED,
-            axis="y",
-        ),
+        _doubt(result),
         Line(degrees, errors["hadamard"], "the paper's matrices", style.METHOD["hadamard"], marker="square"),
         Line(degrees, errors["exact"], "exact matrices", style.METHOD["exact"], marker="circle"),
         Dots(*chosen, "your choice", style.GREY, marker="ring", size=13),
     ]
-    against = "" if result.exact_fits else ", by the adaptive solution"
-    return error_chart(f"Worst error of one polynomial{against}", "degree n", layers, result.rounding, whole_x=True)
+    title = f"Worst error of one polynomial{_against(result)}"
+    return error_chart(title, "degree n", layers, result.rounding, whole_x=True)

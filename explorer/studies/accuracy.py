@@ -38,6 +38,7 @@ _DERIVATIVE_BOUNDS: dict[str, Callable[[int], float]] = {
     "sin(20x)": lambda k: 20**k,
 }
 _BOUND_DEGREE = 120  # past this, those bounds overflow
+_TOPS = (40, 100, 250, limits.PAGE_DEGREE)  # where the sweep over n may end
 EQUISPACED_DEGREE = 100  # well before this, equally spaced nodes have lost every digit
 
 
@@ -110,6 +111,20 @@ def _degrees(top: int) -> Array:
 
 
 @remembered
+def _converged_by(f: str) -> int:
+    """The first of `_TOPS` at which the error on Chebyshev's nodes is down to rounding.
+
+    If there is none, it is the last where the error is still plunging, and else the first: a power of n shows there.
+    """
+    exact, errors = reference(f), []
+    for top in _TOPS:
+        errors.append(_worst(exact, np.array([top]), lambda n: gauss_rule(int(n), 0.0)).error[0])
+        if errors[-1] <= 100 * EPS * exact.size:
+            return top
+    return _TOPS[-1] if errors[-1] < errors[-2] / 1000 else _TOPS[0]
+
+
+@remembered
 def _against_n(f: str, alpha: float, ends: str | None, top: int) -> Errors:
     return _worst(reference(f), _degrees(top), lambda n: gauss_rule(int(n), alpha, ends=ends))
 
@@ -160,7 +175,7 @@ def accuracy(f: str, n: int, alpha: float, *, ends: str | None = None, equispace
     """The errors of the rule (n, α) on the formula `f`, and of its neighbours in n and in α."""
     exact = reference(f)
     rule = gauss_rule(checks.integer("n", n, 0, limits.PAGE_DEGREE), alpha, ends=ends)
-    top = next(top for top in (40, 100, 250, limits.PAGE_DEGREE) if n <= top)
+    top = max(next(top for top in _TOPS if n <= top), _converged_by(f))
     if exact.singular_ends and equispaced:
         raise InputError(
             f"Equally spaced nodes include x = {exact.singular_ends[0]:g}, where f is not finite.", argument="f"

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError, collect_warnings
@@ -18,6 +20,7 @@ from explorer.studies.cache import remembered
 POINTS, MOMENTS = 401, 201
 REPEATED = ("exact", "hadamard")
 _DEGREES = (*range(2, 21, 2), 24, 28, 32, 40, 48, 64, 80, 96)
+_REACH = 3  # points of the grid on either side, over which the adaptive solution smears a jump
 _SHARES = (np.arange(512) + np.sqrt(0.3)) / 512
 
 
@@ -97,8 +100,9 @@ class TelegraphResult:
     convergence: Convergence
     error: float  # against the exact solution where that fits, else against the adaptive one; NaN without either
     doubt: float  # how far that reference may be off
+    reference: Array | None  # its values, unless it is the solution itself
 
-    @property
+    @cached_property
     def size(self) -> float:
         return float(np.abs(self.exact if self.exact is not None and self.exact_fits else self.solution.u).max())
 
@@ -106,15 +110,16 @@ class TelegraphResult:
     def rounding(self) -> float:
         return EPS * (self.size or 1)
 
-    @property
+    @cached_property
     def differences(self) -> Array:
-        """|u − the given exact solution| on the grid, or NaN if none is given."""
-        return np.abs(self.solution.u - (np.nan if self.exact is None else self.exact))
+        """|u − the reference| on the grid, or NaN without one."""
+        return np.abs(self.solution.u - (np.nan if self.reference is None else self.reference))
 
     @property
     def worst(self) -> float:
-        """The error where it is known, and else its estimate."""
-        return self.error if self.exact_fits else self.solution.estimate
+        """The error where a far better reference shows it, and else its estimate."""
+        measured = self.exact_fits or (self.reference is not None and self.doubt < self.error / 100)
+        return self.error if measured else self.solution.estimate
 
     @property
     def digits(self) -> int:
@@ -138,7 +143,8 @@ def telegraph(case: Case, n: int | None, alpha: float = 0.0, repeated: str = "ex
     truth, doubt, fits = _reference(case)
     error = math.nan if truth is None else float(np.abs(solution.u - truth).max())
     top = next(degree for degree in _DEGREES if degree >= min(n or 0, _DEGREES[-1]) and degree >= 20)
-    return TelegraphResult(solution, n, exact, fits, _corners(case), _convergence(case, alpha, top), error, doubt)
+    reference, convergence = truth if fits or n is not None else None, _convergence(case, alpha, top)
+    return TelegraphResult(solution, n, exact, fits, _corners(case), convergence, error, doubt, reference)
 
 
 def _grid(problem: Problem) -> tuple[Array, Array]:
@@ -204,6 +210,18 @@ def _meets_the_equation(case: Case) -> bool:
     return not (np.abs(terms.sum(axis=0)) > allowed).any()
 
 
+def _strays(exact: Array, adaptive: Sampled) -> bool:
+    """Whether the two differ anywhere by more than the adaptive solution can be wrong there.
+
+    A jump makes its estimate as large as u, but it is that wrong only where it varies that much itself.
+    """
+    gap, size = np.abs(exact - adaptive.u), np.abs(adaptive.u).max()
+    around = sliding_window_view(np.pad(adaptive.u, ((0, 0), (_REACH, _REACH)), "edge"), 2 * _REACH + 1, axis=1)
+    off = gap > 2 * np.ptp(around, axis=2) + 0.01 * size
+    in_pairs = off[:, 1:] & off[:, :-1]  # on a jump itself, a formula may take any value
+    return bool(gap.max() > 10 * adaptive.estimate + 1e-12 * size or in_pairs.any())
+
+
 @remembered
 def _reference(case: Case) -> tuple[Array | None, float, bool]:
     """The best values to measure errors by, how far they may be off, and whether they are the exact solution's."""
@@ -213,10 +231,9 @@ def _reference(case: Case) -> tuple[Array | None, float, bool]:
     except SolveError:
         fits = exact is not None and _meets_the_equation(case)
         return exact if fits else None, 0.0, fits
-    if exact is not None:
-        gap, size = np.abs(exact - adaptive.u), np.abs(adaptive.u).max()
-        # A jump makes the estimate as large as u, but only near the jump. So the bulk must agree too.
-        if gap.max() <= 10 * adaptive.estimate + 1e-12 * size and np.median(gap) <= 0.01 * size:
+    if exact is not None and not _strays(exact, adaptive):
+        sure = adaptive.estimate < 1e-6 * np.abs(adaptive.u).max()
+        if sure or _meets_the_equation(case):
             return exact, 0.0, True
     return adaptive.u, adaptive.estimate, False
 

@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 
@@ -37,6 +39,19 @@ def test_the_snippet_gives_the_pages_margins(kind):
     names = {}
     exec(page.snippet(page.result, page.state), names)
     assert (names["margins"].reshape(4, -1) == page.result.margins).all()
+
+
+def test_the_files_hold_the_cures_and_each_marked_pair_once():
+    page = Feasibility(top=20)
+    files = page.downloads(page.result, page.state)
+    rows = list(csv.DictReader(files["Plotted numbers CSV"].content().decode().splitlines()))
+    marked = [(row["series"], row["x"]) for row in rows if row["y_name"] == "α" and row["series"] != "margin"]
+    assert marked == [("divides by zero", "4.0"), ("divides by zero", "16.0"), ("your pair", "4.0")]
+    assert "nan" not in {row["y"] for row in rows}
+    cures = {row["series"]: row["y"] for row in rows if row["y_name"] == "Error on polynomials"}
+    assert cures["Algorithm 1 as printed"] == "divides by zero"
+    assert float(cures["Algorithm 3 corrected"]) < 1e-14
+    assert b"Algorithm 3 corrected" in files["Figure SVG"].content()
 
 
 def test_in_the_browser(visit):

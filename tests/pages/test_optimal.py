@@ -7,7 +7,9 @@ from tests.browsing import until
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({}, "56 times smaller than Chebyshev's. The worst of 20 points is 1.5 times smaller"),
+        ({}, "6.4e-12, 56 times smaller than Chebyshev's. The worst of 20 points is 8.1e-10, 1.5 times smaller"),
+        ({}, "A fixed α does better: α = 1 gives 3.1e-12 at x = -0.8."),
+        ({"f": "|x - 0.3|"}, "A fixed α does better: α = 0 gives 0.0084 at worst."),
         ({"f": "log(1 + x)"}, "times larger than Chebyshev's"),
         ({"m": 20}, "too small to measure"),
         ({"f": "0"}, "too small to measure"),
@@ -22,6 +24,11 @@ from tests.browsing import until
 def test_the_words_follow_the_numbers(values, words):
     outcome = Optimal(**values).runner.current()
     assert words in " ".join([outcome.answer, *outcome.notes])
+
+
+@pytest.mark.parametrize("values", [{"alpha": 2}, {"m": 20}])
+def test_no_fixed_alpha_is_praised_when_it_loses_or_only_rounding_differs(values):
+    assert "does better" not in Optimal(**values).runner.current().answer
 
 
 def test_in_the_browser(visit):

@@ -113,3 +113,13 @@ def test_the_links_of_the_manual_open_as_they_are_written():
     opened = [links.read(links.parse(query)) for query in targets.values()]
     assert [notice for link in opened for notice in link.notices] == []
     assert {link.values.get("figure") for link in opened} >= set(EXHIBITS)
+
+
+def test_the_printed_numbers_can_be_saved_and_have_verdicts_only_at_the_papers_settings():
+    def saved(**values):
+        page = Paper(figure="figure-7", **values)
+        return page.downloads(page.result, page.state)["Printed against computed CSV"].content().decode("ascii")
+
+    assert "Least condition number,35.27,35.27,agrees" in saved()
+    assert "4.201e-13 at alpha = -0.4" in saved()
+    assert "agrees" not in saved(alphas="1/2")

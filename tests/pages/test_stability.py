@@ -9,7 +9,8 @@ from tests.browsing import until
     ("settings", "words"),
     [
         ({}, "Yes: it is A-stable. But"),
-        ({"n": 8, "alpha": 2}, "No: with 2 eigenvalues in the left half-plane"),
+        ({"n": 8, "alpha": 2}, "9 stages (n = 8). No: with 2 eigenvalues in the left half-plane"),
+        ({"n": 7, "alpha": 2}, "8 stages (n = 7). Yes"),
         ({"n": 2, "alpha": 0.5, "ends": "right"}, "L-stable"),
         ({"n": 8, "alpha": 0, "ends": "right"}, "Nearly: stiff modes die, but it is not A-stable"),
         ({"n": 8, "alpha": 1.4, "ends": "right"}, "Not for waves"),

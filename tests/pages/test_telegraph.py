@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 from explorer.core import InputError
 from explorer.pages import Telegraph
+from explorer.plots.style import number
 from tests.browsing import until
 
 
@@ -24,7 +27,25 @@ from tests.browsing import until
 def test_the_words_follow_the_numbers(values, words):
     outcome = Telegraph(**values).runner.current()
     assert words in " ".join([outcome.answer, *outcome.notes])
-    assert ("error" in outcome.plots) == bool(outcome.state.exact)
+    assert ("error" in outcome.plots) == (outcome.result.reference is not None)
+
+
+def test_once_the_exact_solution_is_out_of_date_errors_are_plotted_against_the_adaptive_one(capsys):
+    page = Telegraph(b1="1")
+    outcome = page.runner.current()
+    true = np.abs(page.result.solution.u - Telegraph(b1="1", automatic=True).result.solution.u)
+    assert outcome.plots["error-snapshot"].layers[-1].y == pytest.approx(true[70])
+    assert outcome.plots["error"].z.max() <= true.max() < 1e-4
+    assert outcome.answer.endswith(f"{number(true.max())}.")
+    exec(page.snippet(page.result, page.state), {})
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(true.max())
+
+
+def test_only_the_answer_gives_the_error():
+    outcome = Telegraph(example="Plucked string").runner.current()
+    assert outcome.answer.endswith(f"the worst error is {number(outcome.result.differences.max())}.")
+    assert "Look for a kink" in outcome.notes[0]
+    assert not re.search(r"\de-\d", outcome.notes[0])
 
 
 def test_data_that_disagree_at_a_corner_are_not_blamed_on_the_degree():

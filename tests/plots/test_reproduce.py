@@ -17,8 +17,11 @@ def test_it_writes_the_named_files_and_compares_the_numbers(tmp_path, capsys):
         "figure-7.png": b"\x89PNG\r",
         "figure-7.pdf": b"%PDF-",
         "figure-7.csv": b"n,m,a",
+        "figure-7-printed.csv": b"Quant",
         "table-1.csv": b"n,pri",
+        "table-1-printed.csv": b"Quant",
     }
+    assert "Largest condition number,42.87,42.87,agrees" in (folder / "figure-7-printed.csv").read_text("ascii")
     with (folder / "table-1.csv").open() as file:
         first = next(csv.DictReader(file))
     assert float(first["hadamard_error"]) == pytest.approx(float(first["printed_error"]), rel=1e-3)

@@ -2,6 +2,7 @@ import threading
 
 import matplotlib
 import numpy as np
+import pytest
 
 from explorer.plots import static
 from explorer.plots.charts import Chart, Heatmap, Line, Surface
@@ -46,3 +47,11 @@ def test_a_surface_is_saved_as_it_was_turned(monkeypatch):
     with static.seen_from({"Turned": (50, -120)}):
         views = drawn(monkeypatch, surfaces, lambda figure: [(axes.elev, axes.azim) for axes in figure.axes])
     assert views == [(50, -120), (24, 38)]
+
+
+def test_a_colour_bar_has_its_power_of_ten_in_its_label(monkeypatch):
+    chart = Chart("Tiny", "x", "y", [Heatmap([0, 1], [0, 1], 4e-16 * np.eye(2), "difference", scale="diverging")])
+    bar = drawn(monkeypatch, [chart], lambda figure: figure.axes[1].yaxis)
+    assert bar.get_label_text() == "difference / $10^{-16}$"
+    assert bar.get_view_interval() == pytest.approx([-4, 4])
+    assert bar.get_offset_text().get_text() == ""

@@ -19,7 +19,8 @@ def test_errors_are_against_the_true_integral():
 @pytest.mark.parametrize("text", list(FUNCTIONS.values())[:5])
 def test_the_bound_lies_above_the_error(text, alpha):
     result = accuracy(text, 10, alpha)
-    assert (result.against_n["barycentric"].error <= result.against_n["bound"].error + 20 * result.rounding).all()
+    measured, bound = result.against_n["barycentric"], result.against_n["bound"]
+    assert (measured.error[np.isin(measured.at, bound.at)] <= bound.error + 20 * result.rounding).all()
 
 
 def test_there_is_no_bound_without_a_known_derivative_or_off_gauss_nodes():
@@ -44,3 +45,10 @@ def test_no_digit_is_claimed_beyond_the_reference():
 def test_an_error_that_vanishes_only_at_the_nodes_earns_no_digits(text, n, ends):
     assert [accuracy(text, n, alpha, ends=ends).digits for alpha in (0.5, 5)] == [0, 0]
     assert accuracy("x^3", 3, 0.5, ends=ends).digits >= 14
+
+
+@pytest.mark.parametrize(("text", "top"), [("exp(x)", 40), ("sin(20x)", 100), ("1/(1 + 25x^2)", 250)])
+def test_the_error_is_followed_until_it_has_converged(text, top):
+    sweep = accuracy(text, 12, 0.0).against_n["barycentric"]
+    assert sweep.at[-1] == top
+    assert sweep.error[-1] < 1e-14

@@ -19,3 +19,16 @@ def test_a_large_alpha_costs_digits():
     assert lost[1] < 0.01
     assert lost[5] == pytest.approx(3.3, abs=0.4)
     assert lost[10] == pytest.approx(7.5, abs=0.4)
+
+
+@pytest.mark.parametrize(("u", "slope"), [("|x|^5", -4), ("|x|^3", -2), ("(1 + x)^2.5", -5), ("1/(1 + 400x^2)", None)])
+def test_an_error_that_falls_as_a_power_of_n_has_its_slope(u, slope):
+    result = conditioning(u, 8, 0.0)
+    assert not result.spiked
+    assert (result.power_law and result.power_law.slope) == pytest.approx(slope, abs=0.15)
+
+
+@pytest.mark.parametrize(("u", "spiked"), [("|x - 0.3|", True), ("exp(x) + 1e-6 step(x)", True), ("|x + 2|", False)])
+def test_only_a_kink_or_a_jump_in_the_interval_stops_convergence(u, spiked):
+    result = conditioning(u, 8, 0.0)
+    assert (result.spiked, result.power_law) == (spiked, None)

@@ -41,6 +41,21 @@ def test_a_wrong_exact_solution_is_not_believed():
     assert result.error < 1e-11
 
 
+@pytest.mark.parametrize(
+    ("exact", "fits"),
+    [
+        ("step(t - x)", True),
+        ("step(t - 2x)", False),
+        ("step(t - 1.05x)", False),
+        ("step(t - 0.9x)", False),
+        ("step(t - x) (1 + 0.001 x (t - x))", False),
+        ("step(t - x) + step(0.02 - |x - 0.8|) step(0.02 - |t - 0.3|)", False),
+    ],
+)
+def test_beside_a_jump_only_the_right_solution_is_believed(exact, fits):
+    assert telegraph(Case(left="step(t)", time="0.9", exact=exact), None).exact_fits == fits
+
+
 @pytest.mark.parametrize(("change", "fits"), [({}, True), ({"b2": "1"}, False), ({"v0": "0"}, False)])
 def test_an_exact_solution_is_checked_even_where_the_adaptive_solver_fails(change, fits, monkeypatch):
     def only_polynomials(*, n, **arguments):

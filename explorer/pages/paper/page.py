@@ -11,7 +11,7 @@ from explorer.pages.frame import fields
 from explorer.pages.frame.page import Download, Page, State
 from explorer.pages.paper.programs import program
 from explorer.plots import static
-from explorer.plots.charts import Plot, Table
+from explorer.plots.charts import Plot
 from explorer.plots.paper.catalogue import EXHIBITS
 from explorer.studies.paper.grids import alpha_list, degree_list
 
@@ -66,7 +66,7 @@ class Paper(Page):
         EXHIBITS["figure-7"].settings["alphas"],
         read=alpha_list,
         label="Values of α",
-        doc=f"Values from {limits.ALPHA_MIN} to {limits.PAPER_ALPHA:g}: a list, or a run first(step)last.",
+        doc=f"Values from {limits.ALPHA_MIN} to {limits.PAPER_ALPHA:g}, such as 0, 1/2, or a run first(step)last.",
     )
     alpha = _alpha("Parameter α")
     highlight = _alpha("Single out α", "The nearest of the values of α is drawn in colour, and the others in grey.")
@@ -135,11 +135,7 @@ class Paper(Page):
 
     def plots(self, result: Any, s: State) -> dict[str, Plot]:
         exhibit = EXHIBITS[s.figure]
-        header, rows = ["Quantity", "Printed", "Computed", "Verdict"], exhibit.claims(result)
-        if not exhibit.is_as_printed(vars(s)):
-            header = ["Quantity", "Printed, for the paper's settings", "Computed, for yours"]
-        table = Table("Printed against computed", header, [row[: len(header)] for row in rows], wide=True)
-        return {**exhibit.charts(result), "printed": table}
+        return {**exhibit.charts(result), "printed": exhibit.comparison(result, vars(s))}
 
     def clicked(self, plot: str, x: float, y: float) -> None:
         if plot.startswith("worst-") and self.runner.outcome:
@@ -152,7 +148,9 @@ class Paper(Page):
             return exhibit.images(result, [suffix])[suffix]
 
         figures = {f"Figure {x.upper()}": Download(f"{s.figure}.{x}", partial(image, x)) for x in static.FORMATS}
-        return {"Numbers CSV": Download(f"{s.figure}.csv", partial(exhibit.csv, result)), **figures}
+        numbers = Download(f"{s.figure}.csv", partial(exhibit.csv, result))
+        printed = Download(f"{s.figure}-printed.csv", partial(exhibit.comparison_csv, result, vars(s)))
+        return {"Numbers CSV": numbers, "Printed against computed CSV": printed, **figures}
 
     def snippet(self, result: Any, s: State) -> str:
         return program(result, s)

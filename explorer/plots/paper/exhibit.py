@@ -7,13 +7,15 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.files.tables import csv_bytes
 from explorer.plots import static
-from explorer.plots.charts import Plot
+from explorer.plots.charts import Plot, Table
 from explorer.studies.paper.grids import alpha_list, degree_list
 
 NOT_PRINTED = "–"
 QUOTED = "quoted, not recomputed"
 MACHINE = "depends on the machine"
 ROUNDING = 5e-13  # how far rounding can move an error of Examples 1 and 3, whose systems are not perfectly conditioned
+
+ASCII = str.maketrans({"α": "alpha", "−": "-", "–": "-"})
 
 _MEANINGS: dict[str, Callable[[Any], object]] = {
     "degrees": degree_list,
@@ -104,6 +106,18 @@ class Exhibit:
 
     def csv(self, result: Any) -> bytes:
         return csv_bytes(result.columns, result.rows())
+
+    def comparison(self, result: Any, settings: Mapping[str, Any]) -> Table:
+        """The claims. Away from the paper's settings they have no verdicts."""
+        header = ["Quantity", "Printed", "Computed", "Verdict"]
+        if not self.is_as_printed(settings):
+            header = ["Quantity", "Printed, for the paper's settings", "Computed, for yours"]
+        return Table("Printed against computed", header, [row[: len(header)] for row in self.claims(result)], wide=True)
+
+    def comparison_csv(self, result: Any, settings: Mapping[str, Any]) -> bytes:
+        table = self.comparison(result, settings)
+        rows = (["" if cell == NOT_PRINTED else cell.translate(ASCII) for cell in row] for row in table.rows)
+        return csv_bytes(table.header, rows)
 
     def images(self, result: Any, suffixes: Sequence[str]) -> dict[str, bytes]:
         """The figure in some of `static.FORMATS`. Its title credits the paper, and leaves numbering to the user."""

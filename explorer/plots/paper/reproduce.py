@@ -13,20 +13,18 @@ from explorer.core.progress import observing
 from explorer.files.output import write_whole
 from explorer.plots import static
 from explorer.plots.paper.catalogue import EXHIBITS
-from explorer.plots.paper.exhibit import Claim, Exhibit
+from explorer.plots.paper.exhibit import ASCII, Claim, Exhibit
 from explorer.plots.plain_text import aligned
 from explorer.plots.style import counted
 
 __all__ = ["reproduce"]
-
-_ASCII = str.maketrans({"α": "alpha", "−": "-", "–": "-"})
 
 
 def reproduce(folder: Path, names: Sequence[str] = ()) -> None:
     """Write the named ones of "figure-1" … "figure-10" and "table-1", or all, into a folder that is made if need be."""
     wanted = [checks.choice("name", name.strip().lower(), list(EXHIBITS)) for name in names] or list(EXHIBITS)
     exhibits = [EXHIBITS[name] for name in dict.fromkeys(wanted)]
-    paths = [Path(folder, f"{exhibit.name}.{suffix}") for exhibit in exhibits for suffix in ("csv", *_formats(exhibit))]
+    paths = [Path(folder, exhibit.name + ending) for exhibit in exhibits for ending in _endings(exhibit)]
     _prepare(Path(folder), paths)
 
     claims = {}
@@ -37,15 +35,16 @@ def reproduce(folder: Path, names: Sequence[str] = ()) -> None:
             result = exhibit.study(**exhibit.settings)
         # Draw every format first, so that an interruption does not leave one run's numbers beside another's picture.
         images = exhibit.images(result, static.FORMATS) if exhibit.has_figure else {}
-        for suffix, content in {"csv": exhibit.csv(result), **images}.items():
-            write_whole(Path(folder, f"{exhibit.name}.{suffix}"), content)
+        contents = exhibit.csv(result), exhibit.comparison_csv(result, exhibit.settings), *images.values()
+        for ending, content in zip(_endings(exhibit), contents, strict=True):
+            write_whole(Path(folder, exhibit.name + ending), content)
         claims[exhibit.name] = exhibit.claims(result)
         _say(f"{time.perf_counter() - start:5.1f} s")
     _say(f"Wrote {counted(len(paths), 'file')} in {folder}\n\n{_table(claims)}")
 
 
-def _formats(exhibit: Exhibit) -> tuple[str, ...]:
-    return static.FORMATS if exhibit.has_figure else ()
+def _endings(exhibit: Exhibit) -> list[str]:
+    return [".csv", "-printed.csv", *(f".{suffix}" for suffix in static.FORMATS if exhibit.has_figure)]
 
 
 def _prepare(folder: Path, paths: Sequence[Path]) -> None:
@@ -75,4 +74,4 @@ def _table(claims: dict[str, Sequence[Claim]]) -> str:
     rows = [["", "printed", "computed", ""]]
     for name, group in claims.items():
         rows += [[name, "", "", ""], *([f"  {quantity}", *rest] for quantity, *rest in group)]
-    return "\n".join(aligned([[cell.translate(_ASCII) for cell in row] for row in rows]))
+    return "\n".join(aligned([[cell.translate(ASCII) for cell in row] for row in rows]))

@@ -9,7 +9,8 @@ from explorer.core import checks, limits
 Grid = str | Sequence[float]
 
 
-_NUMBER = r"([-+]?(?:\d{1,9}(?:\.\d{0,20})?|\.\d{1,20})(?:e[-+]?\d{1,2})?)"
+_DECIMAL = r"(?:\d{1,9}(?:\.\d{0,20})?|\.\d{1,20})(?:e[-+]?\d{1,2})?"
+_NUMBER = rf"([-+]?(?:\d{{1,9}}/[1-9]\d{{0,8}}|{_DECIMAL}))"
 _ITEM = re.compile(rf"{_NUMBER}(?:\({_NUMBER}\){_NUMBER}|:{_NUMBER}:{_NUMBER})?", re.ASCII | re.IGNORECASE)
 
 
@@ -28,8 +29,10 @@ def alpha_list(alphas: Grid) -> tuple[float, ...]:
 
     >>> alpha_list("-0.2(0.1)0.1; 1")
     (-0.2, -0.1, 0.0, 0.1, 1.0)
+    >>> alpha_list("-1/4(1/4)1 / 2")
+    (-0.25, 0.0, 0.25, 0.5)
     """
-    values = _values("alphas", alphas, limits.PAPER_ALPHAS, "0, 0.5 or -0.25(0.25)2")
+    values = _values("alphas", alphas, limits.PAPER_ALPHAS, "0, 1/2, 0.7 or -0.25(0.25)2")
     return tuple(checks.real("alphas", alpha, limits.ALPHA_MIN, limits.PAPER_ALPHA) for alpha in values)
 
 
@@ -44,7 +47,7 @@ def _values(name: str, grid: Grid, most: int, example: str) -> list[float]:
 def _read(name: str, text: str, most: int, example: str) -> list[Fraction]:
     if len(text) > limits.FORMULA_LENGTH:
         raise checks.refusal(name, text, f"at most {limits.FORMULA_LENGTH} characters long")
-    closed_up = re.sub(r" ?([():]) ?", r"\1", " ".join(text.replace("−", "-").strip().strip("[]").split()))
+    closed_up = re.sub(r" ?([():/]) ?", r"\1", " ".join(text.replace("−", "-").strip().strip("[]").split()))
     values: list[Fraction] = []
     for item in re.findall(r"[^,; ]+", closed_up):
         match = _ITEM.fullmatch(item)
