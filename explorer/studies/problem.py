@@ -17,7 +17,7 @@ from explorer.core.formulas.arguments import declared_name, declared_names, para
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, read_system
+from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_system
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree
 from explorer.core.formulas.system import System
@@ -104,7 +104,8 @@ class Problem:
         return tuple(dict.fromkeys([*names, *in_ends]))
 
     def _names(self) -> dict[str, Any]:
-        return {"parameters": self.values, "unknowns": self.unknowns, "variable": self.variable}
+        variable = self.variable or likely_variable(self.equation, self.conditions, tuple(self.values), self.unknowns)
+        return {"parameters": self.values, "unknowns": self.unknowns, "variable": variable}
 
     @property
     def kind(self) -> str:
@@ -129,7 +130,8 @@ class Problem:
         solver, own = ("eigenvalues", ["count", "near"]) if self.system().has_eigenvalue else ("solve", ["guess"])
         plain = {"parameters": self.values, "guess": _one_or_list(self.guess)}
         names = ["parameters", *own, "unknowns", "variable", "n", "alpha", "tol"]
-        given = {name: getattr(self, name) for name in names if getattr(self, name) != DEFAULTS[name]}
+        settings = vars(self) | self._names() | {"parameters": self.parameters}
+        given = {name: settings[name] for name in names if settings[name] != DEFAULTS[name]}
         return SolverCall(solver, (equation, conditions, self.interval), {n: plain.get(n, given[n]) for n in given})
 
     def solve(self) -> Any:

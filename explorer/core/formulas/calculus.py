@@ -137,7 +137,7 @@ def _call_rule(node: Call, slopes: list[Node]) -> Node:
         (y, x), (dy, dx) = arguments, slopes
         return (x * dy - y * dx) / (x * x + y * y)
     if node.name == "where":
-        return _choice(arguments[0], *slopes[1:])
+        return _choice(arguments[0], *slopes[1:]) if slopes[2:] else call("where", arguments[0], slopes[1])
     if node.name == "step":
         return ZERO
     slope = slopes[0]  # min and max follow whichever argument leads

@@ -43,7 +43,7 @@ def _step(z: Any, at_zero: Any = 0.5) -> Any:
     return np.heaviside(z, at_zero)
 
 
-def _where(test: Any, yes: Any, no: Any) -> Any:
+def _where(test: Any, yes: Any, no: Any = np.nan) -> Any:
     return np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))[()]
 
 
@@ -109,7 +109,7 @@ FUNCTIONS: dict[str, Function] = {
     "floor": Function(np.floor, lambda f, z: ZERO),
     "ceil": Function(np.ceil, lambda f, z: ZERO),
     "step": Function(_step, None, "", 1, 2),
-    "where": Function(_where, None, "", 3, 3),
+    "where": Function(_where, None, "", 2, 3),
     "min": Function(lambda *values: reduce(np.minimum, values), None, r"\min", 2, 32),
     "max": Function(lambda *values: reduce(np.maximum, values), None, r"\max", 2, 32),
     "erf": Function(_special("erf"), lambda f, z: _gaussian(z)),

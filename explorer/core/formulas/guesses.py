@@ -7,10 +7,11 @@ from explorer.core import checks
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.checked import CheckedFunction, as_function
 from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.layout import tokens_of
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree, require_defined
-from explorer.core.formulas.syntax.splitting import split
-from explorer.core.formulas.syntax.tokens import plain_name, scan
+from explorer.core.formulas.syntax.splitting import equals_signs, split
+from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.system import System
 
 
@@ -44,7 +45,7 @@ def read_guess(
 def _by_unknown(unknowns: Sequence[str], given: Any, argument: str, shared: bool) -> list[Any]:
     if isinstance(given, str):
         source = Source(given, argument)
-        parts = [given[part[0].start : part[-1].end] for part in split(source, scan(source))]
+        parts = [given[part[0].start : part[-1].end] for part in split(source, tokens_of(source))]
         given = parts if len(parts) > 1 or _heading(unknowns, given, argument) else given if parts else None
     if isinstance(given, list | tuple) and len(given) <= len(unknowns):
         headings = [_heading(unknowns, item, argument) for item in given]
@@ -67,8 +68,8 @@ def _by_unknown(unknowns: Sequence[str], given: Any, argument: str, shared: bool
 
 def _heading(unknowns: Sequence[str], text: object, argument: str) -> str | None:
     """The u of "u = …"."""
-    tokens = scan(Source(text, argument)) if isinstance(text, str) else []
-    if not any(token.kind == "=" for token in tokens):
+    tokens = tokens_of(Source(text, argument)) if isinstance(text, str) else []
+    if not equals_signs(tokens):
         return None
     if tokens[0].text not in unknowns and len(unknowns) > 1:
         raise checks.refusal(argument, text, f"given for one of the unknowns ({', '.join(unknowns)})")

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Domain
-from explorer.core.errors import InputError
+from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.arguments import parameter_values
 from explorer.core.formulas.evaluation import require_finite
 from explorer.core.formulas.printing import to_text
@@ -29,6 +29,8 @@ def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns:
     system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
     if system.declarations:
         raise InputError(f"Write {system.declarations[0].text!r} as equations at the ends.", argument="conditions")
+    for caution in system.cautions:
+        warn_accuracy(caution)
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0

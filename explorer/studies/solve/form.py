@@ -13,7 +13,7 @@ from explorer.core.formulas.syntax.brackets import pair
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS
 from explorer.core.formulas.syntax.equations.statements import gather
-from explorer.core.formulas.syntax.tokens import scan
+from explorer.core.formulas.syntax.layout import tokens_of
 from explorer.core.formulas.tree import Variable
 from explorer.studies.problem import Problem
 
@@ -115,7 +115,7 @@ def check_alone(name: str, text: str) -> None:
             Problem("", "", _ends(text)).interval  # noqa: B018
     elif name in FORMULAS:
         source = Source(text, name)
-        pair(source, scan(source))
+        pair(source, tokens_of(source))
     elif text.strip() or name == "near":
         replace(Problem("", "", (0, 1)), **{name: text})  # type: ignore[arg-type]
 

@@ -30,13 +30,15 @@ _LOOKALIKES = {
     "|": "∣│ǀ",
     "<=": "≤⩽",
     ">=": "≥⩾",
+    "!=": "≠",
+    "&": "∧",
     "->": "→↦",
     ":=": "≔",
-    " ": "\u2062",  # the invisible times of word processors
+    " ": "\u2062▒█■",  # the invisible times of word processors, and Word's marks before an integrand and a table
     "\n": "\u2028\u2029\x85",
 }
 _COMMANDS = {"√": "sqrt", "∛": "cbrt", "∜": "fourthroot", "∞": "infty", "∫": "int", "±": "pm"}
-_COMMANDS |= {"∂": "partial", "∇": "nabla", "∆": "Delta", "△": "Delta"}
+_COMMANDS |= {"∂": "partial", "∇": "nabla", "∆": "Delta", "△": "Delta", "├": "leftblank", "┤": "rightblank"}
 _COMMANDS |= {"⌊": "lfloor", "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil"}
 # GLYPH ends a command that stands for one character, so that it never joins the letters after it.
 GLYPH = "\0"

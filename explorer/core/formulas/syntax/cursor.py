@@ -3,7 +3,7 @@
 from explorer.core import limits
 from explorer.core.formulas.syntax.brackets import pair
 from explorer.core.formulas.syntax.characters import Source, TextError
-from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
+from explorer.core.formulas.syntax.tokens import COMPARISONS, OPERAND_STARTS, Token
 
 
 class Cursor:
@@ -51,7 +51,7 @@ class Cursor:
         shown = f"“{self.typed(self.i, self.i + 1)}”"
         if token.kind == "'":
             return self.error("a prime belongs after an unknown or a bracket, in an equation.")
-        if token.kind in ("<", ">", "<=", ">="):
+        if token.kind in (*COMPARISONS, "&", "or", "~"):
             return self.error("a comparison must be in brackets, as in (x < 1), which is 1 where it holds and else 0.")
         if token.kind in ("*", "/", "^", "=") and (not self.i or before.kind not in (*OPERAND_STARTS, "close")):
             return self.error(f"a value is missing before {shown}.")

@@ -16,7 +16,7 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.cursor import Cursor, comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.spellings import Spelling
-from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
+from explorer.core.formulas.syntax.tokens import COMPARISONS, OPERAND_STARTS, Token
 from explorer.core.formulas.tree import (
     ONE,
     PI,
@@ -33,7 +33,12 @@ from explorer.core.formulas.tree import (
     varies,
 )
 
-_COMPARISONS = ("<", "<=", ">", ">=")
+
+def _comparison(relation: str, left: Node, right: Node) -> Node:
+    if relation in ("==", "!="):
+        equal = _comparison("<=", left, right) * _comparison(">=", left, right)
+        return equal if relation == "==" else ONE - equal
+    return call("step", right - left if "<" in relation else left - right, Number("=" in relation))
 
 
 class Grammar(Cursor):
@@ -42,6 +47,7 @@ class Grammar(Cursor):
     def __init__(self, source: Source, tokens: list[Token], scope: Scope) -> None:
         super().__init__(source, tokens)
         self.scope = scope
+        self.tests: set[Node] = set()  # the nodes that are 1 or 0
 
     def read(self) -> Node:
         try:
@@ -68,7 +74,7 @@ class Grammar(Cursor):
     def product(self) -> Node:
         first = last = self.i
         factors = [self.power()]
-        while self.token.kind in ("*", "/") or self.token.kind in OPERAND_STARTS:
+        while self.token.kind in ("*", "/") or (self.token.kind in OPERAND_STARTS and not self._at_joint()):
             sign = self.take().kind if self.token.kind in ("*", "/") else ""
             start = self.i
             factor = -self.power() if self.signs() else self.power()
@@ -152,7 +158,7 @@ class Grammar(Cursor):
             raise self.ambiguity(stop, f"{a}^({b}{sign}{c})", f"({a}^{b}){sign}{c}")
 
     def postfix(self, node: Node, first: int) -> Node:
-        if self.token.kind == "!" and self.ahead().kind != "=":
+        if self.token.kind == "!":
             self.take()
             return call("gamma", Sum((node, ONE)))
         return node
@@ -196,19 +202,42 @@ class Grammar(Cursor):
         return node
 
     def arguments(self) -> list[Node]:
-        """What the brackets here hold, between commas. A comparison is 1 where it holds, and else 0."""
+        """What the brackets here hold, between commas."""
         self.take()
         items: list[Node] = []
         while True:
-            item, tests = self.sum(), []
-            while self.token.kind in _COMPARISONS:
-                relation, left, item = self.take().kind, item, self.sum()
-                tests.append(call("step", item - left if "<" in relation else left - item, Number("=" in relation)))
-            items.append(multiply(*tests) if tests else item)
+            items.append(self.test())
             if self.token.kind not in (",", "close"):
                 raise self.unexpected()
             if self.take().kind == "close":
                 return items
+
+    def test(self) -> Node:
+        """A sum, or comparisons of sums that "and" and "or" may join. A test is 1 where it holds, and else 0."""
+        alternatives: list[list[Node]] = [[]]
+        joint: Token | None = None
+        while True:
+            negated = self.token.kind == "~" and self.take()
+            item, parts = self.sum(), []
+            while self.token.kind in COMPARISONS or self.token.text == "==":
+                sign, left, item = self.take(), item, self.sum()
+                parts.append(_comparison("==" if sign.kind == "=" else sign.kind, left, item))
+            following = self.take() if self._at_joint() else None
+            if not parts and item not in self.tests:
+                if mark := negated or joint or following:
+                    raise self.error("this joins tests, as in ((x > 0) & (x < 1)).", mark)
+                return item
+            item = multiply(*parts) if parts else item
+            alternatives[-1].append(ONE - item if negated else item)
+            if (joint := following) is None:
+                break
+            alternatives += [[]] if "or" in (joint.kind, joint.text) else []
+        joined = [multiply(*parts) for parts in alternatives]
+        self.tests.add(node := call("max", *joined) if joined[1:] else joined[0])
+        return node
+
+    def _at_joint(self) -> bool:
+        return self.token.kind in ("&", "or") or self.token.text in ("and", "or")
 
     def commas(self, opening: int) -> list[tuple[Token, ...]]:
         """Each comma directly within a bracket, with its neighbours."""

@@ -2,18 +2,17 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.characters import GREEK, Source
-from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
+from explorer.core.formulas.syntax.glued import Vocabulary, splits
+from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import PI, E, Node, Parameter, Variable
 
 PI_NAMES = ("pi", "Pi", "PI", "M_PI")
 _INFINITY = ("inf", "infty", "infinity", "oo")
-_GLUED_FUNCTIONS = re.compile(r"(a|arc)?(sin|cos|tan)h?|sech?|csc|cot|exp|ln|log|sqrt|abs|erfc?")
 _KEYWORDS = ("if", "else", "for", "in", "import", "return", "and", "or", "not")
 
 
@@ -28,6 +27,8 @@ class Scope:
     advice: str = ""  # for a name that resembles nothing
     constants: Mapping[str, Node] = field(default_factory=dict)
     is_partial: bool = False  # whether the unknowns have two variables
+    typed: Collection[str] = ()  # the single letters that stand as names anywhere in the problem
+    may_be_variable: bool = False  # whether the problem names no variable, so that a new name may be that
 
     def declares(self, name: str) -> bool:
         return name in self.variables or name in self.unknowns or name in self.parameters
@@ -63,6 +64,7 @@ class Scope:
         self._refuse_derivative(source, token)
         command = token.prefix and name.partition("_")[0].rstrip("0123456789") not in GREEK.values()
         if self.free is not None and not (misspelt or command or "." in name):
+            self._refuse_product(source, token)
             self.free[name] = None
             return Parameter(name, None)
         if numbered and not numbered[3] and (self.declares(numbered[1]) or numbered[1] == "e"):
@@ -70,6 +72,13 @@ class Scope:
             raise source.error(token.start, f"“{name}” is not a known name. It could mean {one} or {other}.")
         shown = source.quote(token.start, token.end)
         raise source.error(token.start, f"“{shown}” is not a known name. {self._suggestion(name, applied)}")
+
+    def _refuse_product(self, source: Source, token: Token) -> None:
+        """Ask about a new name that may be a product of others."""
+        name = token.text
+        if pieces := Vocabulary(self.variables, self.unknowns, [*self.parameters, *self.typed]).doubtful(name):
+            other = f"e^{name[1:]}" if pieces[0] == "e" else f"a new parameter, such as {name[0]}_{name[1:]}"
+            raise source.ambiguity(token.start, "*".join(pieces), other)
 
     def _refuse_derivative(self, source: Source, token: Token) -> None:
         """A subscript on an unknown that looks like a derivative's is not taken for a new parameter."""
@@ -90,8 +99,10 @@ class Scope:
             return f"It could mean e^{name[1:]} or e*{name[1:]}."
         if applied and name in ("H", "theta", "Theta"):
             return "The unit step is step(…)."
-        if len(name) <= 20 and (pieces := next(_splits(name, declared), None)) and len(pieces) > 1:
+        if (pieces := next(splits(name, declared), None)) and len(pieces) > 1:
             return f"Did you mean {'*'.join(pieces)}?"
+        if self.may_be_variable and not applied and (len(name) == 1 or name in GREEK.values()):
+            return f'{self.advice} If it is the independent variable, give variable="{name}".'
         functions = spellings.NAMES if applied or len(name) > 3 else ()
         closest = _closest(name, [*functions, *([] if applied else [*declared, "pi"])], 0.6 if applied else 0.7)
         if closest and (applied or closest not in functions):
@@ -109,52 +120,3 @@ def _closest(name: str, known: Collection[str], cutoff: float) -> str | None:
     swapped = [word for word in by_lower if sorted(word) == sorted(name.lower())]
     matches = swapped or difflib.get_close_matches(name[:40].lower(), by_lower, 1, cutoff)
     return by_lower[matches[0]] if matches else None
-
-
-def _splits(word: str, known: Collection[str]) -> Iterator[list[str]]:
-    """The ways to cut a word into at most six known names and common functions."""
-
-    def cuts(rest: str, room: int) -> Iterator[list[str]]:
-        if not rest:
-            yield []
-        for size in range(len(rest) if room else 0, 0, -1):
-            if rest[:size] in known or _GLUED_FUNCTIONS.fullmatch(rest, 0, size):
-                yield from ([rest[:size], *tail] for tail in cuts(rest[size:], room - 1))
-
-    return cuts(word, 6)
-
-
-def unglued(word: str, following: str, variables: Collection[str], unknowns: Collection[str]) -> list[str] | None:
-    """The names in a word such as xsinx, if there is one reasonable way to read it. `following` is a token's kind.
-
-    Parameters are never cut out of a word: with m given and mu forgotten, mu must not become m*u.
-    """
-    if not (1 < len(word) <= 20 and word.isalpha()) or word in GREEK.values() or spellings.spelling(word):
-        return None
-
-    def reasonable(pieces: list[str]) -> bool:
-        pairs = list(pairwise(pieces))
-        return (
-            "e" not in (pieces[:-1] if following == "^" else pieces)  # ex may be eˣ, pasted without its superscript
-            and not any(a in unknowns and b in variables for a, b in pairs)  # ux may be a derivative
-            and not any(a == b for a, b in (pairs[:-1] if following == "'" else pairs))
-            and (not spellings.is_function(pieces[-1]) or following in OPERAND_STARTS or following == "^")
-        )
-
-    ways = [pieces for pieces in _splits(word, {*variables, *unknowns, "pi", "e"}) if reasonable(pieces)]
-    return ways[0] if len(ways) == 1 and len(ways[0]) > 1 else None
-
-
-def separate(
-    tokens: list[Token], variables: Collection[str], unknowns: Collection[str], whole: Collection[str]
-) -> None:
-    """Cut up glued names in place, except the `whole` ones."""
-    for i in reversed(range(len(tokens))):
-        token = tokens[i]
-        word = token.text
-        if token.kind != "name" or token.prefix or word in whole or word in variables or word in unknowns:
-            continue
-        if pieces := unglued(word, tokens[i + 1].kind if i + 1 < len(tokens) else "end", variables, unknowns):
-            starts = [token.start + len("".join(pieces[:k])) for k in range(len(pieces))]
-            tokens[i : i + 1] = [Token("name", p, at, at + len(p)) for p, at in zip(pieces, starts, strict=True)]
-            tokens[i].gap = token.gap

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from explorer.core.formulas.syntax import spellings
+from explorer.core.formulas.syntax import dialects, spellings
 from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.grammar import Grammar
 from explorer.core.formulas.syntax.spellings import Spelling
@@ -19,7 +19,11 @@ class Parser(Grammar):
     def root(self) -> Node:
         first = self.i
         degree: Node = Number(int(self.take().text))
-        if self.token.text == "[" and self.tokens[self.partners[self.i] + 1].kind in OPERAND_STARTS:
+        if self.token.text == "(" and self.ahead().kind == "number" and self.ahead(2).kind == "&":  # Word's √(3&x)
+            degree = Number(float(self.ahead().text))
+            self.tokens[self.i + 2], self.partners[self.i + 2] = self.token, self.partners[self.i]
+            self.jump(self.i + 2)
+        elif self.token.text == "[" and self.tokens[self.partners[self.i] + 1].kind in OPERAND_STARTS:
             degree = self.brackets()
         return spellings.root(self.brackets() if self.token.kind == "open" else self._bare_argument(first), degree)
 
@@ -53,7 +57,7 @@ class Parser(Grammar):
 
     def _check_commas(self, token: Token, function: Spelling, arguments: list[Node], opening: int) -> None:
         """Refuse a comma between digits wherever it may be a decimal mark: step(x − 0,5) is not step(x − 0, 5)."""
-        spare = len(arguments) > function.fewest and token.prefix in ("", "\\")
+        spare = len(arguments) > function.fewest and token.prefix in ("", "\\") and function.name != "where"
         if (len(arguments) > function.most and token.prefix != "math") or (spare and any(map(varies, arguments))):
             for comma in self.commas(opening):
                 if is_decimal_comma(*comma):
@@ -68,7 +72,8 @@ class Parser(Grammar):
 
     def _dialect(self, token: Token, name: str, arguments: list[Node], opening: int) -> Node | None:
         """The calls whose meaning depends on the language that they come from."""
-        numpy = token.prefix in ("np", "numpy", "jnp")
+        if node := dialects.borrowed(self.source, token, self.tokens[opening], arguments):
+            return node
         if token.text.startswith("log_") and len(arguments) == 1:
             base = token.like("name", token.text[4:])
             if base.text.replace(".", "", 1).isdigit() and len(base.text) < 20:
@@ -80,13 +85,9 @@ class Parser(Grammar):
             z, base_last = arguments
             if self.tokens[opening].text == "[":  # Mathematica puts the base first
                 return spellings.logarithm(base_last, z)
-            if token.prefix == "math" or (varies(z) and not varies(base_last)):
+            if token.prefix in ("math", "sympy", "mpmath") or (varies(z) and not varies(base_last)):
                 return spellings.logarithm(z, base_last)
             raise self.source.ambiguity(token.start, "log(a)/log(b)", "log(b)/log(a), for log(a, b)")
-        if name == "sinc" and not numpy:
-            raise self.source.ambiguity(token.start, "sin(x)/x", "sin(pi*x)/(pi*x)")
-        if numpy and token.text in ("min", "max"):
-            raise self.error(f"NumPy's {name} reduces an array to one number. Write {name}(a, b).", token)
         if name == "airy" and len(arguments) == 2 and arguments[0] in (kinds := [Number(k) for k in range(4)]):
             return call(_AIRY[kinds.index(arguments[0])], arguments[1])
         index = self.ahead().text if self.token.text == "[" and self.ahead(2).text == "]" else ""

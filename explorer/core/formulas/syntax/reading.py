@@ -1,16 +1,44 @@
 """Reading one formula, with whatever heading and punctuation it was pasted with."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import Program, constant_parts, require_finite
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.names import PI_NAMES, Scope, separate
+from explorer.core.formulas.syntax.glued import Vocabulary
+from explorer.core.formulas.syntax.layout import tokens_of
+from explorer.core.formulas.syntax.names import PI_NAMES, Scope
 from explorer.core.formulas.syntax.parser import Parser
-from explorer.core.formulas.syntax.tokens import Token, scan
+from explorer.core.formulas.syntax.splitting import equals_signs
+from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import E, Node, Variable, walk
+
+_DERIVATIVE = re.compile(
+    r"""\w+_(?:[xyztrn]|([xyztr])\1+|xt|tx)(?![A-Za-z0-9_])  # u_x
+      | [uvwyT](?:x+|t+)\b | .*'                           # ux and u'
+      | (?:frac\{)?d\^?\d?[A-Za-z]*(?:/|\}\{|_?d[xytrn]\b) | d[uvwyfT]\b | d_[xytrn]  # du/dx, dudx, du and ∂ₓ
+      | (?i:\w*(?:flux|slope|grad|deriv|prime|neumann|robin)|diff\b|[uxy]_?d?dot)""",
+    re.VERBOSE,
+)
+# The arguments whose own names tell more: an end's heading may name a flux, and a velocity is a derivative.
+_FLUX_AT = dict.fromkeys(["left", "right"], re.compile(r"[qQjJ](?:_?\w)?\b"))
+_WELCOME_AT = {"v0": re.compile(r"\w_?t\b|d\w/?dt\b|\w_?dot\b")}
+
+
+def _refuse_derivative(source: Source, tokens: list[Token], variables: Collection[str]) -> None:
+    """A heading is dropped, so one that names a derivative or a flux would silently give the function's value."""
+    stop = next(iter(equals_signs(tokens)), 0)
+    heading, argument = "".join(token.text for token in tokens[: min(stop, 40)]), source.argument
+    if not heading or heading in variables or (argument in _WELCOME_AT and _WELCOME_AT[argument].match(heading)):
+        return
+    if _DERIVATIVE.match(heading.rpartition("*")[2].lstrip("-")) or (
+        argument in _FLUX_AT and _FLUX_AT[argument].match(heading)
+    ):
+        typed = source.quote(tokens[0].start, tokens[stop - 1].end)
+        problem = f"“{typed}” names a derivative or a flux, but {argument} gives the value of the function itself."
+        raise source.error(tokens[0].start, f"{problem} If that is what you mean, leave the heading out.")
 
 
 def _heading(tokens: list[Token], taken: Sequence[str]) -> tuple[list[str], int]:
@@ -36,13 +64,14 @@ def _heading(tokens: list[Token], taken: Sequence[str]) -> tuple[list[str], int]
 
 def read_tree(source: Source, scope: Scope) -> Node:
     """The tree of one formula, with any heading and closing punctuation dropped."""
-    tokens = scan(source)
+    tokens = tokens_of(source)
     while tokens and tokens[-1].kind in (";", ".", ","):
         tokens.pop()
     while len(tokens) > 2 and tokens[0].kind == tokens[-1].kind == "'":  # quotation marks
         tokens = tokens[1:-1]
     if not tokens:
         raise InputError(f"{source.argument} is empty. Type a formula, such as exp(-x^2).", argument=source.argument)
+    _refuse_derivative(source, tokens, scope.variables)
     variables = scope.variables
     arguments, length = _heading(tokens, [*variables, *scope.parameters, *PI_NAMES])
     distinct = list(dict.fromkeys(variables.values()))
@@ -51,7 +80,7 @@ def read_tree(source: Source, scope: Scope) -> Node:
     if length == len(tokens):
         raise source.error(tokens[-1].start, "a formula is missing after this.")
     tokens = tokens[length:]
-    separate(tokens, variables, (), scope.parameters)
+    Vocabulary(variables).separate(tokens, scope.parameters)
     return Parser(source, tokens, scope).read()
 
 

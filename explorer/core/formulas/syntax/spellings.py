@@ -17,6 +17,7 @@ _ALIASES = {
     "sign": "sgn signum",
     "ceil": "ceiling",
     "step": "heaviside heavisidetheta",
+    "where": "ifelse",
     "min": "minimum fmin",
     "max": "maximum fmax",
     "cbrt": "cuberoot",
@@ -79,6 +80,10 @@ _SHORTHANDS: dict[str, Callable[..., Node]] = {
     "digamma": lambda z: call("polygamma", ZERO, z),
     "sinc": lambda z: call("sphericalj", ZERO, PI * z),
     "airy": lambda z: call("airyai", z),
+    "logical_and": lambda a, b: call("where", a, call("where", b, ONE, ZERO), ZERO),
+    "logical_or": lambda a, b: call("where", a, ONE, call("where", b, ONE, ZERO)),
+    "logical_not": lambda a: call("where", a, ZERO, ONE),
+    "boole": lambda a: call("where", a, ONE, ZERO),
     "ones_like": lambda z: ONE,
     "zeros_like": lambda z: ZERO,
 }
@@ -107,6 +112,8 @@ def spelling(typed: str, prefix: str = "", bracket_follows: bool = True) -> Spel
         return None
     if typed.startswith("log_"):
         return _SPELLINGS["log"]
+    if typed in ("If", "IF"):
+        return _SPELLINGS["where"]._replace(fewest=3)
     bessel = _BESSEL.fullmatch(typed)
     if bessel and (typed[0] == "J" or prefix not in ("", "\\")):  # y0 and k1 alone are more likely parameters
         name, order = "bessel" + bessel[1].lower(), Number(int(bessel[2]))

@@ -1,5 +1,7 @@
 """Cutting a text that holds several equations, conditions or formulas."""
 
+from itertools import accumulate
+
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.tokens import OPERAND_ENDS, OPERAND_STARTS, Token
@@ -8,6 +10,8 @@ from explorer.core.formulas.syntax.tokens import OPERAND_ENDS, OPERAND_STARTS, T
 def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """Cut at commas, semicolons, "and" and line ends, outside brackets."""
     parts: list[list[Token]] = [[]]
+    if len(tokens) > 2 and tokens[0].text == "{" and tokens[-1].text == "}" and not equals_signs(tokens):
+        tokens = tokens[1:-1] if equals_signs(tokens[1:-1]) else tokens  # Mathematica's list of equations
     depth = 0
     for i, token in enumerate(tokens):
         depth -= token.kind == "close"
@@ -28,4 +32,11 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
 
 
 def has_equals(tokens: list[Token]) -> bool:
+    """An unclosed bracket must not be reported as a missing equals sign, so one at any depth counts."""
     return any(token.kind == "=" for token in tokens)
+
+
+def equals_signs(tokens: list[Token]) -> list[int]:
+    """Those outside brackets. Within them, == is a comparison."""
+    depths = accumulate((token.kind == "open") - (token.kind == "close") for token in tokens)
+    return [i for i, (token, depth) in enumerate(zip(tokens, depths, strict=True)) if token.kind == "=" and depth <= 0]

@@ -32,19 +32,22 @@ class Token:
 
 OPERAND_STARTS = frozenset(["number", "name", "open", "frac", "root", "integral", "dot"])
 OPERAND_ENDS = frozenset(["number", "name", "close", "'", "!"])
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 _DIGITS = r"\d+(?:_\d+)*"
 _MODULES = "numpy|np|jnp|jax|math|Math|scipy|special|sp|sps|spc|sc|ss|sympy|sym|mpmath|mp|torch"
 _FONTS = "mathrm|mathit|mathbf|mathsf|text|textrm|textit|operatorname|mathop|mbox"
 _TOKEN = re.compile(
     rf"""
-      (?P<gap>(?<=;)\s*%[^\n]*|\s+|[$~]|\#[^\n]*|\.\.\.[ \t]*\r?\n|&(?=\s*=)|(?<==)&
+      \\\[(?P<long>[A-Z][A-Za-z]+)\]
+    | \\(?P<table>begin|end)\{{[dr]?cases\*?\}}
+    | (?P<gap>(?<=;)\s*%[^\n]*|\s+|\$|\\begin\{{array\}}\{{[lcr ]+\}}|\#[^\n]*|\.\.\.[ \t]*\r?\n|&(?=\s*=)|(?<==)&
         |\\(?:[,;:!>\s()\[\]]|(?:begin|end)\{{[a-z]+\*?\}}))
     | (?P<number>(?:{_DIGITS}(?:\.(?![*/^])(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?\d+)?)
     | (?P<module>(?:(?:{_MODULES})\.)+)?(?P<name>[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)
     | \\(?:{_FONTS})\*?\s*\{{\s*(?P<styled>[A-Za-z][A-Za-z0-9]*)\s*\}}
     | (?:\\(?=\\[A-Za-z]{{2}}|\\[{{}}]))?\\(?P<command>[A-Za-z]+{GLYPH}?|[{{}}])
-    | (?P<operator>\.?\*\*|\.[*/^]|[<>=:]=|->|=>|\\\\|[-+*/^'!,;=<>|_:@.()\[\]{{}}])
+    | (?P<operator>\.?\*\*|\.[*/^]|[<>=:!~]=|->|=>|&&|\\\\|[-+*/^'!,;=<>|&~_:@.()\[\]{{}}])
     """,
     re.VERBOSE | re.ASCII,
 )
@@ -54,14 +57,23 @@ _GLYPH_INDEX = re.compile(r"(\d+)", re.ASCII)
 _SHORT_ARGUMENT = re.compile(r"\s*([A-Za-z0-9])", re.ASCII)
 
 _OPERATORS = {"**": "^", ".**": "^", ".^": "^", ".*": "*", "./": "/", "==": "=", ":=": "=", "=>": "->", "\\\\": ";"}
+_OPERATORS |= {"~=": "!=", "&&": "&"}
 _OPERATORS |= dict.fromkeys("([{", "open") | dict.fromkeys(")]}", "close")
 _SIZES = re.compile(r"left|right|[bB]igg?[lr]?")
 _IGNORED = re.compile(rf"q?quad|(display|text)style|rm|it|limits|nonumber|(thin|en)space|{_FONTS}")
 _COMMANDS = {
     **dict.fromkeys(["frac", "dfrac", "tfrac", "cfrac"], ("frac", "frac")),
     **dict.fromkeys(["cdot", "times", "ast"], ("*", "*")),
-    **dict.fromkeys(["le", "leq"], ("<=", "<=")),
-    **dict.fromkeys(["ge", "geq"], (">=", ">=")),
+    **dict.fromkeys(["le", "leq", "leqslant"], ("<=", "<=")),
+    **dict.fromkeys(["ge", "geq", "geqslant"], (">=", ">=")),
+    **dict.fromkeys(["ne", "neq"], ("!=", "!=")),
+    **dict.fromkeys(["land", "wedge"], ("&", "&")),
+    **dict.fromkeys(["lor", "vee"], ("or", "or")),
+    **dict.fromkeys(["vert", "mid"], ("|", "|")),
+    "lt": ("<", "<"),
+    "gt": (">", ">"),
+    "leftblank": ("blank", "left"),
+    "rightblank": ("blank", "right"),
     **dict.fromkeys(["to", "mapsto"], ("->", "->")),
     "div": ("/", "/"),
     "pm": ("±", "±"),
@@ -75,7 +87,6 @@ _COMMANDS = {
     "partial": ("name", "d"),
     "{": ("open", "("),
     "}": ("close", ")"),
-    "vert": ("|", "|"),
     "lvert": ("open", "abs"),
     "rvert": ("close", "abs"),
     "lfloor": ("open", "floor"),
@@ -85,7 +96,6 @@ _COMMANDS = {
 }
 _HINTS = {
     "%": "For a remainder, write mod(a, b).",
-    "&": "To join two comparisons, multiply them.",
     "°": "Angles are in radians: multiply by pi/180.",
     **dict.fromkeys("\a\b\f\v", 'In Python, LaTeX needs a raw string, such as r"\\frac{1}{2}".'),
 }
@@ -112,6 +122,10 @@ def scan(source: Source) -> list[Token]:
             kind = _OPERATORS.get(word, word)
         elif group == "name":
             prefix = (match["module"] or "").rstrip(".")
+        elif group == "table":
+            kind = "begin" if word == "begin" else "stop"
+        elif group == "long":
+            kind, word, prefix = "name", _long_name(word), "\\"
         elif group == "styled":
             kind, gap = "name", gap or " "
         elif group == "command":
@@ -128,6 +142,8 @@ def scan(source: Source) -> list[Token]:
                 word, i = word + index[1], index.end()
         if kind == "name" and (index := _INDEX.match(text, i)):
             word, i = f"{word}_{index[1] or index[2]}", index.end()
+        elif kind == "." and size in ("left", "right"):
+            kind, word = "blank", size
         elif kind == "|" and size.endswith(("left", "l", "right", "r")):
             kind, word = "open" if size.endswith(("left", "l")) else "close", "abs"
         tokens.append(Token(kind, word, start, max(positions[i], start + 1), gap, prefix))
@@ -139,6 +155,19 @@ def scan(source: Source) -> list[Token]:
                     Token("number" if short[1].isdigit() else "name", short[1], positions[i - 1], positions[i])
                 )
     return tokens
+
+
+def _long_name(word: str) -> str:
+    r"""Mathematica's \[Pi], \[CapitalGamma], \[CurlyEpsilon] and \[ExponentialE]."""
+    if word.startswith("Capital"):
+        return word.removeprefix("Capital")
+    return word.removeprefix("Curly").removeprefix("Exponential").removeprefix("Differential").lower()
+
+
+def call_tokens(first: Token, last: Token, name: str, *arguments: list[Token]) -> list[Token]:
+    listed = [token for argument in arguments for token in (Token(",", ",", last.start, last.end, " "), *argument)][1:]
+    head = Token("name", name, first.start, first.end, first.gap)
+    return [head, first.like("open", "("), *listed, last.like("close", ")")]
 
 
 def _stray(source: Source, position: int) -> Exception:

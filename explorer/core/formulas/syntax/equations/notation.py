@@ -4,19 +4,20 @@ import re
 from collections.abc import Collection
 
 from explorer.core import limits
-from explorer.core.formulas.syntax.brackets import pair
+from explorer.core.formulas.syntax.brackets import argument_spans, pair
 from explorer.core.formulas.syntax.characters import GREEK, Source
-from explorer.core.formulas.syntax.tokens import Token
+from explorer.core.formulas.syntax.tokens import Token, call_tokens
 
-# The patterns run on a string with one letter a token: d is the name d, D a name such as dx, and n any other name.
+# The patterns run on a string with one letter a token: d is d, D a name such as dx, V the numeral iv, n any other.
 _LETTERS = {"name": "n", "number": "0", "frac": "F", "root": "R", "integral": "I", "dot": "O"}
 _ORDER = r"(?:\^(?:0|\{0\}))"
 _GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\)"  # round brackets, up to three deep
-_TOP = rf"(?P<top>D|d{_ORDER}?n?)(?P<group>{_GROUP})?"
+_TOP = rf"(?P<over>\()?(?P<top>D|d{_ORDER}?n?)(?P<group>{_GROUP})?(?(over)\))"
 _DIFFERENTIAL = re.compile(rf"(?:D|dn){_ORDER}?")
-_BOTTOM = rf"(?P<bottom>{_DIFFERENTIAL.pattern})(?(frac)(?:{_DIFFERENTIAL.pattern})*)"
+_MORE = rf"(?:{_DIFFERENTIAL.pattern})*"
+_BOTTOM = rf"(?P<under>\()?(?P<bottom>{_DIFFERENTIAL.pattern})(?(under){_MORE}\)|(?(frac){_MORE}))"
 _LEIBNIZ = re.compile(rf"(?P<frac>F\{{)?{_TOP}(?(frac)\}}\{{|/){_BOTTOM}(?(frac)\}})")
-_PRIMES = re.compile(r"\^(?:'|\{'+\})|(?<=[nD])\^\{\(0\)\}|O(?:n|\{n\})")
+_PRIMES = re.compile(r"\^(?:'|\{'+\}|\('+\))|(?<=[nD])\^(?:\{\([0V]\)\}|\(\(0\)\)|\{V\}|\(V\)|V)|O(?:n|\{n\})")
 
 
 def _shape(tokens: list[Token], parameters: Collection[str]) -> str:
@@ -24,6 +25,8 @@ def _shape(tokens: list[Token], parameters: Collection[str]) -> str:
         if token.kind == "name" and token.text[0] == "d" and token.text.lower() not in ("diff", "delta", "digamma"):
             alone = token.text == "d" or (token.prefix and token.text[1:].isdigit())
             return "d" if alone else "n" if token.text in parameters else "D"
+        if token.text in ("iv", "IV") and token.text not in parameters:
+            return "V"
         if token.kind in ("open", "close"):
             return token.text if len(token.text) == 1 else "|"
         return _LETTERS.get(token.kind, token.kind[0])
@@ -33,9 +36,9 @@ def _shape(tokens: list[Token], parameters: Collection[str]) -> str:
 
 def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) -> list[Token]:
     """Rewrite in place, and return the variables that Leibniz's notation names, as in du/dt."""
-    if not any(t.kind in ("dot", "integral") or t.text[0] in "d{" or t.prefix == "\\" for t in tokens):
+    if not any(t.kind in ("dot", "integral", "^") or t.text[0] in "d{[" or t.prefix == "\\" for t in tokens):
         return []
-    pair(source, tokens)
+    _mathematica(source, tokens)
     for match in reversed(list(_PRIMES.finditer(_shape(tokens, parameters)))):
         tokens[match.start() : match.end()] = _primes(source, tokens[match.start() : match.end()])
     named: list[Token] = []
@@ -53,6 +56,17 @@ def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) ->
     return named
 
 
+def _mathematica(source: Source, tokens: list[Token]) -> None:
+    """D[u, {x, 2}] and Integrate[f, {s, a, b}] become diff(u, x, 2) and int(f, s, a, b)."""
+    partners, dropped = pair(source, tokens), set()
+    for i, stop in partners.items():
+        name = {"D": "diff", "Integrate": "int"}.get(tokens[i - 1].text) if i and tokens[i].text == "[" else None
+        if name and (rest := argument_spans(tokens, partners, i)[1:]):
+            tokens[i - 1].text, tokens[i].text, tokens[stop].text = name, "(", ")"
+            dropped |= {k for span in rest if span and tokens[span[0]].text == "{" for k in (span[0], span[-1])}
+    tokens[:] = [token for i, token in enumerate(tokens) if i not in dropped]
+
+
 def _order(source: Source, token: Token, text: str) -> int:
     if not (text.isdigit() and len(text) < 3 and 1 <= int(text) <= limits.EQUATION_ORDER):
         raise source.error(token.start, f"a derivative's order must be from 1 to {limits.EQUATION_ORDER}.")
@@ -66,6 +80,10 @@ def _primes(source: Source, found: list[Token]) -> list[Token]:
         name = next(token for token in found if token.kind == "name")
         name.start, name.gap = first.start, first.gap
         return [name, *[last.like("'")] * int(first.text)]
+    if any(token.text in ("iv", "IV") for token in found):
+        return [last.like("'")] * 4
+    if found[1].text == "(" == found[2].text and source.text.isascii():  # only Word writes a derivative as u^((4))
+        return found
     if found[-1].kind == "close" and found[2].text == "(":
         return [last.like("'")] * _order(source, found[3], found[3].text)
     return [token for token in found if token.kind == "'"]
@@ -93,7 +111,7 @@ def _below(tokens: list[Token], match: re.Match[str], order: str) -> tuple[list[
             variable, times = variable.like("name", variable.text.removesuffix(order)), order
         found.append((variable, times))
         i = differential.end()
-        if not match["frac"] and sum(float(times) for _, times in found) >= float(order):
+        if not (match["frac"] or match["under"]) and sum(float(times) for _, times in found) >= float(order):
             break
     return found, max(i, match.end())
 
@@ -122,17 +140,11 @@ def _leibniz(source: Source, tokens: list[Token], match: re.Match[str]) -> list[
         if stop < len(tokens) and tokens[stop].kind == "open":
             stop = pair(source, tokens)[stop] + 1
         operand, end = tokens[end:stop], stop
-        if not operand or (end < len(tokens) and tokens[end].kind not in ("+", "-", "=", "close", ",")):
+        if not operand or (end < len(tokens) and tokens[end].kind not in ("+", "-", "=", "close", ",", "at")):
             raise source.error(first.start, "it is not clear how far this derivative reaches. Write diff(…) around it.")
         last = operand[-1]
     tokens[start:end] = call_tokens(first, last, "diff", operand, *([variable] for variable in variables))
     return variables
-
-
-def call_tokens(first: Token, last: Token, name: str, *arguments: list[Token]) -> list[Token]:
-    listed = [token for argument in arguments for token in (last.like(","), *argument)][1:]
-    head = Token("name", name, first.start, first.end, first.gap)
-    return [head, first.like("open", "("), *listed, last.like("close", ")")]
 
 
 def _integral(source: Source, tokens: list[Token], start: int, shape: str) -> None:

@@ -15,11 +15,25 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.tokens import Token
-from explorer.core.formulas.tree import Integral, Node, Number, Power, Unknown, Variable, add, find, walk
+from explorer.core.formulas.tree import (
+    Integral,
+    Node,
+    Number,
+    Power,
+    Sum,
+    Unknown,
+    Variable,
+    add,
+    find,
+    substitute,
+    varies,
+    walk,
+)
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
 LAPLACIAN_NAMES = ("laplacian", "Laplacian")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES)
+_ALSO_COEFFICIENTS = {"gamma": "Gamma", "Ai": "airyai", "ai": "airyai", "Bi": "airybi", "bi": "airybi"}
 _TIMES = ("t", "time", "tau")
 _CURVILINEAR = ("r", "R", "rho", "theta", "phi")
 
@@ -92,13 +106,23 @@ class EquationParser(Parser):
         """The arguments of the unknown that starts at `first`."""
         variables, typed, opening = self.setting.variables, self.typed(first), self.token
         if len(variables) == 1:
-            return [self.brackets()]
+            return [self._place(first)]
         point, usual = self.arguments(), f"{typed}({', '.join(x.name for x in variables)})"
         if len(point) != len(variables):
             raise self.error(f"a point has {len(variables)} parts, as in {usual}. For a product, write *.", opening)
         if any(place in variables and place is not x for place, x in zip(point, variables, strict=True)):
             raise self.error(f"the arguments come in the order of the domain: {usual}.", opening)
         return point
+
+    def _place(self, first: int) -> Node:
+        """The argument of an unknown. A sum needs its brackets as a factor too, so y(1 − t) may be a product."""
+        name, opening = self.typed(first), self.i
+        place = self.brackets()
+        signed = isinstance(place, Sum) or (varies(place) and self.tokens[opening + 1].kind == "-")
+        if signed and self.tokens[opening].text == "(" and not self.is_condition and self.bound not in walk(place):
+            inside = self.typed(opening + 1, self.i - 1)
+            self._caution(first, f"the value of {name} at {inside}, {name}[{inside}]", f"{name}*({inside})")
+        return place
 
     def _here(self, first: int) -> Sequence[Node]:
         """The point of an unknown that is typed without one. Within an integral it may move with that."""
@@ -121,6 +145,10 @@ class EquationParser(Parser):
             if len(order) == 1 and "3" <= order <= "8":
                 raise self.ambiguity(self.i, f"{base}^{order}", f"diff({base}, {order})")
         opening = self.partners.get(self.i + 1, self.i + 1) + 1
+        doubled = exponent.text == "{" or (exponent.text == "(" and not self.source.text.isascii())  # as Word has it
+        if doubled and self.ahead(2).text == "(" and self.partners[self.i + 2] == opening - 2:
+            order = self.typed(self.i + 2, opening - 1).strip("()⁽⁾") or "…"
+            raise self.ambiguity(self.i, f"the power {base}^({order})", f"a derivative of order {order}")
         if not (exponent.kind == "number" or exponent.text == "{") or not self._evaluates(opening):
             return None
         if not (self.is_condition or self.commas(opening)) and self.partners[opening] != opening + 2:
@@ -137,7 +165,28 @@ class EquationParser(Parser):
             for variable, run in groupby(by):
                 node = self._differentiate(node, variable, len(list(run)), self.tokens[first])
             node = self._at_point(node, first)
+        while self.token.kind == "at":
+            x, point = self.scope.variables[self.take().text], self.brackets()
+            moved = {
+                u: u.with_children([point if y is x else y for y in u.point]) for u in find(Unknown, node) if not u.at
+            }
+            node = substitute(node, {x: point, **moved})  # type: ignore[dict-item]
         return super().postfix(node, first)
+
+    def function(self) -> Node:
+        """A function's name may also be a coefficient before a bracket."""
+        first, token = self.i, self.token
+        node, name = super().function(), token.text
+        if not token.prefix and name in ("Asin", "Acos", "Asinh", "Acosh", "Atan"):
+            self._caution(first, f"arc{name[1:]}(…)", f"A*{name[1:]}(…)")
+        elif not token.prefix and name in _ALSO_COEFFICIENTS and find(Unknown, node):
+            self._caution(first, f"the function {_ALSO_COEFFICIENTS[name]}(…)", f"{name}*(…)")
+        return node
+
+    def _caution(self, first: int, taken: str, product: str) -> None:
+        self.setting.cautions.append(
+            f"{self.typed(first)} was read as {taken}. Write it so if that is meant, or {product} for a product."
+        )
 
     def diff(self) -> Node:
         """diff(f), diff(f, 2), diff(f, x), diff(f, x, 2), diff(f, x, x) and diff(f, x, 2, t)."""

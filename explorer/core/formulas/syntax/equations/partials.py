@@ -10,9 +10,8 @@ from explorer.core import limits
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.brackets import pair
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.equations.notation import call_tokens
 from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES
-from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
+from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token, call_tokens
 
 
 def spelt(subscript: str, variables: Collection[str]) -> list[str]:

@@ -7,16 +7,18 @@ from typing import Any
 from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
+from explorer.core.formulas.calculus import differentiate
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.printing import shortened
 from explorer.core.formulas.syntax.equations import partials, roles
 from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, Setting
 from explorer.core.formulas.syntax.equations.relations import CONDITIONS, read_declarations, read_relations
 from explorer.core.formulas.syntax.equations.statements import Statement, gather
-from explorer.core.formulas.syntax.names import PI_NAMES, Scope, separate
+from explorer.core.formulas.syntax.glued import Vocabulary
+from explorer.core.formulas.syntax.names import PI_NAMES, Scope
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.system import System, highest_derivatives
-from explorer.core.formulas.tree import EIGENVALUE, Variable
+from explorer.core.formulas.tree import EIGENVALUE, Parameter, Reciprocal, Variable, depends, find
 
 _RESERVED = (*PI_NAMES, *INTEGRAL_NAMES, *DERIVATIVE_NAMES, "and")
 
@@ -37,7 +39,8 @@ def _read(
     statements += gather("conditions", conditions, CONDITIONS, values, named, given)
     try:
         names = _unknowns(statements, unknowns, given, values)
-        return _system(statements, names, _variables(statements, named, given, names, values), given, values, free)
+        found = _variables(statements, named, given, names, values, free is not None)
+        return _system(statements, names, found, given or [token.text for token in named[:1]], values, free)
     except InputError:
         if len(given) > 1 or len(seeming := roles.partial_variables(statements, named, values)) < 2:
             raise
@@ -80,14 +83,19 @@ def _unknowns(
 
 
 def _variables(
-    statements: list[Statement], named: list[Token], given: Sequence[str], names: Sequence[str], values: Collection[str]
+    statements: list[Statement],
+    named: list[Token],
+    given: Sequence[str],
+    names: Sequence[str],
+    values: Collection[str],
+    is_open: bool,
 ) -> tuple[str, ...]:
     """The given variables, or else the names that the one variable may have. Glued names are cut up on the way."""
-    possible = given or [name for name in "xt" if name not in (*names, *values)]
+    possible = given or roles.find_variable(statements, named, {*names, *values})
     for statement in statements:
         has_integral = any(token.text in INTEGRAL_NAMES for token in statement.tokens)
         bound = [name for name, use in roles.uses(statement) if use == "bound"] if has_integral else []
-        separate(statement.tokens, {*possible, *bound}, names, values)
+        Vocabulary({*possible, *bound}, names, {*values, "lambda"}, is_open).separate(statement.tokens, values)
     found = tuple(given) or roles.find_variable(statements, named, {*names, *values})
     known = given or found[:1]
     if other := [token.text for token in named if token.text not in known]:
@@ -108,7 +116,10 @@ def _system(
     said = f"Variable{'s' * (len(variables) > 1)}: {', '.join(variables)}. Unknowns: {shortened(', '.join(names))}."
     scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", {"lambda": EIGENVALUE})
     scope.is_partial = len(variables) > 1
-    setting = Setting(scope, tuple(variables.values()), {token.text for s in statements for token in s.tokens})
+    typed = {token.text for statement in statements for token in statement.tokens}
+    scope.typed = [text for text in typed if len(text) == 1 and text.isalpha() and text != "e"]
+    scope.may_be_variable = not given and typed.isdisjoint(variable_names)
+    setting = Setting(scope, tuple(variables.values()), typed)
     equations = [relation for s in statements if not s.is_condition for relation in read_relations(s, setting)]
     conditions = [r for s in statements if s.is_condition and not s.words for r in read_relations(s, setting)]
     declarations = read_declarations([s for s in statements if s.words], setting, conditions)
@@ -166,3 +177,33 @@ def free_names(
     system = _read(equation, conditions, tuple(values), unknowns, variable, variables, free)
     read_guess(system, values, guess, free=free)
     return tuple(name for name in free if name not in ("lambda", *system.unknowns))
+
+
+@lru_cache(maxsize=64)
+def likely_variable(
+    equation: tuple[str, ...],
+    conditions: tuple[str, ...],
+    parameters: tuple[str, ...],
+    unknowns: tuple[str, ...] | None,
+) -> str | None:
+    """A name without a value that is far likelier the variable than a parameter, for a caller that says what it took.
+
+    That is z, or an r that divides or that multiplies the highest derivative, in equations of at least second order
+    that name no other variable.
+
+    >>> likely_variable(("r*T'' + T' = 0",), (), (), None), likely_variable(("P' = r*P",), (), (), None)
+    ('r', None)
+    """
+    free: dict[str, None] = {}
+    try:
+        system = _read(equation, conditions, parameters, unknowns, None, None, free)
+        trees, r = [relation.residual for relation in system.equations], Parameter("r")
+        if free.keys().isdisjoint("rz") or find(Variable, *trees) or max(u.order for u in system.highest) < 2:
+            return None
+        leading = [differentiate(tree, u) for tree in trees for u in system.highest]
+        radial = any(depends(part, [r]) for part in (*leading, *find(Reciprocal, *trees)))
+        name = "z" if "z" in free else "r" if radial else None
+        _read(equation, conditions, parameters, unknowns, name, None, {})
+    except InputError:
+        return None
+    return name

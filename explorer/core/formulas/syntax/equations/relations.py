@@ -9,6 +9,7 @@ from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.equations.parser import EquationParser, Setting
 from explorer.core.formulas.syntax.equations.statements import Statement
 from explorer.core.formulas.syntax.reading import require_defined
+from explorer.core.formulas.syntax.splitting import equals_signs
 from explorer.core.formulas.syntax.tokens import OPERAND_ENDS, OPERAND_STARTS
 from explorer.core.formulas.system import Relation
 from explorer.core.formulas.tree import ZERO, Node, Unknown, Variable, add, find, varies, walk
@@ -18,7 +19,7 @@ CONDITIONS = limits.EQUATIONS * limits.EQUATION_ORDER
 
 def read_relations(statement: Statement, setting: Setting) -> list[Relation]:
     source, tokens, is_condition, words = statement
-    cuts = [-1, *(i for i, token in enumerate(tokens) if token.kind == "="), len(tokens)]
+    cuts = [-1, *equals_signs(tokens), len(tokens)]
     if len(cuts) > (CONDITIONS if is_condition else 3):
         raise source.error(tokens[cuts[2]].start, "there are too many equals signs. Give each equation its own line.")
     sides = []

@@ -10,7 +10,8 @@ from explorer.core.formulas.syntax.brackets import argument_spans, pair
 from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, LAPLACIAN_NAMES
 from explorer.core.formulas.syntax.equations.partials import stems
 from explorer.core.formulas.syntax.equations.statements import Statement
-from explorer.core.formulas.syntax.names import unglued
+from explorer.core.formulas.syntax.glued import Vocabulary
+from explorer.core.formulas.syntax.splitting import equals_signs
 from explorer.core.formulas.syntax.tokens import Token
 
 
@@ -80,16 +81,51 @@ def find_unknowns(statements: list[Statement], taken: Collection[str]) -> tuple[
     if len(names) < equations or not in_conditions.issuperset(names):
         names += [name for name in evaluated if any(name in word for word in in_equations)]
     names = names or [name for name in used("perhaps integrated") if name not in ("x", "t", "lambda")][:1]
-    for name in list(names) if len(names) > equations else []:  # xu'' is x*u''
-        if name not in in_conditions and unglued(name, "'", ("x", "t"), [other for other in names if other != name]):
+    for name in list(names) if len(names) > equations else []:  # xu'' is x*u'', and mu'' alone is not m*u''
+        vocabulary = Vocabulary(("x", "t", "r"), [other for other in names if other != name], taken, True)
+        if name not in in_conditions and vocabulary.unglued(name, "'"):
             names.remove(name)
-    return tuple(names)
+    return (*names, *_helpers(statements, names, taken)[: max(0, equations - len(names))])
+
+
+def _helpers(statements: list[Statement], names: Collection[str], taken: Collection[str]) -> list[str]:
+    """The names that spare equations may define, as r = k*c does, if that leaves no doubt."""
+    equations = [statement for statement in statements if not statement.is_condition]
+    spare, known = len(equations) - len(names), {*names, *taken, "x", "t", "e", "lambda"}
+    if spare <= 0 or not names:
+        return []
+    alone: dict[str, None] = {}
+    for _, tokens, *_ in equations:
+        signs = equals_signs(tokens)
+        sides = (tokens[: signs[0]], tokens[signs[0] + 1 :]) if signs else ()
+        if not any(token.kind == "'" or token.text in DERIVATIVE_NAMES for token in tokens):
+            new = [
+                side[0].text
+                for side in sides
+                if len(side) == 1 and side[0].kind == "name" and side[0].text not in known
+            ]
+            alone |= dict.fromkeys(new[:1])
+    others = {name: None for s in equations for name, use in uses(s) if use == "plain" and name not in known}
+    rest = [name for name in others if name not in alone and not spellings.is_function(name)]
+    return list(alone) if len(alone) == spare else [*alone, *rest] if len(alone) + len(rest) == spare else []
+
+
+def _applied_variable(statements: list[Statement]) -> list[str]:
+    """The z of u''(z), if every derivative in the equations is written so."""
+    found = set()
+    for _, tokens, *_ in (statement for statement in statements if not statement.is_condition):
+        for i, token in enumerate(tokens):
+            after = tokens[i + 1 : i + 4]
+            if token.kind == "'" and [t.kind for t in after[:1]] != ["'"]:
+                found.add(after[1].text if [t.kind for t in after] == ["open", "name", "close"] else "")
+    return list(found) if len(found) == 1 and "" not in found else []
 
 
 def find_variable(statements: list[Statement], named: list[Token], taken: Collection[str]) -> tuple[str, ...]:
     """The one in du/dr; else x, or t where x is taken or only t appears. A second name is one that also fits."""
     found = [use for statement in statements for use in uses(statement)]
     by = [token.text for token in named] + [name for name, use in found if use == "by"]
+    by = by or _applied_variable(statements)
     if by and by[0] not in taken:
         return (by[0],)
     available = tuple(name for name in ("x", "t") if name not in taken)

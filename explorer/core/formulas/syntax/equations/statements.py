@@ -8,8 +8,9 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import notation, partials
 from explorer.core.formulas.syntax.equations.words import Words, take_words
+from explorer.core.formulas.syntax.layout import tokens_of
 from explorer.core.formulas.syntax.splitting import has_equals, split
-from explorer.core.formulas.syntax.tokens import Token, scan
+from explorer.core.formulas.syntax.tokens import Token
 
 
 class Statement(NamedTuple):
@@ -32,13 +33,14 @@ def gather(
     statements: list[Statement] = []
     is_condition = argument == "conditions"
     for source in sources:
-        parts, words = split(source, scan(source)), None
+        parts, words = split(source, tokens_of(source)), None
         for tokens in parts:
             words = take_words(source, tokens, words) if is_condition else None
             if not (words or has_equals(tokens)) and (is_condition or len(parts) > 1):
                 example = "u(0) = 1" if is_condition else "u' = v"
                 raise source.error(tokens[0].start, f"this needs an equals sign, as in {example}.")
             named += [words.variable] if words and words.variable else []
+            named += [token for token in tokens if token.kind == "at"]
             if len(variables) > 1:
                 partials.rewrite(source, tokens, variables, parameters)
             named += notation.rewrite(source, tokens, parameters)

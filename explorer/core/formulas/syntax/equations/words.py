@@ -32,6 +32,18 @@ def _letter(token: Token) -> str:
     return "→" if token.kind == "->" else token.text if token.text in ("(", ")", "=", ",") else "."
 
 
+def _at_point(tokens: list[Token], match: re.Match[str]) -> None:
+    """u' = 0 at x = 1 becomes (u')|_{x = 1} = (0)|_{x = 1}."""
+    left, right, point = ([t[0].like("open", "("), *t, t[-1].like("close", ")")] for t in _groups(tokens, match))
+    variable = tokens[match.end(2) + 1]
+    bar = [variable.like("at", variable.text), *point]
+    tokens[:] = [*left, *bar, tokens[match.end(1)], *right, *bar]
+
+
+def _groups(tokens: list[Token], match: re.Match[str]) -> list[list[Token]]:
+    return [tokens[slice(*match.span(k + 1))] for k in range(len(match.groups()))]
+
+
 def take_words(source: Source, tokens: list[Token], previous: Words | None) -> Words | None:
     """If the tokens are a declaration, take its words out of them, and leave its formula."""
     shape = "".join(map(_letter, tokens))
@@ -39,6 +51,8 @@ def take_words(source: Source, tokens: list[Token], previous: Words | None) -> W
         variable = tokens[-1]
         tokens.clear()
         return previous._replace(variable=variable)
+    if match := re.fullmatch(r"([^=]+)=([^=]+)an=([^=]+)", shape):
+        _at_point(tokens, match)
     keyword = re.search("[PBY]", shape)
     if keyword is None:
         return None
