@@ -200,3 +200,50 @@ def test_whatever_is_typed_is_saved_and_opened_with_its_error(name, text):
         page.runner.current()
     except InputError as error:
         assert str(refusal(other)) == str(error)
+
+
+@pytest.mark.parametrize(
+    ("texts", "reading", "at_end"),
+    [
+        (("y'' + ky = 0", "y(0) = 0, y'(0) = 1", "0, 1"), "x; unknown y; parameter k = 1 (assumed)", np.sin(1)),
+        (("y'' = sin(kx)", "y(0) = 0, y'(0) = -1", "0, 1"), "x; unknown y; parameter k = 1 (assumed)", -np.sin(1)),
+        (
+            ("P' = rP(1 - P/K)", "P(0) = 0.5", "0, 1"),
+            "x; unknown P; parameters r = 1 (assumed), K = 1 (assumed)",
+            1 / (1 + np.exp(-1)),
+        ),
+        (
+            ("x' = ax - bxy\ny' = 0", "x(0) = 1, y(0) = 3", "0, 1"),
+            "t; unknowns x, y; parameters a = 1 (assumed), b = 1 (assumed)",
+            np.exp(-2),
+        ),
+        (("r*T'' + T' = 0", "T(1) = 0, T'(1) = 1", "1, 2"), "r; unknown T; no parameters", np.log(2)),
+    ],
+)
+@pytest.mark.parametrize("example", ["interior-layer", "logistic", "helmholtz", "predator-prey"])
+def test_names_are_read_as_a_student_means_them(example, texts, reading, at_end):
+    page = typed(Solve(example=example), *texts)
+    opened = Solve()
+    opened.upload = page.save(page).content()
+    assert opened.problem == page.problem
+    for each in page, reloaded(page):
+        outcome = each.runner.current()
+        assert outcome.reading == f"Variable {reading}."
+        assert outcome.result.samples.values[0, -1] == pytest.approx(at_end, rel=1e-11)
+
+
+def test_a_glued_name_keeps_the_value_that_it_was_given():
+    page = typed(Solve(), "y' = cos(nx)", "y(0) = 0", "0, 1")
+    page.parameters = {"n": 3}
+    page.equation = "y' = 2cos(nx)"
+    page.upload = page.save(page).content()
+    assert (page.assumed, page.result.solution(1)) == ("", pytest.approx(2 * np.sin(3) / 3))
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+def test_a_doubtful_reading_is_told_at_every_answer(fixed):
+    page = typed(Solve(fixed=fixed), "y' = y(1-t)", "y(0) = 1", "0, 1")
+    for alpha in 0, 1:
+        page.alpha = alpha
+        (note,) = page.runner.current().notes
+        assert "y*(1" in note
