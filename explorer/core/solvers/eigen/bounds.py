@@ -1,41 +1,49 @@
-"""What the frozen coefficients tell before any eigenvalue is computed."""
+"""What the coefficients tell before any eigenvalue is computed."""
 
 import numpy as np
 
-from explorer.core.checks import Array
 from explorer.core.discretise.layers import Roots, frozen, survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE, Unknown
-from explorer.core.functions.piecewise import merged
-
-DRIFT = 4.0  # e-foldings of the gauge on one piece
+from explorer.core.solvers.eigen.sturm import ZeroCount
 
 
 def roots_at(operator: Operator, eigenvalue: complex) -> Roots:
     return frozen(operator.with_scalar(EIGENVALUE, eigenvalue), None)
 
 
-def below_spectrum(operator: Operator, unit: float) -> tuple[float, bool]:
-    """A number below every eigenvalue, and whether a state may cling to an end and so need a mesh graded for it.
-
-    Below the spectrum nothing oscillates anywhere, and solutions decay faster than any condition u' = cu asks.
-    """
-    x = survey_points(operator, operator.features.edges)
+def below_spectrum(operator: Operator, unit: float, count: ZeroCount | None) -> tuple[float, bool]:
+    """A number below every eigenvalue, and whether a state may cling to an end and so need a mesh graded for it."""
     rate = _robin_rate(operator)
     unseen = not operator.structure.is_differential or EIGENVALUE in operator.structure.conditions.inputs
     for power in range(60):
         bound = -unit * 8.0**power
-        roots = roots_at(operator, bound)(x)
-        waves = (np.abs(roots.real) < 1e-3 * np.abs(roots.imag)) & (np.abs(roots.imag) * operator.length > 0.1)
-        if not waves.any() and np.abs(roots[[0, -1]]).max(axis=1).min() >= 2 * rate:
-            deeper = roots_at(operator, 1e12 * bound)(x)
-            if not (np.abs(deeper.real) < 1e-3 * np.abs(deeper.imag)).any():
-                return bound * (1e4 if unseen else 2), unseen or rate * operator.length > 10
+        if not count.below(bound) if count else _all_decay(operator, bound, rate):
+            return bound * (1e4 if unseen else 2), unseen or rate * operator.length > 10
     raise SolveError(
         "There is no lowest eigenvalue: they go on toward −∞. Change the sign of lambda, as in -u'' = lambda*u, or give"
         " a number as `near`."
     )
+
+
+def _all_decay(operator: Operator, value: float, rate: float) -> bool:
+    """Whether solutions behave everywhere as they do far below the spectrum, and decay faster than u' = rate·u asks.
+
+    There nothing oscillates, and as many decay to the right at every point: a drift hides an oscillation from the
+    first test, but not from the second.
+    """
+    x = survey_points(operator, operator.features.edges)
+    roots, deeper = (roots_at(operator, each)(x) for each in (value, 1e12 * value))
+    waves = (np.abs(roots.real) < 1e-3 * np.abs(roots.imag)) & (np.abs(roots.imag) * operator.length > 0.1)
+    if waves.any() or (np.abs(deeper.real) < 1e-3 * np.abs(deeper.imag)).any():
+        return False
+    slack = 0.1 / operator.length
+    fast = np.abs(deeper) > 30 * np.abs(roots).max(axis=1, keepdims=True)  # the others do not follow λ
+    shifted = [
+        (sign * roots.real > -slack).sum(axis=1) < (fast & (sign * deeper.real > 0)).sum(axis=1) for sign in (1, -1)
+    ]
+    return not np.any(shifted) and np.abs(roots[[0, -1]]).max(axis=1).min() >= 2 * rate
 
 
 def _robin_rate(operator: Operator) -> float:
@@ -49,26 +57,3 @@ def _robin_rate(operator: Operator) -> float:
     ]
     rates = [(a / b) ** (1 / (e - d)) for row, d, a in terms for other, e, b in terms if other == row and e > d]
     return float(max(rates, default=0.0))
-
-
-class Gauge:
-    """The factor exp ∫ mean(λ_k) that all eigenfunctions share, as exp(cx/2) for −u'' + cu'.
-
-    Measured without it, such an operator is so far from normal that its eigenvalues are lost in rounding.
-    """
-
-    def __init__(self, operator: Operator, eigenvalue: complex) -> None:
-        x = survey_points(operator, np.array(operator.domain))
-        self.x = np.linspace(*operator.domain, len(x) + 1)
-        drift, other = (roots_at(operator, value)(x).real.mean(axis=1) for value in (eigenvalue, 2 * eigenvalue))
-        steps = drift * np.diff(self.x)
-        travel = np.abs(steps).sum()
-        wanted = 2 * DRIFT < travel < 500 and np.abs(drift - other).max() < 1e-3 * np.abs(drift).max()
-        self.logarithm = np.concatenate([[0], np.cumsum(steps)]) * wanted
-
-    def divide(self, edges: Array) -> Array:
-        travel = np.concatenate([[0], np.cumsum(np.abs(np.diff(self.logarithm)))])
-        return merged(edges, np.interp(np.linspace(0, travel[-1], int(travel[-1] / DRIFT) + 2)[1:-1], travel, self.x))
-
-    def on(self, edges: Array) -> Array:
-        return np.exp(np.interp((edges[1:] + edges[:-1]) / 2, self.x, self.logarithm - self.logarithm.max()))

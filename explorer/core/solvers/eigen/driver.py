@@ -63,23 +63,21 @@ def eigenvalues(
     with np.errstate(all="ignore"), Budget():
         operator = Operator(model)
         _check(operator, target)
-        if n is None:
-            found = EigenSearch(operator, settings, count, target).run()
-        else:
-            found = _one_polynomial(operator, settings, count, target)
+        search = EigenSearch(operator, settings if n is None else settings.reference, count + (n is not None), target)
+        found = search.run() if n is None else _one_polynomial(search, settings, count)
         found = replace(found, pairs=separated(found.pairs))
         values, method = found.pairs.values, "collocation" if n is None else "one polynomial"
         functions = tuple(
             Solution(operator.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
-            for value, answer in zip(values, modes(found), strict=True)
+            for value, answer in zip(values, modes(found, search.powers), strict=True)
         )
         _warn_if_short(settings, found, count)
     return Spectrum(operator, values if values.imag.any() else values.real.copy(), found.errors, functions)
 
 
-def _one_polynomial(operator: Operator, settings: Settings, count: int, target: complex | None) -> Found:
+def _one_polynomial(search: EigenSearch, settings: Settings, count: int) -> Found:
+    operator = search.operator
     element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
-    search = EigenSearch(operator, settings.reference, count + 1, target)
     reference = search.run()
     pairs = search.on(np.array(operator.domain), element, reference.pairs.shift)
     found = compare(pairs[: min(count, len(reference.errors))], reference.pairs)

@@ -52,7 +52,7 @@ def compare(pairs: Pairs, other: Pairs) -> Found:
 
 def _splitting(found: Found) -> Array:
     """Rounding splits a double eigenvalue with one eigenfunction by about √ε, and may do so alike on two meshes."""
-    values, vectors = found.other.values, found.other.vectors
+    values, vectors = found.other.values, found.other.shapes
     gaps, splitting = np.abs(values[found.partners, None] - values), np.zeros(len(found.partners))
     for k, j in np.argwhere((gaps > 0) & (gaps < 1e-4 * found.scales[:, None])):
         one, other = vectors[found.partners[k]], vectors[j]

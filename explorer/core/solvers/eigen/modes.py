@@ -1,39 +1,44 @@
 """Eigenvectors as functions with a fixed size and sign, and the error of each."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.core.checks import EPS
 from explorer.core.discretise.matrix import Numbers
-from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.piecewise import Piecewise, spread
 from explorer.core.functions.zeros import zoom
 from explorer.core.iterate.answer import Answer, side_by_side
 from explorer.core.solvers.eigen.matching import Found
 from explorer.core.solvers.eigen.pencil import Pairs
+from explorer.core.solvers.eigen.powers import Powers
 
 
-def modes(found: Found) -> list[Answer]:
+def modes(found: Found, powers: Powers) -> list[Answer]:
     pairs, other = found.pairs, found.other
     grid, slots = pairs.grid, pairs.grid.element.slots.values
     answers = []
     for k, z in enumerate(pairs.vectors):
-        function = _normalised(grid.piecewise(z if pairs.values[k].imag else z.real), slots)
+        function = _normalised(powers.restored(grid.piecewise(z if pairs.values[k].imag else z.real)), slots)
         # The other resolution may mix the eigenfunctions of a multiple eigenvalue differently.
         partner = other.values[found.partners[k]]
         alike = np.abs(other.values - partner) <= 4 * found.errors[k] * (found.relative_errors[k] < 1e-9)
-        others = [other.grid.piecewise(vector) for vector in other.vectors[alike]]
+        others = [powers.restored(other.grid.piecewise(vector)) for vector in other.vectors[alike]]
         own, *spanning = (
             each.swapaxes(0, 1).reshape(len(slots), -1) for each in side_by_side([function, *others], slots)
         )
         basis = np.array([each.ravel() for each in spanning]).T
         nearest = (basis @ np.linalg.lstsq(basis, own.ravel())[0]).reshape(own.shape)
         sizes = np.abs(own).max(axis=1)
-        answers.append(Answer(function, grid.x.ravel(), sizes, np.abs(own - nearest).max(axis=1), 6 * EPS * sizes))
+        nodes = spread(function.edges[:-1], function.edges[1:], grid.element.nodes) if powers.ends else grid.x
+        gaps = np.abs(own - nearest).max(axis=1) + powers.misfit(function)
+        answers.append(Answer(function, nodes.ravel(), sizes, gaps, 6 * EPS * sizes))
     return answers
 
 
 def separated(pairs: Pairs) -> Pairs:
     """Give each multiple eigenvalue orthogonal eigenfunctions: the even and the odd one, where there is a symmetry."""
-    grid, vectors = pairs.grid, pairs.vectors.copy()
+    grid, vectors, shapes = pairs.grid, pairs.vectors, pairs.shapes.copy()
     a, b = grid.edges[[0, -1]]
     for value in np.unique(pairs.values):
         group = np.flatnonzero(pairs.values == value)
@@ -44,8 +49,8 @@ def separated(pairs: Pairs) -> Pairs:
             moment = ((2 * grid.x - a - b) / (b - a))[:, None] ** 2 + np.arange(U.shape[2])[:, None]
             Q, R = np.linalg.qr(U.reshape(len(group), -1).T)
             turn = np.linalg.eigh(Q.conj().T @ (moment.reshape(-1, 1) * Q))[1]
-            vectors[group] = np.linalg.lstsq(R, turn)[0].T @ vectors[group]
-    return Pairs(grid, pairs.values, vectors, pairs.shift)
+            shapes[group] = np.linalg.lstsq(R, turn)[0].T @ shapes[group]
+    return replace(pairs, shapes=shapes)
 
 
 def _normalised(function: Piecewise, slots: Numbers) -> Piecewise:

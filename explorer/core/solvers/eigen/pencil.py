@@ -1,11 +1,12 @@
 """The discrete eigenproblem (A − λB) z = 0, and its eigenvalues nearest a shift."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.core import limits
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
 from explorer.core.diagnose.conditioning import SINGULAR, conditioning
@@ -13,31 +14,38 @@ from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.element import Element
 from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
-from explorer.core.discretise.matrix import Matrix, Numbers, random_columns
+from explorer.core.discretise.matrix import Matrix, Numbers
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, Undefined
+from explorer.core.solvers.eigen.gauge import Gauge, gauged
+from explorer.core.solvers.eigen.krylov import ALWAYS_SINGULAR, CROWDED, Krylov
 
-_SINGULAR = "The problem is singular for every lambda. Check that the conditions are independent."
+STRIDES = 60  # of a shift that walks along the real axis
 CLUSTER = 1e-6  # eigenvalues closer than this, relative to their distance from the shift, are polished together
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Eigenvalues, with a row of `vectors` for each, and the shift from which they were found."""
+    """Eigenvalues, with a row of `shapes` for each, which is its vector without the gauge, and the shift used."""
 
     grid: Grid
     values: Numbers
-    vectors: Numbers
+    shapes: Numbers
+    gauge: Array
     shift: complex
 
+    @cached_property
+    def vectors(self) -> Numbers:
+        return self.shapes * self.gauge
+
     def __getitem__(self, which: Any) -> "Pairs":
-        return Pairs(self.grid, self.values[which], self.vectors[which], self.shift)
+        return replace(self, values=self.values[which], shapes=self.shapes[which])
 
 
 class Pencil:
-    """`gauge` is the size expected of the eigenfunctions on each piece, against which vectors are measured."""
+    """Its matrices act on vectors from which the gauge is divided out."""
 
-    def __init__(self, operator: Operator, rate: Operator, edges: Array, element: Element, gauge: Array) -> None:
+    def __init__(self, operator: Operator, rate: Operator, edges: Array, element: Element, gauge: Gauge | None) -> None:
         """A is the Jacobian of the operator at λ = 0, and −B that of its `rate` by λ."""
         equations = Collocation(operator, edges, element)
         self.grid = grid = equations.grid
@@ -54,9 +62,10 @@ class Pencil:
                 " as in u(0) = 0. The eigenfunctions are normalised afterwards.",
                 argument=argument,
             )
-        self.A, self.B = fixed.matrix, varying.matrix.without_continuity().scaled(np.full(grid.n, -1.0))
-        self.gauge = np.concatenate([np.repeat(gauge, grid.element.size), np.full(grid.element.states, gauge[-1])])
-        self.sizes = equations.column_sizes(None) * self.gauge
+        B = varying.matrix.without_continuity().scaled(np.full(grid.n, -1.0))
+        logarithm = gauge.on(grid) if gauge else np.zeros(grid.n)
+        (self.A, self.B), self.gauge = gauged([fixed.matrix, B], logarithm), np.exp(logarithm)
+        self.sizes = equations.column_sizes(None)
         if not any(part.any() for part in self.B.parts):
             raise InputError("lambda must multiply an unknown, but here its factor is zero.", argument="equation")
 
@@ -74,52 +83,93 @@ class Pencil:
         unit, ones = self.unit(0.0), np.ones(len(self.grid.slots.values))
         factors = (Factors(self.at(share * unit), self.sizes) for share in (-0.7319, 0.4177))
         if all(conditioning(self.grid, each, ones, each.matrix.term_sizes)[0] > SINGULAR for each in factors):
-            raise SolveError(_SINGULAR)
+            raise SolveError(ALWAYS_SINGULAR)
 
     def inverse(self, shift: complex) -> Any:
-        """The map T = (A − σB)⁻¹B on gauged vectors. Its eigenvalues are θ = 1 / (λ − σ)."""
-        matrix, gauge = self.at(shift), self.gauge[:, None]
+        """The map T = (A − σB)⁻¹B. Its eigenvalues are θ = 1 / (λ − σ)."""
+        matrix = self.at(shift)
         spend(matrix.cost)
         factors = Factors(matrix, self.sizes)
 
         def T(V: Numbers) -> Numbers:
             spend(60 + V.size * (0.003 * len(V) if matrix.memory is not None else 0.2))
-            return factors.solve((self.B @ (V * gauge)).astype(factors.matrix.blocks.dtype)) / gauge
+            return factors.solve((self.B @ V).astype(factors.matrix.blocks.dtype))
 
         return T
 
-    def nearest(self, shift: complex, count: int, settled: bool = False) -> Pairs:
-        """Up to `count` finite eigenvalues, nearest first. Unless `settled`, the shift may move to a better place."""
+    def nearest(self, shift: complex, count: int, spare: int, settled: bool = False) -> Pairs:
+        """Up to `count` finite eigenvalues, and `spare` more unless those are hard to get and stand well apart.
+
+        Unless `settled`, the shift may move to a better place.
+        """
+        shift, search = (shift, self._krylov(shift)) if settled else self._placed(shift, min(count + spare, 12))
+        size = 36 + 3 * (count + spare)
+        for attempt in range(STRIDES):
+            theta, vectors, converged = search.ritz(count + spare, size)
+            if (known := _known(theta, converged)) >= min(count, len(theta)):
+                values, vectors = self._polished(shift, theta[:known], vectors[:, :known])
+                break
+            if attempt == 1 and not np.iscomplex(shift) and (np.abs(theta.imag) < 0.1 * np.abs(theta.real)).all():
+                sides = [
+                    self._polished(shift, theta[own], vectors[:, own])
+                    if converged[own].all()
+                    else self._walked(shift, np.sign(theta.real[own][0]), count + spare)
+                    for own in (theta.real < 0, theta.real > 0)
+                ]
+                values, vectors = (np.concatenate(part, axis=-1) for part in zip(*sides, strict=True))
+                break
+            size = size * 3 // 2
+        return Pairs(self.grid, values, vectors.T, self.gauge, shift)
+
+    def _krylov(self, shift: complex) -> Krylov:
+        return Krylov(self.inverse(shift), self.grid.n, self.grid.element.states or 4)
+
+    def _placed(self, shift: complex, count: int) -> tuple[complex, Krylov]:
         unit = self.unit(shift)
-        if not settled:
-            shift -= 1.37e-5 * unit  # the shift asked for may be an eigenvalue
+        shift -= 1.37e-5 * unit  # the shift asked for may be an eigenvalue
         for _ in range(100):
-            search = _Krylov(self, shift)
-            theta, vectors, converged = search.ritz(min(count, 12), 36 + 3 * min(count, 12))
-            if settled or not theta.size:
+            search = self._krylov(shift)
+            theta, _, converged = search.ritz(count, 36 + 3 * count)
+            if not theta.size:
                 break
             gaps = 1 / theta
             apart = np.abs(gaps)[np.abs(gaps) > 30 * abs(gaps[0])]
             if abs(gaps[0]) < 1e-3 * unit and apart.size:  # so near one eigenvalue, it would drown the others
-                shift, settled = shift - 0.1 * min(apart[0], 100 * unit), True
-            elif not converged and np.abs(gaps - gaps[0]).max() < abs(gaps[0]) / 2:  # from afar they all look alike
-                shift += 0.7 * (gaps[0] if isinstance(shift, complex) else gaps[0].real)
+                shift -= 0.1 * min(apart[0], 100 * unit)
+                return shift, self._krylov(shift)
+            if converged.all() or np.abs(gaps - gaps[0]).max() >= abs(gaps[0]) / 2:
+                break
+            shift += 0.7 * (gaps[0] if isinstance(shift, complex) else gaps[0].real)  # from afar they all look alike
+        return shift, search
+
+    def _walked(self, shift: complex, side: float, count: int) -> tuple[Numbers, Numbers]:
+        """The first eigenvalues on one side of a real shift. Where they crowd, the shift walks up to them."""
+        parts, frontier, size, behind = [], shift.real, 36 + 3 * min(count, 12), 0
+        for _ in range(STRIDES):
+            theta, vectors, converged = self._krylov(shift).ritz(min(count, 12) + behind, size + 3 * behind)
+            ahead = side * ((shift + 1 / theta).real - frontier) > 0
+            order = np.flatnonzero(ahead)[np.argsort(side * (1 / theta[ahead]).real, kind="stable")]
+            places = (shift + 1 / theta[order]).real
+            known = _known(theta[order], converged[order] & (np.arange(len(order)) < len(order) - 1))
+            if known:
+                parts.append(self._polished(shift, theta[order[:known]], vectors[:, order[:known]]))
+                frontier, count = (places[known - 1] + places[known]) / 2, count - known
+            if count <= 0:
+                values, vectors = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+                return values, vectors
+            if len(order) < 2 or side * (places[known] - shift.real) < 0:
+                behind += 6
             else:
-                break
-        size = 36 + 3 * count
-        while count > 12 or not converged:
-            theta, vectors, converged = search.ritz(count, size)
-            if converged:
-                break
-            size = size * 3 // 2
-        values = shift + 1 / theta.astype(complex)
+                start = frontier if known else shift.real
+                shift, behind = start + 0.9 * (places[known] - start), min(int((~ahead).sum()) + known, 24)
+                size += 12 * (not known and bool(converged.any()))
+        raise TooMuchWork(CROWDED)
+
+    def _polished(self, shift: complex, theta: Numbers, vectors: Numbers) -> tuple[Numbers, Numbers]:
+        """Inverse iteration at each eigenvalue's own place, which gives it all the digits that the rows determine."""
+        values, vectors = shift + 1 / theta.astype(complex), vectors.astype(complex)
         if not (np.abs(values) < 1e290).all():
             raise SolveError("The eigenvalues are beyond the range of floating-point numbers. Rescale lambda.")
-        values, vectors = self._polished(values, vectors.astype(complex), shift)
-        return Pairs(self.grid, values, vectors.T * self.gauge, shift)
-
-    def _polished(self, values: Numbers, vectors: Numbers, shift: complex) -> tuple[Numbers, Numbers]:
-        """Inverse iteration at each eigenvalue's own place, which gives it all the digits that the rows determine."""
         distances = np.abs(values - shift)
         waiting = np.ones(len(values), dtype=bool)
         for k in range(len(values)):
@@ -149,48 +199,9 @@ class Pencil:
         return values, vectors
 
 
-class _Krylov:
-    """Block Arnoldi on T. One vector at a time, as in ARPACK, can miss a copy of a multiple eigenvalue."""
-
-    def __init__(self, pencil: Pencil, shift: complex) -> None:
-        self.T, self.n = pencil.inverse(shift), pencil.grid.n
-        width = pencil.grid.element.states or 4
-        self.random = np.hstack([random_columns(self.n, 577 * k) for k in range(width // 3 + 1)])[:, : max(width, 2)]
-        self.Q = self.W = np.empty((self.n, 0))  # an orthonormal basis, and T applied to it
-
-    def ritz(self, count: int, size: int) -> tuple[Numbers, Numbers, bool]:
-        """The largest θ and their vectors from a basis of about `size`, and whether all of them have converged."""
-        if size > limits.EIGEN_VECTORS:
-            raise TooMuchWork("the eigenvalues wanted are too crowded, or too far from `near`, to tell apart")
-        if 2 * size >= self.n and self.n <= limits.EIGEN_VECTORS:
-            if self.Q.shape[1] < self.n:
-                self.Q = np.eye(self.n)
-                self.W = self.T(self.Q)
-        else:
-            self._extend(size)
-        H = self.Q.conj().T @ self.W
-        if not np.isfinite(H).all():
-            raise SolveError(_SINGULAR)
-        spend(len(H) ** 2 * (0.3 + 8e-4 * len(H) + 2e-4 * self.n))
-        theta, Y = np.linalg.eig(H)
-        order = np.argsort(-np.abs(theta), kind="stable")[:count]
-        order = order[np.abs(theta[order]) > 1e-13 * np.abs(theta).max()]  # the others stand for λ = ∞
-        theta, Y = theta[order], Y[:, order]
-        vectors = self.Q @ Y
-        residuals = np.linalg.norm(self.W @ Y - vectors * theta, axis=0)
-        small = residuals <= 1e-10 * np.abs(theta) + 1e-14 * np.abs(self.W).max()
-        return theta, vectors, len(H) == self.n or bool(small.all())
-
-    def _extend(self, size: int) -> None:
-        width, done = self.random.shape[1], self.Q.shape[1]
-        block = self.W[:, -width:] if done else self.T(self.T(self.random))
-        room = np.empty((self.n, max(0, -((done - size) // width)) * width), block.dtype)
-        self.Q, self.W = (np.asfortranarray(np.hstack([old, room])) for old in (self.Q, self.W))
-        for j in range(done, self.Q.shape[1], width):
-            spend(100 + self.n * j * width * 0.003)
-            Q = self.Q[:, :j]
-            block = block + EPS * np.abs(block).max() / 64 * np.roll(self.random, j, axis=0)  # for when T has low rank
-            for _ in range(2):
-                block = np.linalg.qr(block - Q @ (block.conj().T @ Q).conj().T)[0]
-            self.Q[:, j : j + width] = block
-            self.W[:, j : j + width] = block = self.T(block)
+def _known(theta: Numbers, converged: NDArray[np.bool_]) -> int:
+    """How many of the first Ritz values have converged, short of any that the next could be mistaken for."""
+    known = len(theta) if converged.all() else int(converged.argmin())
+    while 0 < known < len(theta) and abs(theta[known]) > 0.99 * abs(theta[known - 1]):
+        known -= 1
+    return known

@@ -20,9 +20,12 @@ from explorer.core.functions.piecewise import merged
 from explorer.core.iterate.refinement import Comparison, confirm, refine
 from explorer.core.model.rewrites.rate import rate
 from explorer.core.model.settings import Settings
-from explorer.core.solvers.eigen.bounds import Gauge, below_spectrum, roots_at
+from explorer.core.solvers.eigen.bounds import below_spectrum, roots_at
+from explorer.core.solvers.eigen.gauge import Gauge
 from explorer.core.solvers.eigen.matching import Found, compare
 from explorer.core.solvers.eigen.pencil import Pairs, Pencil
+from explorer.core.solvers.eigen.powers import Powers
+from explorer.core.solvers.eigen.sturm import ZeroCount
 
 SPARE = 2  # eigenvalues found beyond those wanted, so that a tie or a pair is never split between resolutions
 UNRESOLVED = 1e-3  # the relative tail of an eigenfunction that may be an artefact of the mesh
@@ -32,15 +35,17 @@ class EigenSearch:
     """The hunt for `count` eigenvalues nearest a number, or lowest if `near` is None."""
 
     def __init__(self, operator: Operator, settings: Settings, count: int, near: complex | None) -> None:
-        self.operator, self.settings, self.count, self.near = operator, settings, count, near
+        self.posed, self.powers = operator, Powers.of(operator)
+        self.operator = operator = self.powers.operator
+        self.settings, self.count, self.near = settings, count, near
         self.rate = Operator(rate(operator.model, EIGENVALUE))
         self.tol = max(settings.tol, 1e-13)  # of the tails
         self.coarse, self.fine = (operator.element(nodes, settings.alpha) for nodes in node_counts(settings.alpha))
         self.most = min(most_pieces(operator, self.fine.count), limits.EIGEN_PIECES)
-        edges = merged(operator.features.edges, np.linspace(*operator.domain, 2 + (count + SPARE) // 9))
-        self.unit = unit = Pencil(operator, self.rate, edges, self.coarse, np.ones(len(edges) - 1)).unit(0.0)
+        edges = merged(self.posed.features.edges, np.linspace(*operator.domain, 2 + (count + SPARE) // 9))
+        self.unit = unit = Pencil(operator, self.rate, edges, self.coarse, None).unit(0.0)
         self.shift: complex
-        self.shift, graded = below_spectrum(operator, unit) if near is None else (near, True)
+        self.shift, graded = (near, True) if near is not None else below_spectrum(operator, unit, self._zeros(edges))
         self.gauge = Gauge(operator, unit)
         edges = self.gauge.divide(edges)
         self.edges = self.mesh_for(edges, self.shift) if graded else edges
@@ -49,14 +54,14 @@ class EigenSearch:
         return layer_mesh(self.operator, edges, roots_at(self.operator, eigenvalue), self.most)
 
     def pencil(self, edges: Array, element: Element) -> Pencil:
-        return Pencil(self.operator, self.rate, edges, element, self.gauge.on(edges))
+        return Pencil(self.operator, self.rate, edges, element, self.gauge)
 
     def on(self, edges: Array, element: Element, shift: complex | None = None) -> Pairs:
         """The eigenpairs of one grid, in the order wanted, with a few to spare."""
         pencil = self.pencil(edges, element)
         for factor in 1, 2, 4:
             wanted = factor * (self.count + SPARE)
-            pairs = pencil.nearest(self.shift if shift is None else shift, wanted, settled=shift is not None)
+            pairs = pencil.nearest(self.shift if shift is None else shift, wanted - SPARE, SPARE, shift is not None)
             order, ranks = ordering(pairs.values, self.near, self.settings.tol)
             pairs = pairs[order]
             if self.near is not None or wanted > limits.EIGENVALUES or not _leaves_a_line(pairs, ranks[: self.count]):
@@ -67,7 +72,39 @@ class EigenSearch:
         return refine(PairsOnMesh(self, self.on(edges, self.coarse)), self.tol)
 
     def run(self) -> Found:
-        best = confirm(self.resolved(self.edges), patience=1)
+        """The lowest eigenvalues are checked by counting zeros, where that is possible."""
+        found = self._confirmed(self.edges)
+        if self.near is None and (lower := self._missed(found)):
+            edges = found.pairs.grid.edges
+            for value in lower:
+                edges = self.mesh_for(edges, value)
+            found = self._confirmed(edges)
+            if lower := self._missed(found):
+                raise SolveError(
+                    f"Counting zeros shows eigenvalues from about {lower[0]:.4g} on, and not all of the lowest could be"
+                    " resolved. Try a shorter interval, or give a number as `near`."
+                )
+        return found
+
+    def _zeros(self, edges: Array) -> ZeroCount | None:
+        return ZeroCount.of(self.posed, edges)
+
+    def _missed(self, found: Found) -> list[float]:
+        """Rough values of the lowest eigenvalues, if the last one found has too many below it."""
+        zeros, last, highest = self._zeros(found.pairs.grid.edges), len(found.errors) - 1, found.pairs.values[-1].real
+        spacing = np.diff(np.sort(found.other.values.real))[max(last - 1, 0) : last + 1]
+        margin = (0.01 * spacing.min() if spacing.size else 1e-3 * abs(highest)) + 10 * found.errors[-1]
+        if zeros is None or zeros.below(highest - margin) <= last:
+            return []
+        finer = zeros.finer()
+        self.shift = floor = min(self.shift.real, below_spectrum(self.operator, self.unit, finer)[0])
+        rough, better = (each.eigenvalue(last, floor, highest) for each in (zeros, finer))
+        if better + 3 * abs(better - rough) + margin + 1e-9 * abs(highest) + 1e-14 * abs(floor) >= highest:
+            return []
+        return [finer.eigenvalue(index, floor, highest) for index in sorted({0, last // 2, last})]
+
+    def _confirmed(self, edges: Array) -> Found:
+        best = confirm(self.resolved(edges), patience=1)
         if not best.final:
             self.pencil(best.answer.other.grid.edges, self.coarse).refuse_if_singular()
         if not best.answer.errors.size:
