@@ -105,6 +105,7 @@ def test_a_refusal_tells_of_an_assumed_value():
     ("texts", "truth"),
     [
         (("x' = -lambda*x", "x(0) = 1", "0, 1"), np.exp(-2)),
+        (("x' = -lambdax", "x(0) = 1", "0, 1"), np.exp(-2)),
         (("u'' + lambda*u = 2", "u(0) = u'(0) = 0", "0, 1"), 1 - np.cos(2**0.5)),
         (("u = 1 + lambda*int(s^3*u(s), s, 0, 1)", "", "0, 1"), 2),
     ],

@@ -29,7 +29,9 @@ def symbols_in(text: str) -> set[str]:
 
 
 def typed_names(form: FieldValues) -> set[str]:
-    return set().union(*(names_in(form[name]) for name in FORMULAS))
+    """The words in the formulas, and lambda where it is a factor of one, as in lambdax."""
+    words = {word for name in FORMULAS for word in names_in(form[name])}
+    return words | {"lambda" for word in words if "lambda" in word and word.isalpha()}
 
 
 def missing_names(form: FieldValues) -> list[str]:
