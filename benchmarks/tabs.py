@@ -32,10 +32,10 @@ class Tab:
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         request = HTTPRequest(f"ws://127.0.0.1:{server.port}/ws", headers={"Origin": server.url[:-1]})
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._models: dict[str, dict[str, Any]] = {}
         await self.hear('"ACK"')
         self._say("PULL-DOC-REQ", {})
         document = await self.hear('"roots"')
-        self._models = {model["id"]: model.get("attributes", {}) for model in _models(json.loads(document))}
         self._event("document_ready")
         if '"plot-' not in document:
             await self.hear('"plot-')
@@ -53,7 +53,11 @@ class Tab:
     def go(self, **fields: object) -> None:
         """Change the page, which ends the work of the last one."""
         links = next(key for key, found in self._models.items() if found.get("class_name") == "Navigation")
-        self._event("data_event", model={"id": links}, data={"type": "map", "entries": [["query", urlencode(fields)]]})
+        self._event(
+            "data_event",
+            model={"id": links},
+            data={"type": "map", "entries": [["query", urlencode(fields)], ["entry", uuid.uuid4().hex], ["left", ""]]},
+        )
 
     async def hear(self, text: str) -> str:
         """The next frame that holds the text."""
@@ -63,6 +67,8 @@ class Tab:
             if isinstance(frame, str):
                 assert '"ERROR"' not in frame and "notice problem" not in frame, frame
                 self.address = [self.address, *re.findall(r'"(page=[^"]*)"', frame)][-1]
+                if '"class_name"' in frame:
+                    self._models |= {model["id"]: model.get("attributes", {}) for model in _models(json.loads(frame))}
                 if text in frame:
                     return frame
 

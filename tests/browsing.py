@@ -127,11 +127,13 @@ class Visitor:
     def control(self, name):
         return self.page.locator(f".control-{name}")
 
+    def field(self, name):
+        """A text field, or the box beside a slider."""
+        return self.control(name).locator("input:not([type=range]), textarea").first
+
     def type(self, name, value):
-        """Type into a text field, or into the box beside a slider."""
-        field = self.control(name).locator("input:not([type=range]), textarea").first
-        field.fill(str(value))
-        field.press("Tab")
+        self.field(name).fill(str(value))
+        self.field(name).press("Tab")
 
     def slide(self, name, key="ArrowRight"):
         self.control(name).locator("input[type=range]").first.press(key)

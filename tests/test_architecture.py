@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -43,6 +44,23 @@ def test_a_layer_imports_only_from_those_above_it(layer):
         if name[0] == "explorer" and name[1] not in allowed
     ]
     assert wrong == []
+
+
+def file_of(name):
+    """The file that an import of this dotted name, of a module or of something in one, asks for."""
+    path = PACKAGE.parent.joinpath(*name)
+    return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None) or file_of(
+        name[:-1]
+    )
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports inside functions, and those for type checking, count too."""
+    needs = {
+        file: {file_of(name) for name in imports(file) if name[0] == "explorer"} - {file}
+        for file in PACKAGE.rglob("*.py")
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(needs)  # a `CycleError` names the files
 
 
 def test_the_core_needs_only_numpy_and_scipy():

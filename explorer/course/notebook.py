@@ -2,10 +2,10 @@
 
 import numpy as np
 import panel as pn
-from bokeh.models import Model, UIElement
 from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
-from panel.io.notebook import patch_inline_stylesheets
+
+from explorer.pages.frame import patches
 
 _SCRIPT = "application/javascript"
 _BUNDLE = 10**6  # characters; only a script that holds the libraries is this long
@@ -20,20 +20,12 @@ _STYLE = """<style>
 </style>"""
 
 
-def _inline_styles_early(_: pn.viewable.Viewable, root: Model) -> None:
-    """Panel does this once the view is in a document, where each change walks every model. That doubles the wait."""
-    if root.document is None:
-        for model in root.select({"type": UIElement}):
-            patch_inline_stylesheets(model)
-
-
 def setup() -> None:
     """Send the browser the scripts that the plots and widgets need. Call it once, at the top of a notebook."""
     np.set_printoptions(precision=4, linewidth=110)
     with capture_output(stdout=False, stderr=False) as captured:
         pn.extension("mathjax", "plotly", inline=True, browser_info=False)
-    if _inline_styles_early not in (hooks := pn.viewable.Viewable._preprocessing_hooks):
-        hooks.append(_inline_styles_early)
+    patches.inline_styles_early()
     publish_display_data({"text/html": _STYLE})
     publish_display_data({_SCRIPT: _MEND_MATHJAX})
     # Panel sends the libraries twice, and in two formats. One copy makes the saved notebook a third of the size.

@@ -29,7 +29,6 @@ class Conditioning(Page):
 
     u = fields.Text(
         "exp(x)*sin(5x)",
-        read=formula,
         label="Exact solution u(x)",
         doc="A smooth formula in x. The source f is made from it.",
     )

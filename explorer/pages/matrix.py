@@ -44,8 +44,8 @@ class Matrix(Page):
     n = fields.degree(12)
     alpha = fields.alpha()
     ends = fields.ends()
-    a = fields.Text("-1", read=partial(constant, "a"), label="Left end a", doc="A number, or a formula such as -pi.")
-    b = fields.Text("1", read=partial(constant, "b"), label="Right end b", doc="A number, or a formula such as 2*pi.")
+    a = fields.Text("-1", label="Left end a", doc="A number, or a formula such as -pi.")
+    b = fields.Text("1", label="Right end b", doc="A number, or a formula such as 2*pi.")
     order = param.Integer(1, bounds=(1, limits.ORDER), step=1, label="Order q", doc="How many times to integrate.")
     start = param.Selector(
         objects={"From a to x": "left", "From x to b": "right"},

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import asdict
-from functools import partial
 
 import param
 
@@ -35,7 +34,7 @@ def _read(name: str, text: str) -> Formula | None:
 
 
 def _text(name: str, label: str, doc: str) -> fields.Text:
-    return fields.Text(getattr(EXAMPLE_3, name), read=partial(_read, name), label=label, doc=doc)
+    return fields.Text(getattr(EXAMPLE_3, name), label=label, doc=doc)
 
 
 def _case(s: State) -> Case:

@@ -1,22 +1,27 @@
 """Charts drawn by HoloViews, as Bokeh figures whose data can be swapped in place; and surfaces for Plotly."""
 
+import threading
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import holoviews as hv
+import cachetools
 import numpy as np
 from bokeh import models
 from bokeh.core.serialization import Serializable, Serializer
-from holoviews.plotting.bokeh import BokehRenderer
+from bokeh.document import Document
 
 from explorer.plots import style
 from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Limits, Line, Surface, floats
+from explorer.plots.pattern import Pattern
 
-_RENDERER = BokehRenderer.instance(theme=None)
+if TYPE_CHECKING:
+    import holoviews as hv
+
 _CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
+_PATTERNS = 128  # kept at most; all the pages together have some 50
 _INLINE_BELOW = 1000  # numbers in an array
 _PLAIN_BELOW = 100  # for so few, packing and unpacking the bytes takes longer than JSON
 _ROUND_TICKS = """
@@ -83,7 +88,9 @@ def _columns(chart: Chart, layer: Layer, ylim: Limits) -> dict[str, Any]:
     return {"x": x, "y": y} | ({"value": floats(layer.y)} if chart.logy and not isinstance(layer, Area) else {})
 
 
-def _element(chart: Chart, layer: Layer, ylim: Limits) -> hv.Element:
+def _element(chart: Chart, layer: Layer, ylim: Limits) -> "hv.Element":
+    import holoviews as hv
+
     data = _columns(chart, layer, ylim)
     options: dict[str, object]
     if isinstance(layer, Heatmap):
@@ -107,8 +114,10 @@ def _element(chart: Chart, layer: Layer, ylim: Limits) -> hv.Element:
     return element.opts(backend="bokeh", **options)
 
 
-def _overlay(chart: Chart) -> hv.Overlay:
+def _overlay(chart: Chart) -> "hv.Overlay":
     """The title, the legend and the colour bar are left to the page."""
+    import holoviews as hv
+
     return hv.Overlay([_element(chart, layer, chart.limits[1]) for layer in _pieces(chart)]).opts(
         backend="bokeh",
         logx=chart.logx,
@@ -134,64 +143,86 @@ def _ticks(chart: Chart) -> list[str]:
     ]
 
 
-def structure(chart: Chart) -> object:
+def structure(chart: Chart) -> str:
     """All that a figure cannot change in place."""
     styles = [
         (type(layer), [getattr(layer, field.name) for field in fields(layer) if field.name not in _DATA_FIELDS])
         for layer in chart.layers
     ]
-    return styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height
+    return repr((styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height))
+
+
+def _style_axes(figure: models.Plot, chart: Chart) -> None:
+    for axis, ticks, count in zip((figure.xaxis[0], figure.yaxis[0]), _ticks(chart), (6, 4), strict=True):
+        axis.ticker.update(num_minor_ticks=0, desired_num_ticks=count)
+        if ticks != "decades":
+            axis.formatter = models.CustomJSTickFormatter(code=_TICK_FORMAT)
+        if ticks == "round":
+            axis.ticker = models.CustomJSTicker(major_code=_ROUND_TICKS)
+        elif ticks == "whole":
+            axis.ticker.min_interval = 1
+    figure.grid.ticker = None  # follow the axes
+
+
+def _add_hover_tools(figure: models.Plot, pieces: list[Layer]) -> None:
+    digits = models.CustomJSHover(code=_HOVER_FORMAT)
+    for name, kinds in ("series", Line | Dots), ("map", Heatmap):
+        # A line with markers answers through its markers.
+        renderers = [
+            renderer
+            for renderer, layer in zip(figure.renderers, pieces, strict=True)
+            if isinstance(layer, kinds) and not (isinstance(layer, Line) and layer.marker)
+        ]
+        if renderers:
+            formatters = dict.fromkeys(["@x", "@y", "@value", "@image", "$x", "$y"], digits)
+            figure.add_tools(
+                models.HoverTool(name=name, renderers=renderers, formatters=formatters, visible=False, limit=1)
+            )
+
+
+def _drawn(chart: Chart) -> models.Plot:
+    """The chart's figure as HoloViews draws it, without the data."""
+    from holoviews.plotting.bokeh import BokehRenderer
+
+    plot = BokehRenderer.instance(theme=None).get_plot(_overlay(chart), doc=Document())
+    figure = plot.state
+    figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
+    # Fixed borders keep the plot still when the tick labels change length.
+    figure.update(title=None, min_border_left=64, min_border_top=10, min_border_right=12, margin=0)
+    figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
+    # No drag tool is active at first, so that a finger can scroll past the plot.
+    figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
+    figure.js_on_change("inner_width", models.CustomJS(code=_CLIPPING))
+    _style_axes(figure, chart)
+    for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
+        renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
+        renderer.update(level="overlay", tags=["clipped"], data_source=models.ColumnDataSource())
+        if isinstance(layer, Heatmap):
+            renderer.glyph.image = "shade"
+    _add_hover_tools(figure, _pieces(chart))
+    return figure
+
+
+_drawing = threading.Lock()  # HoloViews keeps its options in a global store
+
+
+@cachetools.cached(cachetools.LRUCache(_PATTERNS), structure, condition=threading.Condition())
+def pattern(chart: Chart) -> Pattern:
+    """The figure for all charts of this structure. HoloViews is slow to load and to draw, so a worker asks first."""
+    with _drawing:
+        return Pattern(_drawn(chart))
 
 
 class LiveFigure:
-    """HoloViews draws the chart once; `show` then swaps only the data that changed, which is several times quicker."""
+    """A copy of a chart's `pattern`. `show` swaps only the data that changed, which is quicker than drawing anew."""
 
     def __init__(self, chart: Chart) -> None:
         self.structure = structure(chart)
-        plot = _RENDERER.get_plot(_overlay(chart))
-        plot.document = None  # HoloViews has tied it to the global document, which would keep it for ever
-        self.figure = figure = plot.state
-        figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
-        # Fixed borders keep the plot still when the tick labels change length.
-        figure.update(title=None, min_border_left=64, min_border_top=10, min_border_right=12, margin=0)
-        figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
-        # No drag tool is active at first, so that a finger can scroll past the plot.
-        figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
-        for axis, ticks, count in zip((figure.xaxis[0], figure.yaxis[0]), _ticks(chart), (6, 4), strict=True):
-            axis.ticker.update(num_minor_ticks=0, desired_num_ticks=count)
-            if ticks != "decades":
-                axis.formatter = models.CustomJSTickFormatter(code=_TICK_FORMAT)
-            if ticks == "round":
-                axis.ticker = models.CustomJSTicker(major_code=_ROUND_TICKS)
-            elif ticks == "whole":
-                axis.ticker.min_interval = 1
-        figure.js_on_change("inner_width", models.CustomJS(code=_CLIPPING))
-        figure.grid.ticker = None  # follow the axes
-        for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
-            renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
-            renderer.update(level="overlay", tags=["clipped"])
-            if isinstance(layer, Heatmap):
-                renderer.glyph.image = "shade"
-        self._hovers = self._add_hover_tools(_pieces(chart))
+        self.figure = pattern(chart).copy()
+        self._hovers = {tool.name: tool for tool in self.figure.tools if isinstance(tool, models.HoverTool)}
         self._labels: object = None
         self._limits: tuple[Limits, Limits] | None = None
         self.show(chart)
-
-    def _add_hover_tools(self, pieces: list[Layer]) -> dict[str, models.HoverTool]:
-        digits = models.CustomJSHover(code=_HOVER_FORMAT)
-        hovers = {}
-        for name, kinds in ("series", Line | Dots), ("map", Heatmap):
-            # A line with markers answers through its markers.
-            renderers = [
-                renderer
-                for renderer, layer in zip(self.figure.renderers, pieces, strict=True)
-                if isinstance(layer, kinds) and not (isinstance(layer, Line) and layer.marker)
-            ]
-            if renderers:
-                formatters = dict.fromkeys(["@x", "@y", "@value", "@image", "$x", "$y"], digits)
-                hovers[name] = models.HoverTool(renderers=renderers, formatters=formatters, visible=False, limit=1)
-        self.figure.add_tools(*hovers.values())
-        return hovers
 
     def show(self, chart: Chart) -> None:
         """Show another chart of the same structure."""

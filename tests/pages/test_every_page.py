@@ -7,7 +7,7 @@ import param
 import pytest
 
 from explorer.core import InputError, limits
-from explorer.pages import PAGES, WITH_SURFACES, page_class
+from explorer.pages import PAGES, page_class
 from explorer.pages.frame import fields, links
 from explorer.plots.charts import Chart, Surface
 
@@ -22,7 +22,6 @@ def test_it_opens_on_a_worked_case(page):
     assert page.question.endswith("?")
     assert any(character.isdigit() for character in outcome.answer)
     assert all(plot.xlabel and plot.ylabel for plot in outcome.plots.values() if isinstance(plot, Chart | Surface))
-    assert page.slug in WITH_SURFACES or not any(isinstance(plot, Surface) for plot in outcome.plots.values())
 
 
 def test_every_field_has_a_tooltip_and_every_number_a_limit(page):

@@ -36,3 +36,9 @@ def test_a_map_shades_each_cell_by_its_value(options, z, shades):
     assert (mapper.low, mapper.high) == (-0.5, max(shades) + 0.5)
     assert len(mapper.palette) == max(shades) + 1
     assert mapper.palette[-1] == "#00000000"
+
+
+def test_figures_of_one_structure_share_no_model_and_no_data():
+    first, second = (LiveFigure(Chart("", "x", "y", [Line([0, 1], y)])).figure for y in ([1, 2], [3, 4]))
+    assert not first.references() & second.references()
+    assert [list(figure.renderers[0].data_source.data["y"]) for figure in (first, second)] == [[1, 2], [3, 4]]

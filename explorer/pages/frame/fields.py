@@ -11,7 +11,6 @@ from typing import Any
 import param
 
 from explorer.core import limits
-from explorer.core.formulas import formula
 
 OWN = "Your own"
 SLIDER_BOUNDS = (-1e300, 1e300)
@@ -26,13 +25,13 @@ class Playhead(param.Number):
 
 
 class Text(param.String):
-    """Typed text. `read` raises `InputError` if it cannot be understood, which makes a link fall back."""
+    """Typed text, kept as it is. The page explains a mistake with an `InputError` whose `argument` names it."""
 
-    __slots__ = ("lines", "read")
+    __slots__ = ("lines",)
 
-    def __init__(self, default: str = "", *, read: Callable[[str], object] = str, lines: int = 1, **rest: Any) -> None:
+    def __init__(self, default: str = "", *, lines: int = 1, **rest: Any) -> None:
         super().__init__(default, **rest)
-        self.read, self.lines = read, lines
+        self.lines = lines
 
 
 class Presets(param.Selector):
@@ -115,7 +114,7 @@ def alpha(default: float = 0.0, top: float = limits.ALPHA_MAX) -> param.Number:
 
 def function(default: str) -> Text:
     doc = "A formula in x, written as in Python, MATLAB or LaTeX, such as exp(-x^2) or |x - 0.3|."
-    return Text(default, read=formula, label="Function f(x)", doc=doc)
+    return Text(default, label="Function f(x)", doc=doc)
 
 
 def ends(default: str = "none") -> param.Selector:

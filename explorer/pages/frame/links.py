@@ -62,8 +62,7 @@ def decode(p: param.Parameter, text: str) -> Any:
     if len(text) > limits.FORMULA_LENGTH:
         raise InputError(f"It is longer than {limits.FORMULA_LENGTH:,} characters.")
     if isinstance(p, fields.Text):
-        p.read(text)
-        return text
+        return text  # with any mistake in it, which the page explains beside the field
     if isinstance(p, fields.Sliders):
         return _named_numbers(p.name, text)
     if isinstance(p, param.Number):

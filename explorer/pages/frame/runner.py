@@ -4,27 +4,25 @@ import asyncio
 import logging
 import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from types import SimpleNamespace as State
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import panel as pn
 import param
-from panel.io.state import set_curdoc
+from bokeh.document import Document
 
 from explorer.core import limits
 from explorer.core.errors import InputError, SolveError, collect_warnings
 from explorer.core.progress import Cancelled, observing
-from explorer.plots.charts import Plot
-
-if TYPE_CHECKING:
-    from explorer.pages.frame.page import Page
+from explorer.pages.frame.definition import PageDefinition
+from explorer.pages.frame.session import browser_ready, in_session, served_document
+from explorer.pages.frame.workers import STOPPING, in_worker
+from explorer.plots.charts import Chart, Plot
+from explorer.plots.interactive import pattern
 
 PATIENCE = 0.5  # seconds before a job shows its progress, or gives way to a newer one
 BEAT = 0.1  # seconds; the least time between outdated outcomes, and the longest pause in a drag
 REST = 0.05  # seconds between an outcome and the next job, in which the browser paints and newer values arrive
-WORKERS = ThreadPoolExecutor(64, "page")
 
 
 @dataclass(frozen=True)
@@ -44,8 +42,8 @@ class Outcome:
 class Job:
     """The work for one state. The worker thread writes its attributes and the event loop reads them."""
 
-    def __init__(self, page: "Page", state: State, previous: Outcome | None) -> None:
-        self.page, self.state, self.previous = page, state, previous
+    def __init__(self, page: PageDefinition, state: State, previous: Outcome | None, *, shown: bool = False) -> None:
+        self.page, self.state, self.previous, self._shown = page, state, previous, shown
         self.cancelled = False
         self.fraction: float | None = None
         self.partial: object = None
@@ -63,6 +61,9 @@ class Job:
         page, s = self.page, self.state
         notes = list(dict.fromkeys([*page.notes(result, s), *warnings]))
         answer, plots, reading = page.answer(result, s), page.plots(result, s), page.reading(result, s)
+        for plot in plots.values():
+            if self._shown and isinstance(plot, Chart):
+                pattern(plot)
         return Outcome(s, result, answer, plots, notes, tuple(warnings), finished, reading)
 
     def _check_lengths(self) -> None:
@@ -76,7 +77,7 @@ class Job:
         return previous.finished and bool(changed) and changed <= set(self.page.display_only)
 
     def _observe(self, fraction: float | None, partial: object) -> None:
-        if self.cancelled:
+        if self.cancelled or STOPPING.is_set():
             raise Cancelled
         if fraction is not None:
             self.fraction = fraction
@@ -93,14 +94,14 @@ class Runner(param.Parameterized):
     busy = param.Boolean(False, doc="Whether a job has run for longer than PATIENCE.")
     fraction = param.Parameter(doc="The share of that job that is done, if it is known.")
 
-    def __init__(self, page: "Page") -> None:
+    def __init__(self, page: PageDefinition) -> None:
         super().__init__()
         self._page = page
         self._done: State | None = None
         self._job: Job | None = None
         self._task: asyncio.Task[None] | None = None
         self.following = False
-        self._document = None
+        self._document: Document | None = None
         self._published = self._requested = -BEAT
         page.param.watch(self._request, list(vars(page.state)), precedence=100)  # after the page's own watchers
 
@@ -113,10 +114,17 @@ class Runner(param.Parameterized):
             raise self.problem
         return self.outcome
 
+    async def settled(self) -> None:
+        """Wait until the outcome or the problem is that of the current parameters."""
+        while self._task and not self._task.done():
+            await asyncio.wait([self._task])
+        if not self.following:
+            raise asyncio.CancelledError
+
     def start(self, *, wait: bool = False) -> None:
         """Follow the parameters from now on. With `wait`, the first outcome is there on return."""
         self.following = True
-        self._document = pn.state.curdoc if pn.state.curdoc and pn.state.curdoc.session_context else None
+        self._document = served_document()
         self._request(wait=wait)
 
     def stop(self) -> None:
@@ -159,14 +167,14 @@ class Runner(param.Parameterized):
 
     async def _work(self) -> None:
         while self.following and self._done != self._page.state:
-            job = self._job = Job(self._page, self._page.state, self.outcome)
+            job = self._job = Job(self._page, self._page.state, self.outcome, shown=True)
             self._done = None
-            running = asyncio.get_running_loop().run_in_executor(WORKERS, self._attempt, job)
+            running = in_worker(self._attempt, job)
             while not (await asyncio.wait([running], timeout=PATIENCE))[0]:
                 job.cancelled |= job.state != self._page.state
                 await self._report(job)
             ending = running.result()
-            await self._browser_ready()
+            await browser_ready(self._document)
             # An outdated outcome is worth showing only to keep the plots moving while a drag goes on.
             bridges = isinstance(ending, Outcome) and self._published < time.monotonic() - BEAT < self._requested
             if self._job is job and (job.state == self._page.state or bridges):
@@ -178,18 +186,10 @@ class Runner(param.Parameterized):
         news: dict[str, Any] = {"busy": True, "fraction": job.fraction}
         partial, job.partial = job.partial, None
         if partial is not None and not job.cancelled:
-            outcome = await asyncio.get_running_loop().run_in_executor(WORKERS, job.present, partial, (), False)
+            outcome = await in_worker(job.present, partial, (), False)
             news |= {"outcome": outcome, "problem": None, "typeset": job.typeset}
-        await self._browser_ready()
+        await browser_ready(self._document)
         self._publish(news)
-
-    async def _browser_ready(self) -> None:
-        """Panel drops the changes made after a browser has fetched the document and before it has drawn it."""
-        while self.following and self._document and getattr(self._document.session_context, "session", None):
-            with set_curdoc(self._document):
-                if pn.state.loaded or not self._document.session_context.session.connection_count:
-                    return
-            await asyncio.sleep(0.02)
 
     def _finish(self, job: Job, ending: Outcome | BaseException) -> None:
         self._done = job.state
@@ -200,8 +200,6 @@ class Runner(param.Parameterized):
     def _publish(self, news: dict[str, Any]) -> None:
         """Tell the views, whose changes then reach the browser as one message."""
         self._published = time.monotonic()
-        if self._document is None:
-            self.param.update(news)
-        elif self.following:
-            with set_curdoc(self._document), pn.io.hold(self._document):
+        if self._document is None or self.following:
+            with in_session(self._document):
                 self.param.update(news)

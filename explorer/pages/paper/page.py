@@ -13,7 +13,6 @@ from explorer.pages.paper.programs import program
 from explorer.plots import static
 from explorer.plots.charts import Plot
 from explorer.plots.paper.catalogue import EXHIBITS
-from explorer.studies.paper.grids import alpha_list, degree_list
 
 _FIRST = "table-1"
 _MOVED = "These are no longer the paper's settings, so the printed numbers need not match."
@@ -56,7 +55,6 @@ class Paper(Page):
     f = fields.function("x^20")
     degrees = fields.Text(
         EXHIBITS[_FIRST].settings["degrees"],
-        read=degree_list,
         label="Degrees n",
         doc=f"Degrees up to {limits.PAPER_DEGREE}: a list such as 20, 80, or a run such as 20(20)160.",
     )
@@ -64,7 +62,6 @@ class Paper(Page):
     m = _degree(14, "Degree m", "The degree of the optimal matrix, which integrates the right side.")
     alphas = fields.Text(
         EXHIBITS["figure-7"].settings["alphas"],
-        read=alpha_list,
         label="Values of α",
         doc=f"Values from {limits.ALPHA_MIN} to {limits.PAPER_ALPHA:g}, such as 0, 1/2, or a run first(step)last.",
     )

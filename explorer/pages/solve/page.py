@@ -27,7 +27,7 @@ _ALWAYS_AT_WORK = ("tol", "unknowns", "variable", "guess", "near")  # once set, 
 
 
 def _text(name: str, label: str, doc: str, lines: int = 1) -> fields.Text:
-    return fields.Text(FIRST[name], read=partial(form.check_alone, name), lines=lines, label=label, doc=doc)
+    return fields.Text(FIRST[name], lines=lines, label=label, doc=doc)
 
 
 def _stem(title: str) -> str:

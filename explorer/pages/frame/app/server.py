@@ -2,7 +2,9 @@
 
 import errno
 import logging
+import os
 import signal
+import threading
 import webbrowser
 from collections.abc import Sequence
 from itertools import islice
@@ -19,10 +21,11 @@ from tornado.websocket import WebSocketClosedError
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.pages.frame.app.shell import visit
-from explorer.pages.frame.runner import WORKERS
+from explorer.pages.frame.workers import STOPPING, WORKERS
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _LINK_BYTES = 4 * 2**20  # above what browsers send
+_LAST_SECONDS = 1.0  # in which jobs may end after Ctrl-C
 
 
 class PageHandler(panel_server.DocHandler):
@@ -75,10 +78,20 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
         raise InputError(f"Cannot serve on {address}, port {port}: {error.strerror}.{hint}") from None
     url = f"http://{host}:{server.port}{server.prefix}/"
     loop = server.io_loop
-    for stop in signal.SIGINT, signal.SIGTERM:
-        signal.signal(stop, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+    deadline = threading.Timer(_LAST_SECONDS, os._exit, [0])  # for work that meets no checkpoint; nothing is unsaved
+
+    def stop(*_: object) -> None:
+        if not STOPPING.is_set():
+            STOPPING.set()
+            deadline.start()
+            loop.asyncio_loop.call_soon_threadsafe(loop.stop)
+
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, stop)
     server.start()
     print(f"Gegenbauer Explorer is at {url}  (Ctrl-C stops it)", flush=True)
     if show:
         WORKERS.submit(webbrowser.open, url)
     loop.start()
+    WORKERS.shutdown(cancel_futures=True)
+    deadline.cancel()

@@ -1,49 +1,38 @@
 """From a page's parameters to widgets, in either kit."""
 
 import asyncio
-import io
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from itertools import chain
+from typing import Any
 
 import panel as pn
 import param
 
 from explorer.core.errors import InputError
 from explorer.pages.frame import fields
+from explorer.pages.frame.definition import PageDefinition
 from explorer.pages.frame.fields import Download, Span
-from explorer.pages.frame.runner import WORKERS
+from explorer.pages.frame.runner import Runner
+from explorer.pages.frame.session import Typing
+from explorer.pages.frame.view.downloads import Downloads
 from explorer.pages.frame.view.numbers import NumberControl
 from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
-if TYPE_CHECKING:
-    from explorer.pages.frame.page import Page
-
-TYPING_PAUSE = 0.8  # seconds after which typed text is taken without Enter
 FRAME_SECONDS = 0.08
-
-
-def download_button(kit: Classic, label: str, offer: Callable[[], Download], description: str) -> Widget:
-    """A button that makes its file in a thread, when it is pressed."""
-
-    async def content() -> io.BytesIO:
-        download = offer()
-        button.filename = download.filename
-        return io.BytesIO(await asyncio.get_running_loop().run_in_executor(WORKERS, download.content))
-
-    button = kit.download(label=label, filename=offer().filename, callback=content, description=description)
-    return button
 
 
 class Controls:
     """A column with a control for each parameter that the page shows just now."""
 
-    def __init__(self, page: "Page", kit: Classic, only: "list[str] | None" = None) -> None:
-        self._page, self._kit, self._only = page, kit, only
+    def __init__(self, page: PageDefinition, runner: Runner, kit: Classic, only: list[str] | None = None) -> None:
+        self._page, self._runner, self._kit, self._only = page, runner, kit, only
         self._made: dict[str, Widget] = {}
         self._explainers: dict[str, Callable[[str], None]] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._texts: list[Typing] = []
+        self._numbers: dict[str, list[NumberControl]] = {}
         self.layout = pn.Column(**FILL)
         self._arrange()
         page.param.watch(self._arrange, list(vars(page.state)), precedence=50)
@@ -52,6 +41,20 @@ class Controls:
         """Put the message beside the field at fault, and clear the others."""
         for name, explain in self._explainers.items():
             explain(str(problem) if getattr(problem, "argument", None) == name else "")
+
+    def commit(self) -> None:
+        """Take all that has been typed, even without Enter."""
+        boxes: list[Typing | NumberControl] = [*self._texts, *chain(*self._numbers.values())]
+        for box in boxes:
+            box.commit()
+
+    def insist(self) -> None:
+        """Make the parameters the values on screen, or raise an `InputError` that says why a box cannot be taken."""
+        self.commit()
+        for name in self._page.controls():
+            for number in self._numbers.get(name, ()):
+                if number.complaint:
+                    raise InputError(number.complaint)
 
     def _arrange(self, *_: object) -> None:
         names = [name for name in self._page.controls() if self._only is None or name in self._only]
@@ -83,7 +86,7 @@ class Controls:
             self._link(name, switch)
             return layout
         elif isinstance(p, fields.Save):
-            widget = download_button(kit, p.label, partial(value, page), p.doc)
+            return self._save(name)
         else:
             widget = kit.upload(margin=(4, 14), **named)
             layout, self._explainers[name] = kit.explained(widget)
@@ -91,6 +94,18 @@ class Controls:
             return layout
         widget.margin = (4, 14)
         return widget
+
+    def _save(self, name: str) -> Widget:
+        p = self._page.param[name]
+
+        async def offer() -> dict[str, Download]:
+            self.insist()
+            return {p.label: getattr(self._page, name)(self._page)}
+
+        downloads = Downloads(self._kit, offer, p.doc)
+        downloads.show([p.label])
+        downloads.layout.margin = (0, 10)
+        return downloads.layout
 
     def _link(self, name: str, widget: Widget) -> Widget:
         widget.param.watch(lambda event: setattr(self._page, name, event.new), "value")
@@ -118,12 +133,13 @@ class Controls:
         page, p = self._page, self._page.param[name]
         widget = self._kit.text(getattr(page, name), p.lines, label=p.label, description=p.doc)
 
-        async def take(text: str) -> None:
-            await asyncio.sleep(TYPING_PAUSE)
-            setattr(page, name, text)
+        typing = Typing(lambda: setattr(page, name, widget.value_input))
+        self._texts.append(typing)
 
         def typed(event: param.parameterized.Event) -> None:
-            self._replace_task(name, None if event.new == getattr(page, name) else take(event.new))
+            typing.forget()
+            if event.new != getattr(page, name):
+                typing.pressed()
 
         def follow(_: object) -> None:
             text = getattr(page, name)
@@ -142,6 +158,7 @@ class Controls:
         low, high = p.get_soft_bounds()
         span = Span(low, high, log) if p.step or log else None
         control = NumberControl(self._kit, p, getattr(page, name), span, partial(setattr, page, name))
+        self._numbers[name] = [control]
         page.param.watch(lambda _: control.follow(getattr(page, name)), name)
         if isinstance(p, fields.Playhead):
             control.layout.append(self._play_button(name))
@@ -156,11 +173,11 @@ class Controls:
             try:
                 if getattr(page, name) >= high:
                     setattr(page, name, low)
-                while page.runner.following and getattr(page, name) < high:
+                while self._runner.following and getattr(page, name) < high:
                     await asyncio.sleep(FRAME_SECONDS)
                     setattr(page, name, min(round(getattr(page, name) + p.step, 12), high))
             finally:
-                if page.runner.following:
+                if self._runner.following:
                     button.label = "Play"
 
         button = self._kit.button(label="Play", description="Move the slider to its end.", margin=(0, 14, 6, 14))
@@ -186,7 +203,8 @@ class Controls:
                     p = param.Number(value, bounds=fields.SLIDER_BOUNDS, step=step, label=key, doc=page.param[name].doc)
                     made[key] = span, NumberControl(self._kit, p, value, span, partial(changed, key))
                 made[key][1].follow(value)
-            wanted = [made[key][1].layout for key in values]
+            self._numbers[name] = [made[key][1] for key in values]
+            wanted = [control.layout for control in self._numbers[name]]
             if wanted != column.objects:
                 column.objects = wanted
 

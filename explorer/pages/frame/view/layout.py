@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import panel as pn
 
 from explorer.core import checks
 from explorer.core.errors import InputError, SolveError
 from explorer.core.progress import Cancelled
+from explorer.pages.frame.definition import PageDefinition
 from explorer.pages.frame.fields import Download
-from explorer.pages.frame.view.controls import Controls, download_button
+from explorer.pages.frame.runner import Runner
+from explorer.pages.frame.view.components import Code
+from explorer.pages.frame.view.controls import Controls
+from explorer.pages.frame.view.downloads import Downloads
 from explorer.pages.frame.view.panes import Cell, Mathematics, html_pane, notices, tag
-from explorer.pages.frame.view.widgets import FILL, Classic, Widget
-
-if TYPE_CHECKING:
-    from explorer.pages.frame.page import Page
+from explorer.pages.frame.view.widgets import FILL, Classic
+from explorer.plots.static import seen_from
 
 GRID = {
     "display": "grid",
@@ -41,23 +43,30 @@ class PageView:
     """Given `controls` or `plots`, it is an excerpt, without the heading. Given `plots`, it has no buttons either."""
 
     def __init__(
-        self, page: "Page", kit: Classic, *, controls: Sequence[str] | None = None, plots: Sequence[str] | None = None
+        self,
+        page: PageDefinition,
+        runner: Runner,
+        kit: Classic,
+        *,
+        controls: Sequence[str] | None = None,
+        plots: Sequence[str] | None = None,
     ) -> None:
-        self._page, self._kit, self._runner, self._only = page, kit, page.runner, plots
+        self._page, self._kit, self._runner, self._only = page, kit, runner, plots
         named = (
             None if controls is None else [checks.choice("controls", name, list(page.declared())) for name in controls]
         )
-        self.controls = Controls(page, kit, named)
+        self.controls = Controls(page, runner, kit, named)
         self.link_notices = html_pane(visible=False)
         self._cells: dict[str, Cell] = {}
         self._grid = pn.Column(styles=GRID, stylesheets=[_NO_EXTRA_CELL], **FILL)
         self._status = html_pane()
         self._typeset = _mathematics(padding="2px 0 6px")
+        typesets = type(page).typeset is not PageDefinition.typeset  # if not, the browser needs no MathJax
         self._progress = html_pane(sizing_mode=None, width=150, align="center", visible=False)
         self._stop = kit.button(label="Cancel", description="Stop the work, or take it up again.", visible=False)
         self._stop.on_click(lambda _: self._runner.cancel() if self._runner.busy else self._runner.again())
         self._open: str | None = None
-        self._offered: list[str] = []
+        self._tab: Any = None
         self._extra = pn.Column(visible=False, margin=(4, 0, 10, 0), **FILL)
 
         title = html_pane(tag("h1", page.question), sizing_mode=None, styles={"flex": "1 1 300px"})
@@ -68,7 +77,8 @@ class PageView:
         ]
         top = [self._progress, self._stop] if plots is not None else [title, self._progress, self._stop, *buttons]
         heading = pn.FlexBox(*top, align_items="center", **FILL)
-        self.main = pn.Column(heading, self._extra, self.link_notices, self._status, self._typeset, self._grid, **FILL)
+        words = [heading, self._extra, self.link_notices, self._status, *[self._typeset] * typesets]
+        self.main = pn.Column(*words, self._grid, **FILL)
 
         self._runner.param.watch(self._show, ["outcome", "problem", "typeset"])
         self._runner.param.watch(self._show_progress, ["busy", "fraction", "problem"])
@@ -103,8 +113,7 @@ class PageView:
         self._grid.styles = GRID | {"opacity": "0.4" if problem else "1"}
         if outcome:
             self._show_plots()
-            if self._open in ("Python", "Download"):
-                self._fill_extra()
+            self._fill_tab()
 
     def _describe(self, problem: BaseException) -> str:
         outcome = self._runner.outcome
@@ -143,25 +152,39 @@ class PageView:
         )
 
     def _toggle(self, label: str, _: object) -> None:
-        self._open, self._offered = None if self._open == label else label, []
-        self._extra.param.update(objects=[], visible=self._open is not None)
-        self._fill_extra()
-
-    def _fill_extra(self) -> None:
-        outcome = self._runner.outcome
+        """A tab is built when it is shown."""
+        self._tab = None
+        self._open = None if self._open == label else label
         if self._open == "Explain":
             paragraphs = "".join(f'<p style="margin: 0 0 8px">{text}</p>' for text in self._page.explanation)
-            self._extra.objects = [_mathematics(paragraphs, **{"max-width": "56em", "line-height": "1.5"})]
-        elif self._open == "Python" and outcome:
-            if not self._extra.objects:
-                self._extra.objects = [html_pane()]
-            self._extra[0].object = tag("pre", self._page.snippet(outcome.result, outcome.state).strip())
-        elif self._open == "Download" and outcome and list(self._downloads()) != self._offered:
-            self._offered = list(self._downloads())
-            self._extra.objects = [pn.FlexBox(*map(self._download_button, self._offered), **FILL)]
+            self._tab = _mathematics(paragraphs, **{"max-width": "56em", "line-height": "1.5"})
+        elif self._open == "Python":
+            self._tab = Code(margin=0, **FILL)
+        elif self._open == "Download":
+            self._tab = Downloads(self._kit, self._offer, "Save what the page shows now.")
+        self._fill_tab()
+        shown = [] if self._tab is None else [getattr(self._tab, "layout", self._tab)]
+        self._extra.param.update(objects=shown, visible=bool(shown))
 
-    def _downloads(self) -> dict[str, Download]:
-        return self._page.downloads(self._runner.outcome.result, self._runner.outcome.state)
+    def _fill_tab(self) -> None:
+        outcome = self._runner.outcome
+        if outcome and self._open == "Python":
+            self._tab.text = self._page.snippet(outcome.result, outcome.state).strip()
+        elif outcome and self._open == "Download":
+            self._tab.show(list(self._page.downloads(outcome.result, outcome.state)))
 
-    def _download_button(self, label: str) -> Widget:
-        return download_button(self._kit, label, lambda: self._downloads()[label], "Save what the page shows now.")
+    async def _offer(self) -> dict[str, Download]:
+        """The files for the values on screen, once they are computed."""
+        self.controls.insist()
+        await self._runner.settled()
+        if self._runner.problem:
+            raise InputError(self._describe(self._runner.problem))
+        outcome = self._runner.outcome
+        turned = {cell.plot.title: cell.viewpoint for cell in self._cells.values() if cell.viewpoint}
+
+        def content(download: Download) -> bytes:
+            with seen_from(turned):
+                return download.content()
+
+        offered = self._page.downloads(outcome.result, outcome.state)
+        return {label: Download(file.filename, partial(content, file)) for label, file in offered.items()}

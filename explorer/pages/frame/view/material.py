@@ -5,16 +5,13 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-import param
-from panel.io.state import set_curdoc
 
+from explorer.pages.frame.patches import ReportsAtOnce
+from explorer.pages.frame.view.components import Button
 from explorer.pages.frame.view.upload import FileButton
 from explorer.pages.frame.view.widgets import FILL, Classic, Widget
 
 _FIELD: dict[str, Any] = {"size": "small", "margin": (9, 14), **FILL}
-_BUTTON: dict[str, Any] = {"size": "small", "variant": "outlined", "margin": 4, "sx": {"textTransform": "none"}}
-# A button's tooltip lies over the next button, and would be no wider than its own.
-_BUTTON["stylesheets"] = [".MuiTooltip-popper { pointer-events: none !important; width: max-content; }"]
 # The marks for α = 0 and ½ are close, so their labels lean apart.
 _MARKS = {
     "& .MuiSlider-markLabel": {"fontSize": "10px", "top": "22px"},
@@ -27,24 +24,10 @@ _MARKS = {
 }
 
 
-def _button(options: dict[str, Any]) -> dict[str, Any]:
-    """Screen readers take a button's tooltip for its name, so it starts with the label."""
-    return _BUTTON | options | {"description": f"{options['label']}: {options['description']}"}
-
-
-class Slider(pmui.FloatSlider):
-    """Reports each move at once. The page drops stale values itself, so Panel's wait and its book-keeping only lag."""
-
+class Slider(ReportsAtOnce, pmui.FloatSlider):
     def __init__(self, moved: Callable[[float], None], **options: Any) -> None:
         super().__init__(**options)
-        self._moved = moved
-
-    def _server_change(self, doc: Any, ref: str, subpath: str | None, attr: str, old: Any, new: Any) -> None:
-        if attr == "value" and attr not in self._changing.get(ref, ()):
-            with param.discard_events(self):
-                self.value = new
-            with set_curdoc(doc):
-                self._moved(new)
+        self.moved = moved
 
 
 class Material(Classic):
@@ -76,10 +59,7 @@ class Material(Classic):
         return switch, switch
 
     def button(self, **named: Any) -> Widget:
-        return pmui.Button(**_button(named))
-
-    def download(self, **options: Any) -> Widget:
-        return pmui.FileDownload(**_button(options))
+        return Button(margin=named.pop("margin", 4), **named)
 
     def upload(self, **named: Any) -> Widget:
         return FileButton(**named, **FILL)

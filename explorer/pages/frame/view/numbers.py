@@ -10,7 +10,7 @@ from explorer.core import checks
 from explorer.core.errors import InputError
 from explorer.core.formulas import constant
 from explorer.pages.frame.fields import Span, spelled
-from explorer.pages.frame.view.later import Later
+from explorer.pages.frame.session import Later, Typing
 from explorer.pages.frame.view.widgets import Classic
 
 _ALPHA_MARKS = {0.0: "Chebyshev", 0.5: "Legendre"}
@@ -63,7 +63,9 @@ class NumberControl:
         self._box = kit.text(
             spelled(value), 1, label=p.label, description=f"{p.doc} From {p.bounds[0]:g} to {p.bounds[1]:g}."
         )
-        self._box.param.watch(lambda event: self._typed(event.new), "value")
+        self._typing, self.complaint = Typing(lambda: self._typed(self._box.value_input, tidy=False)), ""
+        self._box.param.watch(lambda _: None if self._showing else self._typing.pressed(), "value_input")
+        self._box.param.watch(lambda event: self._typed(event.new, tidy=True), "value")
         self._echo = Later(lambda: self._show(self._value, slide=False))
         self._slider, row = None, self._box
         if span:
@@ -74,17 +76,24 @@ class NumberControl:
             row = kit.number(self._box, self._slider)
         self.layout, self._explain = Classic.explained(kit, row)  # beneath the row, since the box is narrow
 
-    def _typed(self, text: str) -> None:
+    def _read(self, text: str) -> float:
+        label, (low, high) = self._p.label, self._p.bounds
+        if not text.strip():
+            raise InputError(f"{label} is empty. Type a {'whole ' * self._whole}number from {low:g} to {high:g}.")
+        return (checks.integer if self._whole else checks.real)(label, constant(label, text), low, high)
+
+    def _typed(self, text: str, tidy: bool) -> None:
+        """The box is rewritten only if `tidy`, since after a mere pause the visitor may type on."""
         if self._showing:
             return
+        self._typing.forget()
         try:
-            number = (checks.integer if self._whole else checks.real)(
-                self._p.label, constant(self._p.label, text), *self._p.bounds
-            )
+            number = self._read(text)
         except InputError as error:
+            self.complaint = str(error)
             self._explain(f"{error} The page still uses {spelled(self._value)}.")
             return
-        self._show(number)
+        self._show(number, tidy=tidy)
         self._changed(number)
 
     def _slid(self, position: float) -> None:
@@ -94,10 +103,12 @@ class NumberControl:
             self._changed(self._value)
             self._echo()
 
-    def _show(self, value: float, slide: bool = True) -> None:
+    def _show(self, value: float, slide: bool = True, tidy: bool = True) -> None:
         self._value, self._showing = value, True
+        self._typing.forget()
         try:
-            self._box.param.update(value=spelled(value), value_input=spelled(value))
+            if tidy:
+                self._box.param.update(value=spelled(value), value_input=spelled(value))
             if self._slider:
                 self._kit.announce(self._slider, spelled(value))
             if slide and self._slider:
@@ -105,6 +116,11 @@ class NumberControl:
         finally:
             self._showing = False
         self._explain("")
+        self.complaint = ""
+
+    def commit(self) -> None:
+        """Take what is in the box, even without Enter."""
+        self._typing.commit()
 
     def follow(self, value: float) -> None:
         """Show a value that came from elsewhere. Its own echo would tug at a slider that is still moving."""

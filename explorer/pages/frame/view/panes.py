@@ -1,20 +1,22 @@
 """Panes for plots and for text. All text is escaped here, since it may hold what a visitor typed."""
 
+import math
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import panel as pn
+import param
 from bokeh import events, models
 
+from explorer.pages.frame.patches import DrawingPane, RunsScript, SendsOnlyText
+from explorer.pages.frame.view.components import STYLESHEET, source
 from explorer.plots.charts import Area, Cards, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table
 from explorer.plots.interactive import LiveFigure, plotly_figure, structure
+from explorer.plots.static import Viewpoint
 from explorer.plots.style import number
-
-STYLESHEET = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 _DASHES = {"solid": "none", "dashed": "5 3", "dotted": "2 3"}
 _SHAPES = {
@@ -28,18 +30,11 @@ _SHAPES = {
 }
 
 
-class _SendsOnlyText:
-    """With each new text Panel would send the style sheets again, and in a notebook as links to the internet."""
-
-    def _update(self: Any, ref: str, model: Any) -> None:
-        model.text = self._process_param_change({"object": self.object})["text"]
-
-
-class Markup(_SendsOnlyText, pn.pane.HTML):
+class Markup(SendsOnlyText, pn.pane.HTML):
     pass
 
 
-class Mathematics(_SendsOnlyText, pn.pane.LaTeX):
+class Mathematics(SendsOnlyText, pn.pane.LaTeX):
     pass
 
 
@@ -109,58 +104,43 @@ def _table(table: Table) -> str:
     return tag("h2", table.title) + f'<div class="scroll">{table_markup(table)}</div>'
 
 
-class ChartPane(pn.pane.Pane):
+class ChartPane(DrawingPane):
     """Shows a `Chart`, and updates it in place. Each place where it is displayed has its own figure."""
-
-    priority = 0
-    _updates = True
 
     def __init__(self, chart: Chart, clicked: Callable[[float, float], None]) -> None:
         super().__init__(chart, sizing_mode="stretch_width", margin=0)
         self._clicked = clicked
-        self._figures: dict[str, LiveFigure] = {}
 
     @classmethod
     def applies(cls, candidate: object) -> bool:
         return isinstance(candidate, Chart)
 
-    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> models.Column:
-        model = models.Column(sizing_mode="stretch_width")
-        ref = (root or model).ref["id"]
-        self._models[ref] = (model, parent)
-        self._update(ref, model)
-        return model
-
-    def _update(self, ref: str, model: models.Column) -> None:
-        live = self._figures.get(ref)
+    def draw(self, column: models.Column, live: LiveFigure | None) -> LiveFigure:
         if live and live.structure == structure(self.object):
             live.show(self.object)
-            return
-        live = self._figures[ref] = LiveFigure(self.object)
+            return live
+        live = LiveFigure(self.object)
         live.figure.on_event(events.Tap, self._tapped)
-        model.children = [live.figure]
+        column.children = [live.figure]
+        return live
 
     def _tapped(self, event: events.Tap) -> None:
         if event.x is not None and event.y is not None:
             self._clicked(event.x, event.y)
 
-    def _cleanup(self, root: Any = None) -> None:
-        if root is not None:
-            self._figures.pop(root.ref["id"], None)
-        super()._cleanup(root)
 
-
-class SurfacePane(pn.pane.Plotly):
-    """A Plotly pane with the repairs of surface.js."""
+class SurfacePane(RunsScript, pn.pane.Plotly):
+    """A Plotly pane with the repairs of surface.js. `viewpoint` is known once the visitor has turned it."""
 
     priority = 0
-    _repairs = Path(__file__).with_name("surface.js").read_text(encoding="utf-8")
+    script, script_after = source("surface.js"), ("layout", "relayout_data")  # the theme's restyling, and a turn
+    viewpoint: Viewpoint | None = None
 
-    def _get_model(self, *arguments: Any, **options: Any) -> Any:
-        model = super()._get_model(*arguments, **options)
-        for change in "layout", "relayout_data":  # the theme restyles it, or the visitor turns it
-            model.js_on_change(change, models.CustomJS(code=self._repairs))
-        return model
+    @param.depends("relayout_data", watch=True)
+    def _turned(self) -> None:
+        if camera := (self.relayout_data or {}).get("scene.camera"):
+            x, y, z = (camera["eye"][axis] - camera["center"][axis] for axis in "xyz")
+            self.viewpoint = math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
 
 
 class Cell:
@@ -180,6 +160,10 @@ class Cell:
         parts = [self._text] if self._pane is None else [self._text, self._pane]
         self.layout = pn.Column(*parts, css_classes=[f"plot-{name}"], margin=0)
         self.show(plot)
+
+    @property
+    def viewpoint(self) -> Viewpoint | None:
+        return getattr(self._pane, "viewpoint", None)
 
     def show(self, plot: Plot) -> None:
         old, self.plot = self.plot, plot

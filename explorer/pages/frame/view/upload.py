@@ -1,14 +1,13 @@
 """A button that opens a file. Material's own drops an empty, a large or a quick second file in silence."""
 
 import base64
-from pathlib import Path
 from typing import Any
 
 import param
 from panel.custom import JSComponent
 
 from explorer.core import limits
-from explorer.pages.frame.view.panes import STYLESHEET
+from explorer.pages.frame.view.components import STYLESHEET, source
 
 
 class FileButton(JSComponent):
@@ -22,7 +21,7 @@ class FileButton(JSComponent):
     filename = param.String(precedence=-1)
     value = param.Parameter(precedence=-1)
 
-    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+    _esm = source("upload.js")
     _stylesheets = [STYLESHEET]
     _rename = {"filename": None, "value": None}
 

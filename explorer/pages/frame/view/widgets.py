@@ -53,8 +53,5 @@ class Classic:
     def button(self, **named: Any) -> Widget:
         return pn.widgets.Button(**named)
 
-    def download(self, **options: Any) -> Widget:
-        return pn.widgets.FileDownload(**options)
-
     def upload(self, **named: Any) -> Widget:
         return pn.widgets.FileInput(**named, **FILL)

@@ -5,10 +5,11 @@ from urllib.parse import urlencode
 
 import pytest
 
+from explorer.core import InputError
 from explorer.pages import PAGES, Accuracy, page_class
-from explorer.pages.frame import links
+from explorer.pages.frame import fields, links
 
-FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("links*.json"))
+FIXTURES = sorted((Path(__file__).parents[2] / "fixtures").glob("links*.json"))
 RELEASED = {query: values for file in FIXTURES for query, values in json.loads(file.read_bytes()).items()}
 
 
@@ -47,7 +48,7 @@ def test_a_formula_survives_its_link(text):
         "ends=middle",
         "equispaced=2",
         "nn=3",
-        "f=sin(",
+        "f=" + "x" * 20_001,
         "name=x",
     ],
     ids=lambda field: field[:16],
@@ -57,6 +58,26 @@ def test_a_bad_field_falls_back_alone(field):
     assert vars(page.state) == vars(Accuracy(alpha=1.5).state)
     assert field.partition("=")[0] in notice
     assert len(notice) < 400
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "f=sin(",
+        "page=matrix&b=2*(",
+        "page=telegraph&u0=sin(",
+        "page=paper&figure=figure-2&alphas=1,(",
+        "page=solve&domain=0+to",
+    ],
+)
+def test_a_mistyped_text_is_kept_and_its_field_is_named(query):
+    page, notices = opened(query)
+    *_, (name, text) = links.parse(query).items()
+    assert isinstance(page.param[name], fields.Text)
+    assert (getattr(page, name), notices) == (text, [])
+    with pytest.raises(InputError) as refusal:
+        _ = page.result
+    assert refusal.value.argument == name
 
 
 def test_an_unknown_page_keeps_the_fields_that_fit():

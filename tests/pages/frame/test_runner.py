@@ -9,7 +9,7 @@ import pytest
 from explorer.core import InputError
 from explorer.core.progress import Cancelled, checkpoint
 from explorer.pages import Accuracy
-from explorer.pages.frame import runner
+from explorer.pages.frame import runner, workers
 from explorer.pages.frame.page import Page
 
 
@@ -50,7 +50,7 @@ def run(scenario):
     """In a thread of its own, since Playwright may be running a loop in this one."""
     page = Gated()
     try:
-        runner.WORKERS.submit(asyncio.run, scenario(page)).result()
+        workers.WORKERS.submit(asyncio.run, scenario(page)).result()
     finally:
         page.gate.set()
 
@@ -108,6 +108,19 @@ def test_long_work_shows_progress_and_can_be_cancelled_and_resumed(monkeypatch):
         await until(lambda: answer(page) == "0 at zoom 0")
 
     run(wait_and_cancel)
+
+
+def test_a_server_that_stops_cancels_its_jobs(monkeypatch):
+    monkeypatch.setattr(runner, "STOPPING", stopping := threading.Event())
+
+    async def stop(page):
+        page.runner.start()
+        await until(lambda: page.begun)
+        stopping.set()
+        await page.runner.settled()
+        assert isinstance(page.runner.problem, Cancelled)
+
+    run(stop)
 
 
 def test_a_mistake_keeps_the_last_good_outcome():

@@ -76,16 +76,35 @@ def test_a_reader_clicks_an_entry_and_downloads_the_matrix(visit):
     assert np.load(io.BytesIO(content))["matrix"] == pytest.approx(matrix, abs=1e-15)
 
 
-def test_markup_stays_text_on_a_phone(visit):
+def test_back_loses_nothing_that_was_typed(visit):
+    student = visit("n=5")
+    student.field("f").fill("sin(x")
+    student.field("n").fill("9")
+    student.go("matrix")
+    student.see("It is 10 × 10")
+    student.field("order").fill("2")  # the browser's own button takes no focus from the box
+    student.page.go_back()
+    student.see("never closed")
+    assert (student.field("f").input_value(), student.field("n").input_value()) == ("sin(x", "9")
+    student.page.go_forward()
+    student.see("The matrix of order 2")
+
+
+def test_a_phone_shows_inputs_with_the_result_and_markup_stays_text(visit):
     visitor = visit(urlencode({"n": "²", "alpha": 1, "f": MARKUP, MARKUP: 1}), width=390, height=844)
-    plots_nodes(visitor, 12, 1)
-    visitor.see(f"f={MARKUP}")
-    box = visitor.page.locator(".plot-nodes canvas").first.bounding_box()
-    assert 0 <= box["x"] < box["x"] + 300 < box["x"] + box["width"] <= 390
-    visitor.page.get_by_label("Open drawer").click()
-    visitor.type("f", MARKUP)
-    visitor.see("out of date")
-    visitor.page.locator(".caution").first.wait_for(state="hidden")
+    visitor.see(MARKUP)
+    assert visitor.field("f").input_value() == MARKUP
     assert visitor.control("alpha").locator("input[type=range]").get_attribute("aria-valuetext") == "1"
+    visitor.type("f", "x^3")
+    plots_nodes(visitor, 12, 1)
+    visitor.page.locator(".caution").first.wait_for(state="hidden")
     assert visitor.page.locator("img[src=x]").count() == 0
     assert visitor.page.evaluate("window.ran") is None
+
+    plot, first, last = (
+        part.bounding_box() for part in (visitor.page.locator("canvas").first, *map(visitor.control, ("example", "n")))
+    )
+    assert 0 <= plot["x"] < plot["x"] + 300 < plot["x"] + plot["width"] <= 390
+    assert plot["y"] + plot["height"] <= first["y"] < last["y"] + last["height"] <= 844
+    visitor.page.get_by_label("Close drawer").click()
+    visitor.control("n").wait_for(state="hidden")

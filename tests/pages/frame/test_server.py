@@ -1,4 +1,6 @@
 import re
+import signal
+import subprocess
 import sys
 from http.client import HTTPConnection
 from pathlib import Path
@@ -49,3 +51,29 @@ def test_panel_serve_works_too(chromium):
         visitor.see("with 8 nodes")
         visitor.close()
         assert visitor.faults == []
+
+
+STUCK = """
+import sys, time
+from explorer.cli import main
+from explorer.pages.frame import links
+links.read = lambda query: (print("reading", file=sys.stderr, flush=True), time.sleep(1000))
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+def test_a_link_that_is_slow_to_read_holds_up_neither_others_nor_ctrl_c():
+    with browsing.served(sys.executable, "-c", STUCK, "--no-show") as server:
+        assert fetch(server, "/?f=x")[0] == 200
+        browsing.until(server.take_log)
+        assert fetch(server, "/nothing")[0] == 404
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(browsing.TIMEOUT) == 0
+        assert server.take_log().strip() == ""
+
+
+def test_the_dashboard_starts_without_its_pages_or_their_libraries():
+    program = "import sys, explorer.dashboard; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert loaded.isdisjoint({"holoviews", "matplotlib", "pandas", "plotly", "scipy", "explorer.pages.accuracy"})

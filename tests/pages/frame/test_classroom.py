@@ -24,6 +24,5 @@ def test_visitors_who_move_at_once_each_get_their_own_answer(server):
 
 def test_nothing_keeps_a_drawn_chart_alive():
     drawn = weakref.ref(LiveFigure(CHART).figure)
-    LiveFigure(CHART)  # HoloViews remembers its last plot
     gc.collect()
     assert drawn() is None

@@ -1,0 +1,146 @@
+"""Each private interface that the frame uses. A failure here means that the library has changed."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import numpy as np
+import panel as pn
+import pytest
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+from panel_material_ui.base import BASE_TEMPLATE
+
+import explorer
+from explorer.pages.frame import patches
+from explorer.pages.frame.view.components import Saver
+from explorer.pages.frame.view.material import Material
+from explorer.pages.frame.view.panes import ChartPane, SurfacePane, html_pane
+from explorer.plots.charts import Chart, Line, Surface
+from explorer.plots.interactive import plotly_figure
+from tests.browsing import until
+
+PACKAGE = Path(explorer.__file__).parent
+
+
+def test_only_patches_touches_what_is_private_to_panel():
+    private = {name for kind in (pn.state, pn.pane.HTML, Saver) for name in dir(kind) if name[0] == "_" != name[1]}
+    documented = {"_esm", "_stylesheets", "_rename", "_repr_mimebundle_"}  # the way to write a component
+    used = {
+        (file.name, node.attr if isinstance(node, ast.Attribute) else node.name)
+        for folder in ("pages", "course")
+        for file in (PACKAGE / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.FunctionDef | ast.Attribute)
+        and getattr(getattr(node, "value", None), "id", "") != "self"
+    }
+    assert {file for file, name in used if name in private - documented} == {"patches.py"}
+
+
+@pytest.mark.parametrize(
+    ("patch", "original", "method"),
+    [
+        (patches.SendsOnlyText, pn.pane.HTML, "_update"),
+        (patches.ReportsAtOnce, pn.reactive.Syncable, "_server_change"),
+        (patches.DrawingPane, pn.pane.Pane, "_get_model"),
+        (patches.DrawingPane, pn.pane.Pane, "_update"),
+        (patches.DrawingPane, pn.pane.Pane, "_cleanup"),
+    ],
+)
+def test_a_replaced_method_takes_the_same_arguments(patch, original, method):
+    ours, theirs = (list(inspect.signature(getattr(kind, method)).parameters) for kind in (patch, original))
+    assert ours == theirs
+
+
+def test_a_session_can_be_taken_as_ready(monkeypatch):
+    document = Document()
+    monkeypatch.setattr(Document, "session_context", object())
+    with set_curdoc(document):
+        assert not pn.state.loaded
+        patches.take_as_ready()
+        assert pn.state.loaded
+
+
+def shown(viewable):
+    """The model in a document, and the list that gathers the document's events."""
+    document, events = Document(), []
+    document.add_root(model := viewable.get_root(document))
+    document.on_change(lambda event: events.append(event))
+    return model, events
+
+
+def test_a_new_text_is_all_that_is_sent():
+    _, events = shown(pane := html_pane("a"))
+    pane.object = "b"
+    assert [(event.attr, event.new) for event in events] == [("text", "b")]
+
+
+def test_the_same_message_is_sent_twice():
+    _, events = shown(saver := Saver())
+    for _ in range(2):
+        saver.save("a.txt", b"a")
+    assert [event.msg_data.data for event in events] == 2 * [{"filename": "a.txt", "content": "YQ=="}]
+
+
+def test_a_slider_reports_the_browsers_moves_at_once_and_not_its_own():
+    moves = []
+    model, _ = shown(slider := Material().slider(moves.append, {}, "n", value=1, start=0, end=9, step=1))
+    slider.value = 2
+    model.data.value = 3
+    assert (moves, slider.value) == ([3], 3)
+
+
+def test_a_chart_is_updated_in_place():
+    model, _ = shown(pane := ChartPane(Chart("", "x", "y", [Line([0, 1], [0, 1])]), print))
+    (figure,) = model.children
+    pane.object = Chart("", "x", "y", [Line([0, 1], [2, 3])])
+    assert model.children == [figure]
+    assert list(figure.renderers[0].data_source.data["y"]) == [2, 3]
+
+
+def test_styles_are_inlined_before_a_view_is_in_a_document(monkeypatch):
+    seen = []
+    monkeypatch.setattr(pn.viewable.Viewable, "_preprocessing_hooks", [])
+    monkeypatch.setattr(patches, "patch_inline_stylesheets", seen.append)
+    patches.inline_styles_early()
+    assert html_pane("a").get_root(Document()) in seen
+
+
+def test_a_surface_carries_its_repairs():
+    model, _ = shown(SurfacePane(plotly_figure(Surface("", "x", "t", "u", [0, 1], [0, 1], np.eye(2)))))
+    assert {"change:layout", "change:relayout_data"} <= set(model.js_property_callbacks)
+
+
+def test_the_template_has_the_blocks_that_ours_replaces():
+    assert {"css_resources", "js_resources", "loader", "loader_script"} <= set(BASE_TEMPLATE.blocks)
+
+
+def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(visit):
+    def fetched():
+        names = visitor.page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name).join()")
+        return {library for library in ("mathjax", "plotly-", "bokeh-gl") if library in names}
+
+    def inherited(model, member):
+        view = f"Bokeh.require('base').default_resolver.get('{model}').prototype.default_view.prototype"
+        return visitor.page.evaluate(f"'{member}' in Object.getPrototypeOf({view})")
+
+    visitor = visit("page=matrix")
+    assert fetched() == set()
+    assert inherited("GlyphRenderer", "needs_clip")
+    assert inherited("panel.models.mathjax.MathJax", "lazy_initialize")
+    visitor.press("Explain")
+    visitor.page.locator("[data-mml-node=mfrac]").first.wait_for()
+    assert fetched() == {"mathjax"}
+
+    visitor.go("telegraph")
+    scene = visitor.page.locator(".plot-surface .gl-container canvas").first
+    scene.hover()
+    assert fetched() == {"mathjax", "plotly-"}
+    repaired = """() => Object.values([...Bokeh.index.all_views()].find(view => view.unrepaired)?.unrepaired ?? {})
+        .map(method => typeof method)"""
+    assert until(lambda: visitor.page.evaluate(repaired)) == ["function", "function"]
+
+    visitor.press("Download")
+    before = visitor.download("Figure SVG")
+    scene.drag_to(scene, source_position={"x": 150, "y": 150}, target_position={"x": 300, "y": 180}, steps=5)
+    assert visitor.download("Figure SVG") != before
