@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
@@ -19,7 +21,9 @@ def declared_name(argument: str, name: object) -> str:
     plain = plain_name(name)
     if plain is None:
         raise checks.refusal(argument, name, "named by a letter and then letters, digits or underscores")
-    if plain in (*PI_NAMES, "int", "diff", "ln") or (plain in FUNCTIONS and plain != "gamma"):
+    if plain in (*PI_NAMES, "int", "diff", "ln") or (
+        plain in FUNCTIONS and plain not in ("gamma", "real", "imag", "conj")
+    ):
         raise InputError(f"{argument} cannot use the name {plain}, which has a meaning already.", argument=argument)
     return plain
 
@@ -34,7 +38,7 @@ def declared_names(argument: str, names: Any) -> tuple[str, ...]:
     return plain
 
 
-def parameter_values(parameters: Any) -> dict[str, float]:
+def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
     """Checked parameters. A value may be constant text, such as "2*pi"."""
     if parameters is None:
         return {}
@@ -42,14 +46,14 @@ def parameter_values(parameters: Any) -> dict[str, float]:
         raise checks.refusal("parameters", parameters, f"a dictionary of at most {limits.PARAMETERS} names and numbers")
     if sum(len(value) for value in parameters.values() if isinstance(value, str)) > limits.FORMULA_LENGTH:
         raise checks.refusal("parameters", parameters, f"at most {limits.FORMULA_LENGTH} characters in all")
-    values: dict[str, float] = {}
+    values: dict[str, Any] = {}
     for name, value in parameters.items():
         plain = declared_name("parameters", name)
         if plain in values:
             raise InputError(f"parameters gives {plain} twice.", argument="parameters")
         label = f"parameters[{name!r}]"
         try:
-            values[plain] = constant(label, value)
+            values[plain] = constant(label, value) if real else complex_constant(label, value)
         except InputError as error:
             message = str(error) if str(error).startswith(label) else f"{label}: {error}"
             raise InputError(message, argument="parameters") from None
@@ -64,4 +68,17 @@ def constant(name: str, value: object, parameters: Mapping[str, float] | None = 
     """
     if isinstance(value, str):
         return float(evaluate(read_formula(Source(value, name), (), parameter_values(parameters))))
+    return checks.real(name, value)
+
+
+def complex_constant(name: str, value: object) -> complex:
+    """The same, but perhaps complex. A real one is a float.
+
+    >>> complex_constant("k", "1 + 2i"), complex_constant("k", 3 + 0j)
+    ((1+2j), 3.0)
+    """
+    if isinstance(value, str):
+        value = evaluate(read_formula(Source(value, name), (), {}, real=False))
+    if isinstance(value, complex | np.complexfloating) and np.isfinite(value):
+        return complex(value) if value.imag else float(value.real)
     return checks.real(name, value)

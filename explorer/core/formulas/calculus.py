@@ -11,6 +11,8 @@ from explorer.core.formulas.tree import (
     PI,
     ZERO,
     Call,
+    Delta,
+    Derivative,
     E,
     Integral,
     Negative,
@@ -25,6 +27,8 @@ from explorer.core.formulas.tree import (
     Variable,
     add,
     call,
+    find,
+    is_complex,
     multiply,
     substitute,
     varies,
@@ -53,6 +57,8 @@ def differentiate(tree: Node, by: Node) -> Node:
     for node in nodes:
         if node is by:
             slopes[node] = ONE
+        elif isinstance(node, Derivative | Delta):
+            slopes[node] = Derivative(node, by) if isinstance(by, Variable) else ZERO
         elif isinstance(node, Unknown | Integral) and not total:
             slopes[node] = ZERO
         elif isinstance(node, Unknown) and not node.at:
@@ -94,6 +100,8 @@ def _chain_rule(node: Node, slopes: list[Node]) -> Node:
         case Integral(body, s, lower, upper):  # Leibniz's rule
             inside = ZERO if slopes[0] is ZERO else Integral(slopes[0], s, lower, upper)
             return add(inside, slopes[2] * substitute(body, {s: upper}), -(slopes[1] * substitute(body, {s: lower})))
+        case Delta():
+            return ZERO
     assert isinstance(node, Call)
     return _call_rule(node, slopes)
 
@@ -129,6 +137,10 @@ def _power_rule(base: Node, exponent: Node, base_slope: Node, exponent_slope: No
 
 def _call_rule(node: Call, slopes: list[Node]) -> Node:
     arguments, rule = node.arguments, FUNCTIONS[node.name].slope
+    if node.name in ("real", "imag", "conj"):  # by something real
+        return ZERO if slopes[0] is ZERO else call(node.name, slopes[0])
+    if node.name == "abs" and is_complex(arguments[0]):
+        return call("real", call("conj", arguments[0]) * slopes[0]) / node
     if rule is not None:
         if any(slope is not ZERO for slope in slopes[:-1]):
             raise InputError(f"{brief(node)} cannot be differentiated, because its order is not constant.")
@@ -174,19 +186,31 @@ def switches(*trees: Node) -> list[Node]:
                 pass
             case Power(base, _):
                 found.append(base)
-    return [node for node in dict.fromkeys(found) if varies(node)]
+    return [node for node in dict.fromkeys(found) if varies(node) and not is_complex(node)]
 
 
-def jump(tree: Node) -> Node | None:
+def classical(tree: Node) -> Node:
+    """The tree between its jumps: with no delta, and with each `Derivative` worked out."""
+    tree = substitute(tree, dict.fromkeys(find(Delta, tree), ZERO))
+    while found := find(Derivative, tree):
+        tree = substitute(tree, {found[0]: differentiate(found[0].body, found[0].variable)})
+    return tree
+
+
+def jump(tree: Node, along: Variable | None = None) -> Node | None:
     """A part that may be discontinuous, if there is one: a step, a sign, or a sign in the guise of |g|/g."""
-    nodes = walk(tree)
+    nodes = walk(tree, stop=lambda node: isinstance(node, Derivative))
     divisors = set(walk(*(node.operand for node in nodes if isinstance(node, Reciprocal)), stop=_is_sum))
     for node in nodes:
         if isinstance(node, Call):
             disguised = node.name == "abs" and (node in divisors or node.arguments[0] in divisors)
-            if (disguised or node.name in _JUMPING) and varies(node):
+            if (disguised or node.name in _JUMPING) and _moves(node.arguments[0], along):
                 return node
     return None
+
+
+def _moves(tree: Node, along: Variable | None) -> bool:
+    return varies(tree) if along is None else any(node is along or isinstance(node, Unknown) for node in walk(tree))
 
 
 def _is_sum(node: Node) -> bool:

@@ -33,8 +33,9 @@ class Formula:
         if len(self._program) * math.prod(shape) > limits.FORMULA_WORK:
             most = limits.FORMULA_WORK // len(self._program)
             raise InputError(f"A formula this long takes at most {most} points at a time, not {math.prod(shape)}.")
-        values = np.empty(shape)
-        values[...] = self._program(*arrays)[0]
+        (result,) = self._program(*arrays)
+        values = np.empty(shape, np.result_type(float, result))
+        values[...] = result
         return values[()]
 
     @cached_property

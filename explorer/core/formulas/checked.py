@@ -24,6 +24,7 @@ class CheckedFunction:
     name: str
     function: Callable[..., Any]
     variables: tuple[str, ...]
+    real: bool = True  # or else they may be complex
 
     @property
     def formula(self) -> Formula | None:
@@ -38,13 +39,16 @@ class CheckedFunction:
     def unchecked(self, *points: Any) -> Array:
         """The values, with NaN and infinities left in."""
         if self.formula:
-            return self.formula(*points)
-        arrays, shape = broadcastable(self.variables, points)
-        with np.errstate(all="ignore"):
-            values = self._sample([np.broadcast_to(array, shape) for array in arrays], shape)
+            values = self.formula(*points)
+        else:
+            arrays, shape = broadcastable(self.variables, points)
+            with np.errstate(all="ignore"):
+                values = self._sample([np.broadcast_to(array, shape) for array in arrays], shape)
         if values.dtype.kind == "c" and (imaginary := (values.imag != 0) & ~np.isnan(values)).any():
+            if not self.real:
+                return values[()]
             raise self._refusal(points, imaginary, "not real")
-        return values.real.astype(float)[()]
+        return values.real.astype(float, copy=not self.formula)[()]
 
     def _sample(self, arrays: list[Array], shape: tuple[int, ...]) -> Any:
         if math.prod(shape) == 1:  # NumPy warns if math.sin takes an array of one number for a scalar

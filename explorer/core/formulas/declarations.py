@@ -1,5 +1,6 @@
 """Conditions that are said in words. A rewrite of the model turns each into plain conditions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from explorer.core.formulas.latex import name_to_latex, to_latex
@@ -16,6 +17,9 @@ class Periodic:
     @property
     def trees(self) -> tuple[Node, ...]:
         return ()
+
+    def mapped(self, change: Callable[[Node], Node]) -> "Periodic":
+        return self
 
     @property
     def text(self) -> str:
@@ -38,6 +42,9 @@ class Bounded:
     def trees(self) -> tuple[Node, ...]:
         return (self.point,)
 
+    def mapped(self, change: Callable[[Node], Node]) -> "Bounded":
+        return Bounded(self.unknown, self.variable, change(self.point))
+
     @property
     def text(self) -> str:
         return f"{self.unknown} bounded at {self.variable.name} = {to_text(self.point)}"
@@ -59,6 +66,9 @@ class OnBoundary:
     @property
     def trees(self) -> tuple[Node, ...]:
         return (self.left - self.right,)
+
+    def mapped(self, change: Callable[[Node], Node]) -> "OnBoundary":
+        return OnBoundary(change(self.left), change(self.right), self.across)
 
     @property
     def text(self) -> str:

@@ -11,9 +11,12 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.tree import (
+    IMAGINARY,
     TWO,
     Call,
+    Delta,
     E,
+    Imaginary,
     Negative,
     Node,
     Number,
@@ -21,6 +24,7 @@ from explorer.core.formulas.tree import (
     Power,
     Product,
     Reciprocal,
+    Side,
     Sum,
 )
 
@@ -95,6 +99,9 @@ class Program:
         if isinstance(node, Number | Parameter) and node.value is not None:
             self._slots.append(np.float64(node.value))
             return len(self._slots) - 1
+        if isinstance(node, Imaginary | Delta):
+            self._slots.append(np.complex128(1j) if node is IMAGINARY else np.float64(0))
+            return len(self._slots) - 1
         if isinstance(node, Sum | Product):
             inverse, join, undo = _CHAINS[type(node)]
             first, *rest = node.children
@@ -134,6 +141,8 @@ def _operation(node: Node) -> tuple[Operation, tuple[Node, ...]]:
         return operator.neg, node.children
     if isinstance(node, Reciprocal):
         return np.reciprocal, node.children
+    if isinstance(node, Side):  # far enough to outlast the rounding in a test such as x/L < 0.3
+        return lambda x: x + node.sign * (2e-15 * np.abs(x) + 1e-60), node.children
     if not isinstance(node, Power):
         raise InputError(f"{brief(node)} has no value here.")
     if node.base is E:  # the rounding of e itself would grow with the exponent

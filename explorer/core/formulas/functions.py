@@ -13,7 +13,7 @@ from explorer.core.formulas.tree import ONE, PI, TWO, ZERO, Node, Number, call
 class Function(NamedTuple):
     compute: Callable[..., Any]
     # slope(f, *arguments) is the derivative of the call f with respect to its last argument.
-    # None marks the functions of several arguments whose rules are in calculus.py.
+    # None marks the functions whose rules are in calculus.py.
     slope: Callable[..., Node] | None
     latex: str = ""
     fewest: int = 1
@@ -105,6 +105,9 @@ FUNCTIONS: dict[str, Function] = {
     "acosh": Function(np.arccosh, lambda f, z: ONE / _sqrt((z - ONE) * (z + ONE)), r"\operatorname{arcosh}"),
     "atanh": Function(np.arctanh, lambda f, z: ONE / ((ONE - z) * (ONE + z)), r"\operatorname{artanh}"),
     "abs": Function(np.abs, lambda f, z: call("sign", z)),
+    "real": Function(np.real, None, r"\operatorname{Re}"),
+    "imag": Function(np.imag, None, r"\operatorname{Im}"),
+    "conj": Function(np.conj, None),
     "sign": Function(np.sign, lambda f, z: ZERO),
     "floor": Function(np.floor, lambda f, z: ZERO),
     "ceil": Function(np.ceil, lambda f, z: ZERO),

@@ -1,6 +1,7 @@
 """A function for each unknown of a system, as a guess or an exact solution gives them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from explorer.core import checks
@@ -13,6 +14,7 @@ from explorer.core.formulas.syntax.reading import read_tree, require_defined
 from explorer.core.formulas.syntax.splitting import equals_signs, split
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.system import System
+from explorer.core.formulas.tree import IMAGINARY
 
 
 def read_guess(
@@ -32,13 +34,17 @@ def read_guess(
     functions: list[CheckedFunction | None] = []
     names = tuple(x.name for x in system.variables)
     variables = dict.fromkeys(system.variable_names, system.variable) | dict(zip(names, system.variables, strict=True))
+    real = not (system.is_complex or any(isinstance(value, complex) for value in parameters.values()))
+    constants = {} if real and not system.has_eigenvalue else {"i": IMAGINARY}
     for value in _by_unknown(system.unknowns, guess, argument, shared):
+        if isinstance(value, complex) and not real:
+            value = f"{value.real} + {value.imag}j"
         if isinstance(value, str):
             advice = f"It may use {', '.join(names)} and the parameters."
-            tree = read_tree(Source(value, argument), Scope(variables, parameters, (), free, advice))
+            tree = read_tree(Source(value, argument), Scope(variables, parameters, (), free, advice, constants))
             require_defined(argument, [tree])
             value = Formula(tree, names)
-        functions.append(None if value is None else as_function(argument, value, names))
+        functions.append(None if value is None else replace(as_function(argument, value, names), real=not constants))
     return functions
 
 

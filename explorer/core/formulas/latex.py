@@ -9,6 +9,9 @@ from explorer.core.formulas.syntax.characters import GREEK
 from explorer.core.formulas.tree import (
     ONE,
     Call,
+    Delta,
+    Derivative,
+    Imaginary,
     Integral,
     Negative,
     Node,
@@ -17,6 +20,7 @@ from explorer.core.formulas.tree import (
     Power,
     Product,
     Reciprocal,
+    Side,
     Sum,
     Unknown,
     Variable,
@@ -27,6 +31,7 @@ _ENCLOSING = {
     "abs": (r"\left|", r"\right|"),
     "floor": (r"\left\lfloor ", r"\right\rfloor "),
     "ceil": (r"\left\lceil ", r"\right\rceil "),
+    "conj": (r"\overline{", "}"),
     "sqrt": (r"\sqrt{", "}"),
     "cbrt": (r"\sqrt[3]{", "}"),
 }
@@ -92,6 +97,14 @@ class _Writer:
             case Power(base, exponent):
                 plain = binding(base) == ATOM and not re.search(r"\^|'|\\sqrt", texts[base])
                 return f"{texts[base] if plain else _bracketed(texts[base])}^{{{texts[exponent]}}}"
+            case Derivative(body, variable):
+                return rf"\partial_{{{name_to_latex(variable.name)}}} {_bracketed(texts[body])}"
+            case Delta(argument):
+                return r"\delta" + _bracketed(texts[argument])
+            case Side(point, sign):
+                return f"{{{self.part(point, SIGNED)}}}^{{{'+' if sign > 0 else '-'}}}"
+            case Imaginary():
+                return r"\mathrm{i}"
             case Integral(body, variable, lower, upper):
                 limits = f"_{{{texts[lower]}}}^{{{texts[upper]}}}"
                 return rf"\int{limits} {self.part(body, PRODUCT)} \, \mathrm{{d}}{name_to_latex(variable.name)}"

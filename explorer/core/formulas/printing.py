@@ -4,6 +4,9 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.tree import (
     Call,
+    Delta,
+    Derivative,
+    Imaginary,
     Integral,
     Negative,
     Node,
@@ -12,6 +15,7 @@ from explorer.core.formulas.tree import (
     Power,
     Product,
     Reciprocal,
+    Side,
     Sum,
     Unknown,
     Variable,
@@ -86,6 +90,14 @@ def to_text(tree: Node) -> str:
                 text = part(base, ATOM) + ("**" if texts[exponent] == "1" else "^") + part(exponent, ATOM)
             case Call(name, arguments):
                 text = f"{name}({', '.join(texts[argument] for argument in arguments)})"
+            case Derivative(body, variable):
+                text = f"diff({texts[body]}, {variable.name})"
+            case Delta(argument):
+                text = f"delta({texts[argument]})"
+            case Side(point, sign):
+                text = texts[point] + ("+" if sign > 0 else "-")
+            case Imaginary():
+                text = "i"
             case Integral(body, variable, lower, upper):
                 text = f"int({texts[body]}, {variable.name}, {texts[lower]}, {texts[upper]})"
         texts[node] = text

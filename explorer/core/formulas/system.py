@@ -1,13 +1,25 @@
 """Equations and their conditions, as trees."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.declarations import Declaration
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import to_text
-from explorer.core.formulas.tree import EIGENVALUE, Node, Parameter, Power, Unknown, Variable, find, scalars_in
+from explorer.core.formulas.tree import (
+    EIGENVALUE,
+    Imaginary,
+    Node,
+    Parameter,
+    Power,
+    Unknown,
+    Variable,
+    find,
+    scalars_in,
+    walk,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,17 @@ class Relation:
 
 
 @dataclass(frozen=True)
+class Interface:
+    """A point where the solution may jump. Its conditions join the two sides, one for each that continuity would."""
+
+    point: Node
+    conditions: tuple[Relation, ...]
+
+    def mapped(self, change: Callable[[Node], Node]) -> "Interface":
+        return Interface(self.point, tuple(relation.mapped(change) for relation in self.conditions))
+
+
+@dataclass(frozen=True)
 class System:
     """Equations and conditions with every name resolved. Their parameters have no values."""
 
@@ -44,6 +67,8 @@ class System:
     variable_names: tuple[str, ...] = ()  # what a guess may call the variable: x or t, if the equations name neither
     declarations: tuple[Declaration, ...] = ()
     cautions: tuple[str, ...] = field(default=(), compare=False)  # where the text may mean something else
+    interfaces: tuple[Interface, ...] = ()
+    events: tuple[Relation, ...] = ()  # a march stops at the first that comes to hold
 
     @property
     def variable(self) -> Variable:
@@ -60,7 +85,47 @@ class System:
 
     @cached_property
     def scalars(self) -> tuple[Parameter, ...]:
-        return tuple(scalars_in(*self.trees, *(tree for said in self.declarations for tree in said.trees)))
+        return tuple(scalars_in(*self.all_trees))
+
+    @cached_property
+    def all_trees(self) -> tuple[Node, ...]:
+        """With those of the declarations, interfaces and events."""
+        relations = [*(relation for each in self.interfaces for relation in each.conditions), *self.events]
+        said = [tree for each in self.declarations for tree in each.trees]
+        return *self.trees, *said, *(relation.residual for relation in relations)
+
+    @property
+    def all_conditions(self) -> tuple[Relation | Declaration, ...]:
+        return *self.conditions, *self.declarations
+
+    @cached_property
+    def kinds(self) -> frozenset[type[Node]]:
+        """The kinds of node that occur."""
+        return frozenset(map(type, walk(*self.all_trees)))
+
+    @property
+    def is_complex(self) -> bool:
+        return Imaginary in self.kinds
+
+    @cached_property
+    def states(self) -> tuple[Unknown, ...]:
+        """In one variable: each derivative below the highest. There is one condition for each."""
+        return tuple(Unknown(u.name, u.variables, (d,)) for u in self.highest for d in range(u.order))
+
+    def mapped(self, change: Callable[[Node], Node]) -> "System":
+        """With a change to both sides of every relation."""
+
+        def each(relations: Sequence[Relation]) -> tuple[Relation, ...]:
+            return tuple(relation.mapped(change) for relation in relations)
+
+        return replace(
+            self,
+            equations=each(self.equations),
+            conditions=each(self.conditions),
+            declarations=tuple(said.mapped(change) for said in self.declarations),
+            interfaces=tuple(interface.mapped(change) for interface in self.interfaces),
+            events=each(self.events),
+        )
 
     @cached_property
     def exponents(self) -> tuple[Parameter, ...]:
@@ -75,7 +140,7 @@ class System:
     @property
     def latex(self) -> str:
         rows = [equation.latex for equation in self.equations]
-        conditions = [condition.latex for condition in self.conditions] + [said.latex for said in self.declarations]
+        conditions = [said.latex for said in self.all_conditions]
         rows += [r", \quad ".join(conditions[i : i + 4]) for i in range(0, len(conditions), 4)]
         return r"\begin{gathered} " + r" \\ ".join(rows) + r" \end{gathered}"
 
@@ -85,6 +150,6 @@ def highest_derivatives(
 ) -> tuple[Unknown, ...]:
     """Each unknown, with the highest order in each variable that the equations hold of it."""
     orders = dict.fromkeys(names, (0,) * len(variables))
-    for u in find(Unknown, *(equation.residual for equation in equations)):
+    for u in find(Unknown, *(classical(equation.residual) for equation in equations)):
         orders[u.name] = tuple(map(max, orders[u.name], u.orders))
     return tuple(Unknown(name, variables, orders[name]) for name in names)

@@ -208,6 +208,49 @@ class Integral(Node):
         return Integral(body, self.variable, lower, upper)
 
 
+class Derivative(Node):
+    """That of something that may jump, such as the flux k u'. The product rule would lose the jump."""
+
+    body: Node
+    variable: Variable
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.body,)
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return Derivative(children[0], self.variable)
+
+
+class Delta(Node):
+    """Dirac's delta. Its value is 0, as it is everywhere but at the zero of its argument."""
+
+    argument: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.argument,)
+
+
+class Side(Node):
+    """Just above a point if the sign is 1, and just below it if that is −1."""
+
+    point: Node
+    sign: int
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.point,)
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return Side(children[0], self.sign)
+
+
+class Imaginary(Node):
+    """The imaginary unit."""
+
+
+IMAGINARY = Imaginary()
 ZERO, ONE, TWO = Number(0), Number(1), Number(2)
 PI, E = Parameter("pi", math.pi), Parameter("e", math.e)
 EIGENVALUE = Eigenvalue("lambda")
@@ -280,7 +323,20 @@ def varies(tree: Node) -> bool:
     return any(isinstance(node, Variable | Unknown) for node in walk(tree))
 
 
-def substitute(tree: Node, replacements: Mapping[Node, Node]) -> Node:
+def is_complex(tree: Node) -> bool:
+    """Whether the tree's value may be complex while its unknowns and parameters are real."""
+    return IMAGINARY in walk(tree, stop=lambda node: isinstance(node, Call) and node.name in ("abs", "real", "imag"))
+
+
+def at_point(tree: Node, variable: Variable, point: Node) -> Node:
+    """The tree where one variable has a fixed value, in the unknowns too."""
+    moved: dict[Node, Node] = {
+        u: u.with_children([substitute(place, {variable: point}) for place in u.point]) for u in find(Unknown, tree)
+    }
+    return substitute(tree, {variable: point, **moved})
+
+
+def substitute(tree: Node, replacements: Mapping[Any, Node]) -> Node:
     """The tree with some nodes replaced, all at once. Zeros and ones that this brings in are simplified away."""
     new = dict(replacements)
     for node in walk(tree, stop=replacements.__contains__):

@@ -26,6 +26,7 @@ from explorer.core.formulas.tree import (
     Variable,
     call,
     depends,
+    is_complex,
     multiply,
     scalars_in,
 )
@@ -34,6 +35,7 @@ from explorer.core.functions.piecewise import merged
 from explorer.core.functions.zeros import Curve, dips_and_zeros
 
 HALVINGS = 2.0 ** -np.arange(1, 61)
+_GENTLE = ("sin", "cos", "abs", "sign", "step", "min", "max", "sqrt", "real", "imag", "conj")
 _OFFSETS = np.concatenate([HALVINGS, -HALVINGS, 0.75 * HALVINGS, -0.75 * HALVINGS])
 
 
@@ -172,13 +174,17 @@ def _suspects(trees: tuple[Node, ...]) -> list[Suspect]:
 
 def arguments(node: Node) -> list[tuple[Node, bool]]:
     """The g for which the node changes fastest where |g| is least, and whether g = 0 is singular."""
+    return [(call("abs", g) if is_complex(g) else g, singular) for g, singular in _arguments(node)]
+
+
+def _arguments(node: Node) -> list[tuple[Node, bool]]:
     if isinstance(node, Reciprocal):
         return [(node.operand, True)]
     if isinstance(node, Power):
         if isinstance(node.exponent, Number) and 0 <= node.exponent.value <= 50:
             return []
         return [(node.base, True), (multiply(node.exponent, call("log", call("abs", node.base))), False)]
-    if isinstance(node, Call) and node.name not in ("sin", "cos", "abs", "sign", "step", "min", "max", "sqrt"):
+    if isinstance(node, Call) and node.name not in _GENTLE:
         return [(node.arguments[-1], node.name.startswith("log"))]
     return []
 

@@ -45,8 +45,9 @@ class Model:
     system: System
     domain: tuple[Domain, ...]
     scalars: Scalars
-    sought: tuple[Parameter, ...] = ()  # the scalars to find, whose values are only starts
     typed_ends: tuple[Node, Node] | None = None  # of the first variable, if they were formulas
+    sought: tuple[Parameter, ...] = ()  # the scalars to find, whose values are only starts
+    real: frozenset[str] = frozenset()  # the names of those that stay real in a complex problem, such as a free end
     way_back: WayBack | None = None
 
     def with_scalar(self, scalar: Parameter, value: complex) -> "Model":
@@ -67,6 +68,10 @@ class Model:
         axis = self.system.variables.index(variable)
         a, b = self.domain[axis]
         return self.typed_ends if self.typed_ends and not axis else (Number(a), Number(b))
+
+    @property
+    def is_complex(self) -> bool:
+        return self.system.is_complex or any(isinstance(self.scalars[p], complex) for p in self.system.scalars)
 
     @cached_property
     def structure(self) -> Structure:

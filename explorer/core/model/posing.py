@@ -10,11 +10,13 @@ from explorer.core import checks, limits
 from explorer.core.checks import EPS, Domain
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.arguments import parameter_values
+from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.evaluation import require_finite
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import free_variables, is_leaf
 from explorer.core.formulas.syntax.equations import read_system
-from explorer.core.formulas.tree import EIGENVALUE, Integral, Parameter, Unknown, find, walk
+from explorer.core.formulas.system import System
+from explorer.core.formulas.tree import EIGENVALUE, Delta, Integral, Parameter, Side, Unknown, find, walk
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.pipeline import plain
 from explorer.core.model.structure import Structure
@@ -25,20 +27,27 @@ INFINITE = "An infinite interval is out of scope. Cut the domain off at a large 
 @np.errstate(all="ignore")
 def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any) -> Model:
     """The plain model of a call, which knows the way back to the `typed` one. An eigenvalue starts at 0."""
-    values = parameter_values(parameters)
+    values = parameter_values(parameters, real=False)
     system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
-    if system.declarations:
-        raise InputError(f"Write {system.declarations[0].text!r} as equations at the ends.", argument="conditions")
     for caution in system.cautions:
         warn_accuracy(caution)
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
-    model = plain(Model(system, (_interval(domain, max(u.order for u in system.highest)),), scalars))
+    return prepared(Model(system, (_interval(domain, max(u.order for u in system.highest)),), scalars))
+
+
+@np.errstate(all="ignore")
+def prepared(typed: Model) -> Model:
+    """A typed model in one variable, checked and rewritten."""
+    _check_unknowns(typed.system)
+    model = plain(typed)
     for argument, form in model.structure.constants.items():
         require_finite(argument, form.trees, form.values(model.scalars))
+    if len(model.system.conditions) != len(model.system.states):
+        raise _miscount(typed, model)
     _check_trees(model.structure)
-    if 0 in values.values():
+    if any(value == 0 for scalar, value in typed.scalars.items() if scalar is not EIGENVALUE):
         _check_highest_derivatives(model)
     return model
 
@@ -55,53 +64,71 @@ def _interval(domain: Any, order: int) -> Domain:
 
 
 @lru_cache(maxsize=64)
-def _check_trees(structure: Structure) -> None:
-    _check_orders(structure)
-    _check_counts(structure)
-    _check_places(structure)
-    if structure.has_memory:
-        _check_first_kind(structure)
-
-
-def _check_orders(structure: Structure) -> None:
-    used = {u.name for u in find(Unknown, *structure.equations.leaves)}
-    orders = {u.name: u.order for u in structure.system.highest}
+def _check_unknowns(system: System) -> None:
+    count = len(system.equations)
+    used = {u.name for u in find(Unknown, *system.trees[:count])}
+    orders = {u.name: u.order for u in system.highest}
     for name in orders:
         if name not in used:
             raise InputError(f"The unknown {name} appears in no equation.", argument="equation")
-    for u in find(Unknown, *structure.conditions.leaves):
+    for u in find(Unknown, *system.trees[count:], *(event.residual for event in system.events)):
         if u.order > orders[u.name]:
             raise InputError(
                 f"A condition holds {to_text(u)}, but the equations are of order {orders[u.name]} in {u.name}.",
-                argument="conditions",
+                argument="conditions" if u.at else "until",
             )
-
-
-def _check_counts(structure: Structure) -> None:
-    system = structure.system
-    if len(system.equations) != len(system.unknowns):
+    if count != len(orders):
         raise InputError(
-            f"There must be one equation for each unknown, not {len(system.equations)} for"
-            f" {', '.join(system.unknowns) or 'none'}.",
+            f"There must be one equation for each unknown, not {count} for {', '.join(orders) or 'none'}.",
             argument="equation",
         )
+    if (order := len(system.states)) > limits.SYSTEM_ORDER:
+        raise InputError(
+            f"The orders of all unknowns may add up to {limits.SYSTEM_ORDER}, not {order}.", argument="equation"
+        )
+
+
+def _miscount(typed: Model, model: Model) -> InputError:
+    """Counted as they were typed, where a complex condition is one."""
+    split = any(step.parts for step in model.history)
+    system = model.history[-1].before.system if split else model.system
+    needed, given = len(system.states), len(system.conditions)
+    orders = " and ".join(f"{u.order} in {u.name}" for u in typed.system.highest)
+    if typed.sought:
+        orders += f", with {' and '.join(p.name for p in typed.sought)} to find,"
+    hint = ""
+    if split and (needed == given or len(model.system.conditions) != 2 * given):
+        needed, given = len(model.system.states), len(model.system.conditions)
+        hint = " These are real conditions: a complex one counts as two, and one on abs, real or imag as one."
+    elif any(isinstance(said, Periodic) for said in typed.system.declarations):
+        hint = " “periodic” counts as one for each order."
+    elif 0 < given < needed:
+        hint = " At a singular end, write u bounded at 0, or what a smooth solution meets there, as u'(0) = 0."
+    return InputError(
+        f"A problem of order {orders} needs {needed} condition{'s' * (needed != 1)}, not {given}.{hint}",
+        argument="conditions",
+    )
+
+
+@lru_cache(maxsize=64)
+def _check_trees(structure: Structure) -> None:
+    system = structure.system
+    if system.declarations:
+        raise InputError(f"Write {system.declarations[0].text!r} as equations at the ends.", argument="conditions")
+    if Delta in system.kinds or any(isinstance(u.at[0], Side) for u in structure.point_values):
+        raise InputError("Point loads and jump conditions are out of scope.", argument="equation")
+    if system.has_eigenvalue and system.is_complex:
+        raise InputError("Complex eigenproblems are out of scope.", argument="equation")
     trees = structure.equations.trees + structure.conditions.trees
     for relation, tree in zip(system.equations + system.conditions, trees, strict=True):
         if not structure.degrees[tree]:
             argument = "equation" if relation in system.equations else "conditions"
             raise InputError(f"{relation.text!r} holds no unknown.", argument=argument)
-    needed, given = sum(u.order for u in system.highest), len(system.conditions)
-    if needed > limits.SYSTEM_ORDER:
-        raise InputError(
-            f"The orders of all unknowns may add up to {limits.SYSTEM_ORDER}, not {needed}.", argument="equation"
-        )
-    if given != needed:
-        orders = " and ".join(f"{u.order} in {u.name}" for u in system.highest)
-        hint = " At a singular end, give the one that a smooth solution meets, as u'(0) = 0." * (0 < given < needed)
-        raise InputError(
-            f"A problem of order {orders} needs {needed} condition{'s' * (needed != 1)}, not {given}.{hint}",
-            argument="conditions",
-        )
+    if len(system.equations) != len(system.unknowns):
+        raise InputError("Each unknown of a complex problem needs a complex equation.", argument="equation")
+    _check_places(structure)
+    if structure.has_memory:
+        _check_first_kind(structure)
 
 
 def _check_places(structure: Structure) -> None:

@@ -34,6 +34,7 @@ TRUTH |= {
     "max(x^3, 0.1, 0.2 - x^2) + min(e^x, 2x + 0.6)": lambda x: max(x**3, 0.1, 0.2 - x**2) + min(mp.exp(x), 2 * x + 0.6),
     "x^x + 2^x": lambda x: x**x + 2**x,
     "x*sin(x)/(1 + x)*cos(x)/e^x*3": lambda x: 3 * x * mp.sin(x) * mp.cos(x) / (1 + x) / mp.exp(x),
+    "real(x^2) + imag(x) + conj(x^3)": lambda x: x**2 + x**3,
 }
 
 

@@ -18,6 +18,7 @@ from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.spellings import Spelling
 from explorer.core.formulas.syntax.tokens import COMPARISONS, OPERAND_STARTS, Token
 from explorer.core.formulas.tree import (
+    IMAGINARY,
     ONE,
     PI,
     E,
@@ -181,6 +182,9 @@ class Grammar(Cursor):
             and is_decimal_comma(token, self.token, self.ahead())
         ):
             raise self.ambiguity(self.i, f"0.{self.ahead().text}", f"0*{self.ahead().text}")
+        if self.token.text == "j" and not (self.token.gap or self.scope.declares("j")) and "i" in self.scope.constants:
+            self.take()
+            return Number(value) * IMAGINARY
         return Number(value)
 
     def name(self) -> Node:

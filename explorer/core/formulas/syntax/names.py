@@ -9,7 +9,7 @@ from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.characters import GREEK, Source
 from explorer.core.formulas.syntax.glued import Vocabulary, splits
 from explorer.core.formulas.syntax.tokens import Token
-from explorer.core.formulas.tree import PI, E, Node, Parameter, Variable
+from explorer.core.formulas.tree import IMAGINARY, PI, E, Node, Number, Parameter, Variable
 
 PI_NAMES = ("pi", "Pi", "PI", "M_PI")
 _INFINITY = ("inf", "infty", "infinity", "oo")
@@ -40,11 +40,17 @@ class Scope:
         if name in self.variables:
             return self.variables[name]
         if name in self.parameters:
-            return Parameter(name, self.parameters[name])
+            return self._parameter(name)
         if name in PI_NAMES or name == "e":
             return E if name == "e" else PI
         alike = [given for given in self.parameters if _loosely(given) == _loosely(name)]
-        return Parameter(alike[0], self.parameters[alike[0]]) if len(alike) == 1 else self.constants.get(name)
+        return self._parameter(alike[0]) if len(alike) == 1 else self.constants.get(name)
+
+    def _parameter(self, name: str) -> Node:
+        value = self.parameters[name]
+        if isinstance(value, complex):
+            return Number(value.real) + Number(value.imag) * IMAGINARY
+        return Parameter(name, value)
 
     def missing(self, source: Source, token: Token, applied: bool) -> Node:
         """Collect or refuse a name that has no meaning."""
@@ -94,7 +100,7 @@ class Scope:
     def _suggestion(self, name: str, applied: bool) -> str:
         declared = [*self.variables, *self.unknowns, *self.parameters]
         if name in ("i", "j", "I") and not self.unknowns:
-            return f"Formulas are real, so there is no imaginary unit. {self.advice}"
+            return f"This formula is real, so there is no imaginary unit. {self.advice}"
         if name[0] == "e" and name[1:] in declared:
             return f"It could mean e^{name[1:]} or e*{name[1:]}."
         if applied and name in ("H", "theta", "Theta"):

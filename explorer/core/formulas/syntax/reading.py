@@ -13,7 +13,7 @@ from explorer.core.formulas.syntax.names import PI_NAMES, Scope
 from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.splitting import equals_signs
 from explorer.core.formulas.syntax.tokens import Token
-from explorer.core.formulas.tree import E, Node, Variable, walk
+from explorer.core.formulas.tree import IMAGINARY, E, Node, Variable, walk
 
 _DERIVATIVE = re.compile(
     r"""\w+_(?:[xyztrn]|([xyztr])\1+|xt|tx)(?![A-Za-z0-9_])  # u_x
@@ -90,10 +90,11 @@ def require_defined(argument: str, trees: Sequence[Node], nodes: Sequence[Node] 
         require_finite(argument, parts, Program(parts, [])())
 
 
-def read_formula(source: Source, names: Sequence[str], values: Mapping[str, float]) -> Node:
+def read_formula(source: Source, names: Sequence[str], values: Mapping[str, float], real: bool = True) -> Node:
     """The tree of a formula in the given variables and parameters. X may stand for x, and E for e."""
     advice = f"The formula may use {', '.join([*names, *values, 'pi'][:12])} and e."
     lenient: dict[str, Node] = {name.upper(): Variable(name) for name in names} | {"E": E}
+    lenient |= {} if real else {"i": IMAGINARY}
     scope = Scope({name: Variable(name) for name in names}, values, advice=advice, constants=lenient)
     tree = read_tree(source, scope)
     require_defined(source.argument, [tree])

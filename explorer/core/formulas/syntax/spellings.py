@@ -16,6 +16,7 @@ _ALIASES = {
     "abs": "fabs absolute",
     "sign": "sgn signum",
     "ceil": "ceiling",
+    "conj": "conjugate",
     "step": "heaviside heavisidetheta",
     "where": "ifelse",
     "min": "minimum fmin",
@@ -68,6 +69,7 @@ _SHORTHANDS: dict[str, Callable[..., Node]] = {
     "asech": _of_reciprocal("acosh"),
     "acsch": _of_reciprocal("asinh"),
     "power": lambda base, exponent: Power(base, exponent),
+    "arg": lambda z: call("atan2", call("imag", z), call("real", z)),
     "square": lambda z: Power(z, TWO),
     "exp2": lambda z: Power(TWO, z),
     "nthroot": root,
@@ -91,6 +93,7 @@ NAMES = (*FUNCTIONS, *_SHORTHANDS, "ln")
 
 # These are also likely names of parameters, so they are functions only before a bracket.
 _ALSO_NAMES = frozenset(["gamma", "ai", "bi", "iv", "kv", "kn", "jv", "jn", "yv", "yn", "power", "mod", "fmin", "fmax"])
+_ALSO_NAMES |= {"real", "imag", "conj", "conjugate", "arg"}
 _BESSEL = re.compile(r"([JYIK])_?(\d{1,3})", re.IGNORECASE)
 
 

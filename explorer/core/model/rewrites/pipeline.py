@@ -7,8 +7,12 @@ is cached by the `System`, so that other values of the scalars cost nothing.
 from collections.abc import Callable
 
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.bounded import bounded
+from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
+from explorer.core.model.rewrites.flux import fluxes
+from explorer.core.model.rewrites.periodic import periodic
 
-REWRITES: tuple[Callable[[Model], Model], ...] = ()
+REWRITES: tuple[Callable[[Model], Model], ...] = (fluxes, periodic, bounded, real_scalars, real_parts)
 
 
 def plain(model: Model) -> Model:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,7 @@ from explorer.core.checks import Array
 from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import warn_accuracy
+from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
@@ -97,7 +99,7 @@ class Solution:
     def latex(self) -> tuple[str, ...]:
         """The equations and then the conditions, typeset."""
         system = self._model.system
-        return tuple(relation.latex for relation in (*system.equations, *system.conditions))
+        return tuple(said.latex for said in system.equations + system.all_conditions)
 
     def residual(self, x: Any) -> Any:
         """The left side less the right side at x; for a system, with one row an equation."""
@@ -108,8 +110,10 @@ class Solution:
 
     @cached_property
     def _operator(self) -> Operator:
-        """Of the typed model, whose scalars hold any constants that were found."""
-        return Operator(self._model)
+        """The typed equations between their jumps, with any constants that were found."""
+        system = self._model.system
+        between = replace(system, conditions=(), declarations=()).mapped(classical)
+        return Operator(replace(self._model, system=between))
 
     def _series(self, name: str, order: int) -> NDArray[Any]:
         system, function = self._model.system, self._answer.function
@@ -150,7 +154,7 @@ def typeset(model: Model, *results: str) -> str:
     system = model.system
     a, b = (number_latex(end) for end in model.domain[0])
     lines = [relation.latex for relation in system.equations]
-    lines.append(r", \quad ".join([*(relation.latex for relation in system.conditions), rf"\text{{on }} [{a}, {b}]"]))
+    lines.append(r", \quad ".join([*(said.latex for said in system.all_conditions), rf"\text{{on }} [{a}, {b}]"]))
     return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"
 
 

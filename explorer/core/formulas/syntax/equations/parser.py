@@ -16,16 +16,20 @@ from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import (
+    ZERO,
+    Delta,
+    Derivative,
     Integral,
     Node,
     Number,
     Power,
+    Side,
     Sum,
     Unknown,
     Variable,
     add,
+    at_point,
     find,
-    substitute,
     varies,
     walk,
 )
@@ -34,6 +38,7 @@ INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate"
 LAPLACIAN_NAMES = ("laplacian", "Laplacian")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES)
 _ALSO_COEFFICIENTS = {"gamma": "Gamma", "Ai": "airyai", "ai": "airyai", "Bi": "airybi", "bi": "airybi"}
+DELTA_NAMES = ("delta", "dirac", "Dirac", "DiracDelta")
 _TIMES = ("t", "time", "tau")
 _CURVILINEAR = ("r", "R", "rho", "theta", "phi")
 
@@ -72,6 +77,8 @@ class EquationParser(Parser):
         if token.kind == "name":
             if self._unknown(token):
                 return self.unknown
+            if self._at_delta():
+                return self.delta
             if token.text in INTEGRAL_NAMES + DERIVATIVE_NAMES and not self.scope.declares(token.text):
                 if token.text in LAPLACIAN_NAMES:
                     return self.laplacian
@@ -106,7 +113,7 @@ class EquationParser(Parser):
         """The arguments of the unknown that starts at `first`."""
         variables, typed, opening = self.setting.variables, self.typed(first), self.token
         if len(variables) == 1:
-            return [self._place(first)]
+            return [self._side() or self._place(first)]
         point, usual = self.arguments(), f"{typed}({', '.join(x.name for x in variables)})"
         if len(point) != len(variables):
             raise self.error(f"a point has {len(variables)} parts, as in {usual}. For a product, write *.", opening)
@@ -123,6 +130,42 @@ class EquationParser(Parser):
             inside = self.typed(opening + 1, self.i - 1)
             self._caution(first, f"the value of {name} at {inside}, {name}[{inside}]", f"{name}*({inside})")
         return place
+
+    def _side(self) -> Node | None:
+        """The point of u(0.5+) or u(0.5^-)."""
+        close = self.partners[self.i]
+        ending = re.search(r"(\^?[-+]|\^[({][-+][)}])$", "".join(t.text[0] for t in self.tokens[self.i + 2 : close]))
+        if not ending:
+            return None
+        if not self.is_condition:
+            raise self.error("a value on one side of a point belongs in a condition.")
+        inner = self.tokens[self.i + 1 : close - len(ending[0])]
+        self.jump(close + 1)
+        return Side(EquationParser(self.source, inner, self.setting, True).read(), 1 if "+" in ending[0] else -1)
+
+    def _at_delta(self) -> bool:
+        """delta is also a common parameter, and stays one unless it is applied to a formula in a variable."""
+        if self.token.text not in DELTA_NAMES or self.scope.declares(self.token.text):
+            return False
+        opening = next(i for i in count(self.i + 1) if self.tokens[i].kind != "'")
+        applied = self.tokens[opening].text in ("(", "[") and self._evaluates(opening)
+        return applied and any(t.text in self.scope.variables for t in self.tokens[opening : self.partners[opening]])
+
+    def delta(self) -> Node:
+        head, primes, x = self.take(), 0, self.setting.variable
+        while self.token.kind == "'":
+            primes += bool(self.take())
+        argument = self.brackets()
+        slope = calculus.differentiate(argument, x)
+        if self.is_condition or self.integrals or self.setting.variables[1:]:
+            raise self.error("delta can stand only in an equation in one variable, and outside its integrals.", head)
+        if slope is ZERO or varies(slope) or calculus.jump(argument):
+            problem = f"write Dirac's delta as delta({x.name} - a), one for each point. For a product, write *."
+            raise self.error(problem, head)
+        node: Node = Delta(argument)
+        for _ in range(primes):
+            node = Derivative(node, x)
+        return node / slope ** Number(primes)
 
     def _here(self, first: int) -> Sequence[Node]:
         """The point of an unknown that is typed without one. Within an integral it may move with that."""
@@ -167,10 +210,7 @@ class EquationParser(Parser):
             node = self._at_point(node, first)
         while self.token.kind == "at":
             x, point = self.scope.variables[self.take().text], self.brackets()
-            moved = {
-                u: u.with_children([point if y is x else y for y in u.point]) for u in find(Unknown, node) if not u.at
-            }
-            node = substitute(node, {x: point, **moved})  # type: ignore[dict-item]
+            node = at_point(node, x, point)
         return super().postfix(node, first)
 
     def function(self) -> Node:
@@ -235,13 +275,16 @@ class EquationParser(Parser):
             problem = f"{brief(node)} is constant here, so its derivative is 0. A slope at a point is written {slope}."
             raise self.error(problem, token)
         by = by or varying[0]
+        assert isinstance(by, Variable)
         for _ in range(int(order)):
             self.setting.work += sum(len(part.children) for part in walk(node))
             if self.setting.work > limits.DERIVATIVE_NODES:
                 raise self.error("the derivatives are too long to expand.", token)
-            if part := calculus.jump(node):
-                problem = f"{brief(part)} may jump, and a jump has no derivative. Make the bracket a second unknown, "
-                raise self.error(problem + "as in p*u' = v and v' = f.", token)
+            if part := calculus.jump(node, by):
+                if self.is_condition or self.integrals or by not in self.setting.space:
+                    raise self.error(f"{brief(part)} may jump, and here a jump has no derivative.", token)
+                node = Derivative(node, by)
+                continue
             try:
                 node = calculus.differentiate(node, by)
             except InputError as error:

@@ -18,9 +18,10 @@ from explorer.core.formulas.syntax.glued import Vocabulary
 from explorer.core.formulas.syntax.names import PI_NAMES, Scope
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.system import System, highest_derivatives
-from explorer.core.formulas.tree import EIGENVALUE, Parameter, Reciprocal, Variable, depends, find
+from explorer.core.formulas.tree import EIGENVALUE, IMAGINARY, Parameter, Reciprocal, Variable, depends, find
 
 _RESERVED = (*PI_NAMES, *INTEGRAL_NAMES, *DERIVATIVE_NAMES, "and")
+_CONSTANTS = {"lambda": EIGENVALUE, "i": IMAGINARY}
 
 
 def _read(
@@ -95,7 +96,7 @@ def _variables(
     for statement in statements:
         has_integral = any(token.text in INTEGRAL_NAMES for token in statement.tokens)
         bound = [name for name, use in roles.uses(statement) if use == "bound"] if has_integral else []
-        Vocabulary({*possible, *bound}, names, {*values, "lambda"}, is_open).separate(statement.tokens, values)
+        Vocabulary({*possible, *bound}, names, {*values, *_CONSTANTS}, is_open).separate(statement.tokens, values)
     found = tuple(given) or roles.find_variable(statements, named, {*names, *values})
     known = given or found[:1]
     if other := [token.text for token in named if token.text not in known]:
@@ -114,7 +115,7 @@ def _system(
 ) -> System:
     variables = {name: Variable(name) for name in given or variable_names[:1]}
     said = f"Variable{'s' * (len(variables) > 1)}: {', '.join(variables)}. Unknowns: {shortened(', '.join(names))}."
-    scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", {"lambda": EIGENVALUE})
+    scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", _CONSTANTS)
     scope.is_partial = len(variables) > 1
     typed = {token.text for statement in statements for token in statement.tokens}
     scope.typed = [text for text in typed if len(text) == 1 and text.isalpha() and text != "e"]
@@ -173,7 +174,7 @@ def free_names(
     ('epsilon', 'a')
     """
     free: dict[str, None] = {}
-    values = parameter_values(parameters)
+    values = parameter_values(parameters, real=False)
     system = _read(equation, conditions, tuple(values), unknowns, variable, variables, free)
     read_guess(system, values, guess, free=free)
     return tuple(name for name in free if name not in ("lambda", *system.unknowns))

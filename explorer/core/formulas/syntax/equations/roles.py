@@ -7,7 +7,12 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.brackets import argument_spans, pair
-from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES, LAPLACIAN_NAMES
+from explorer.core.formulas.syntax.equations.parser import (
+    DELTA_NAMES,
+    DERIVATIVE_NAMES,
+    INTEGRAL_NAMES,
+    LAPLACIAN_NAMES,
+)
 from explorer.core.formulas.syntax.equations.partials import stems
 from explorer.core.formulas.syntax.equations.statements import Statement
 from explorer.core.formulas.syntax.glued import Vocabulary
@@ -45,6 +50,8 @@ def uses(statement: Statement) -> Iterator[tuple[str, str]]:
                     yield second.text, "by"
             continue
         yield name, "plain"
+        if name in DELTA_NAMES and not statement.is_condition and _is_doublet(tokens, i, partners):
+            continue
         opening = partners.get(i + 2, i + 2) + 1 if after.kind == "^" else i + 1
         bracketed = [t.kind for t in tokens[i - 1 : i + 3]] == ["open", "name", "close", "'"]  # (u)', but not sin(x)'
         if (
@@ -60,6 +67,12 @@ def uses(statement: Statement) -> Iterator[tuple[str, str]]:
                 yield name, "integrated" if len(inside) == 1 and after.kind != "^" else "perhaps integrated"
             elif statement.is_condition and after.kind != "^":
                 yield name, "evaluated"
+
+
+def _is_doublet(tokens: list[Token], i: int, partners: dict[int, int]) -> bool:
+    """Whether the name at i is that of delta'(x − a), and not of an unknown as in delta'(x)."""
+    opening = next(k for k in range(i + 1, len(tokens)) if tokens[k].kind != "'")
+    return opening > i + 1 and not tokens[opening].gap and partners.get(opening, 0) > opening + 2
 
 
 def find_unknowns(statements: list[Statement], taken: Collection[str]) -> tuple[str, ...]:
