@@ -1,29 +1,27 @@
 """A running integral over [-1, 1] that owes nothing to the matrices under test, and knows how far to trust itself.
 
-It is composite Gauss–Legendre quadrature, with NumPy's rule, on panels that are halved until halving changes nothing.
+It integrates piecewise Chebyshev series, which are fitted to the function as closely as rounding allows.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
+from explorer.core.budget import Budget, TooMuchWork
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import InputError
-from explorer.core.formulas import CheckedFunction, as_function, tree
-from explorer.core.formulas.calculus import switches
-from explorer.core.formulas.evaluation import Program
-from explorer.core.progress import checkpoint
+from explorer.core.formulas import CheckedFunction, as_function
+from explorer.core.formulas.tree import Variable
+from explorer.core.functions.features import landmarks_along
+from explorer.core.functions.fit import even_probes, fit
+from explorer.core.functions.piecewise import Piecewise, merged
 from explorer.studies.cache import remembered
 
-_POINTS, _WEIGHTS = leggauss(12)
-_PROBES = np.linspace(-1, 1, 2049)
-_NARROWEST = 64 * EPS  # any narrower, and a panel's points would round onto its ends
-_MOST_PANELS = 20_000
-_MOST_ZEROS = 2000
-_MOST_GRADED = 40
-_X = tree.Variable("x")
+_DOMAIN = -1.0, 1.0
+_EDGES = np.linspace(*_DOMAIN, 257)  # so many points that the rounding of the values averages out
+_MOST_PIECES = 10_000
+_MOST_TESTED = 40  # places where a pole is looked for
 
 
 @lru_cache(16)
@@ -34,8 +32,7 @@ def _parsed(text: str) -> CheckedFunction:
 @dataclass(frozen=True)
 class Reference:
     text: str
-    edges: Array  # of the panels
-    sums: Array  # the integral from −1 to each edge
+    integral: Piecewise
     size: float  # of ∫ |f|, which sets the rounding level
     doubt: float  # estimated absolute error
     singular_ends: tuple[float, ...]  # where f is not finite, though its integral is
@@ -44,44 +41,26 @@ class Reference:
     def f(self) -> CheckedFunction:
         return _parsed(self.text)
 
+    @property
+    def edges(self) -> Array:
+        return self.integral.edges
+
+    @property
+    def sums(self) -> Array:
+        """The integral from −1 to each edge."""
+        return self(self.edges)
+
     def __call__(self, x: Array) -> Array:
         """The integral from −1 to each x."""
-        panel = np.clip(np.searchsorted(self.edges, x, side="right") - 1, 0, self.edges.size - 1)
-        return self.sums[panel] + _panels(self.f, self.edges[panel], x)[0]
+        return self.integral.at(np.asarray(x, dtype=float), 0)
 
 
-def _panels(f: CheckedFunction, low: Array, high: Array) -> tuple[Array, Array]:
-    """The integral over each panel, and how much of it may be rounding."""
-    half = (high - low) / 2
-    x = np.clip(low[:, None] + half[:, None] * (1 + _POINTS), -1 + EPS / 2, 1 - EPS / 2)
+def _values(f: CheckedFunction, x: Array) -> Array:
     values = f(x)
     if np.abs(values).max(initial=0) > 1e200:
         where = x.flat[np.abs(values).argmax()]
         raise InputError(f"The function is too large to integrate: it passes 1e200 near x = {where:.6g}.", argument="f")
-    # The second term is the effect of rounding x itself.
-    noise = half * (np.abs(values) @ _WEIGHTS) + np.abs(low + half) * np.ptp(values, axis=1)
-    return half * (values @ _WEIGHTS), EPS * noise
-
-
-def _zeros(part: tree.Node) -> Array:
-    program = Program([part], [_X])
-    signs = np.sign(np.broadcast_to(program(_PROBES)[0], _PROBES.shape))
-    crossing = np.flatnonzero(signs[:-1] * signs[1:] < 0)
-    low, high = _PROBES[crossing], _PROBES[crossing + 1]
-    for _ in range(50 if crossing.size else 0):
-        middle = (low + high) / 2
-        same = np.sign(program(middle)[0]) == signs[crossing]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    isolated = (signs[1:-1] == 0) & (signs[:-2] != 0) & (signs[2:] != 0)
-    return np.r_[high, _PROBES[1:-1][isolated]]
-
-
-def _suspects(f: CheckedFunction) -> Array:
-    """Where a part of the formula changes sign. Jumps, poles and spikes too narrow for any grid sit at such points."""
-    assert f.formula
-    parts = dict.fromkeys([_X, *switches(f.formula.tree), *tree.find(tree.Sum, f.formula.tree)])
-    found = sorted((_zeros(part) for part in list(parts)[:200]), key=len)
-    return np.array(list(dict.fromkeys(np.concatenate(found).tolist()))[:_MOST_ZEROS])
+    return values[None]
 
 
 def _growth(f: CheckedFunction, point: float) -> float:
@@ -92,7 +71,7 @@ def _growth(f: CheckedFunction, point: float) -> float:
 
 
 def _refuse_poles(f: CheckedFunction, points: Array) -> None:
-    for point in points.tolist():
+    for point in points[:_MOST_TESTED].tolist():
         if abs(point) < 1 - 1e-8 and _growth(f, point) > 1.2:
             place = f"x = {round(point, 9) + 0:.6g}"
             raise InputError(f"The function is not finite, or too wild to integrate, near {place}.", argument="f")
@@ -111,39 +90,24 @@ def _singular_ends(f: CheckedFunction) -> tuple[float, ...]:
 def reference(text: str) -> Reference:
     """The running integral of a formula in x. One that is not finite or not real inside (−1, 1) is an `InputError`."""
     f = _parsed(text)
-    f(_PROBES[1:-1])
-    suspects = _suspects(f)
-    _refuse_poles(f, suspects[:_MOST_GRADED])
+    assert f.formula
+    f(_EDGES[1:-1])
+    try:
+        with np.errstate(all="ignore"), Budget():
+            breaks, crowd, _ = landmarks_along(f.formula.tree, Variable("x"), _DOMAIN)
+    except TooMuchWork:
+        raise InputError("The function has too many peaks or jumps to integrate.", argument="f") from None
+    _refuse_poles(f, breaks)
     singular_ends = _singular_ends(f)
-    steps = 4.0 ** -np.arange(4, 22)
-    graded = np.r_[-1, 1, suspects[:_MOST_GRADED]][:, None] + np.r_[-steps, steps]
-    edges = np.unique(np.clip(np.r_[_PROBES[::16], suspects, graded.ravel()], -1, 1))
-    low, high = edges[:-1], edges[1:]
-    negligible = 1e-3 * EPS * np.abs(_panels(f, low, high)[0]).sum()
+    edges, probes = merged(_EDGES, breaks[: _MOST_PIECES // 2]), np.union1d(even_probes(_DOMAIN), crowd)
+    fitted = fit(partial(_values, f), edges, probes, EPS / 100, mean=True, most=_MOST_PIECES)
+    edges, widths = fitted.edges, np.diff(fitted.edges)
+    masses, errors = fitted.sizes[:, 0] * widths, fitted.misfits[:, 0] * widths
+    for k in np.flatnonzero(widths < 1e-11)[np.argsort(-fitted.sizes[widths < 1e-11, 0])][:_MOST_TESTED]:
+        _refuse_poles(f, edges[k : k + 1] + widths[k] / 2)
 
-    starts, integrals, doubt, count = [], [], 0.0, 0
-    while low.size:
-        checkpoint()
-        middle = (low + high) / 2
-        whole, noise = _panels(f, low, high)
-        halves = _panels(f, low, middle)[0] + _panels(f, middle, high)[0]
-        change = np.abs(whole - halves)
-        rough = change > 4 * noise + negligible
-        narrow = high - low < _NARROWEST
-        _refuse_poles(f, middle[narrow][:_MOST_GRADED])
-        count += low.size
-        split = rough & ~narrow & (count < _MOST_PANELS)
-        # Beside a singularity the two rules can agree and both be wrong, so the whole panel is in doubt.
-        singular = np.isin(low, singular_ends) | np.isin(high, singular_ends)
-        doubt += np.where(singular, 10 * np.abs(halves), change)[~split & (rough | singular)].sum()
-        starts.append(low[~split])
-        integrals.append(halves[~split])
-        low, high = np.r_[low[split], middle[split]], np.r_[middle[split], high[split]]
-
-    edges, pieces = np.concatenate(starts), np.concatenate(integrals)
-    pieces = pieces[np.argsort(edges)]
-    # Sum the coarse bits exactly and the rest apart, or thousands of panels would cost a digit.
-    size = float(np.abs(pieces).sum())
-    coarse = (pieces + 4 * size) - 4 * size
-    sums = np.r_[0, np.cumsum(coarse) + np.cumsum(pieces - coarse)]
-    return Reference(text, np.r_[np.sort(edges), 1], sums, size, float(doubt), singular_ends)
+    # Errors at the level of rounding average out. Beside a singularity the whole piece is in doubt.
+    doubts = np.where(fitted.rough | (errors > 1e-4 * masses), errors, 0.0)
+    for end in singular_ends:
+        doubts[0 if end < 0 else -1] = 3 * masses[0 if end < 0 else -1]
+    return Reference(text, fitted.function.antiderivative(), float(masses.sum()), float(doubts.sum()), singular_ends)

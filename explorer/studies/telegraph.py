@@ -14,7 +14,7 @@ from explorer.core.progress import checkpoint
 from explorer.core.solvers.telegraph import solve_telegraph
 from explorer.core.solvers.telegraph.field import quietly
 from explorer.core.solvers.telegraph.polynomial import Polynomial
-from explorer.core.solvers.telegraph.problem import Problem
+from explorer.core.solvers.telegraph.problem import TelegraphProblem
 from explorer.studies.cache import remembered
 
 POINTS, MOMENTS = 401, 201
@@ -147,32 +147,32 @@ def telegraph(case: Case, n: int | None, alpha: float = 0.0, repeated: str = "ex
     return TelegraphResult(solution, n, exact, fits, _corners(case), convergence, error, doubt, reference)
 
 
-def _grid(problem: Problem) -> tuple[Array, Array]:
+def _grid(problem: TelegraphProblem) -> tuple[Array, Array]:
     return np.linspace(0, problem.length, POINTS), np.linspace(0, problem.time, MOMENTS)
 
 
 @remembered
 def _exact(case: Case) -> Array:
-    x, t = _grid(Problem.read(**case.arguments))
+    x, t = _grid(TelegraphProblem.read(**case.arguments))
     return as_function("exact", case.exact, ("x", "t"))(x, t[:, None])
 
 
 @remembered
 def _solved(case: Case, n: int | None = None, alpha: float = 0.0, repeated: str = "exact") -> Sampled:
-    x, t = _grid(Problem.read(**case.arguments))
+    x, t = _grid(TelegraphProblem.read(**case.arguments))
     with collect_warnings() as cautions:  # a chosen n has no tolerance to meet, so only a useless answer warns
         u = solve_telegraph(**case.arguments, n=n, alpha=alpha, repeated=repeated, tol=1e-11 if n is None else 1)
     return Sampled(x, t, u.grid(x, t).T.copy(), u.error_estimate, u.n, u.slabs, tuple(dict.fromkeys(cautions)))
 
 
-def _probes(problem: Problem) -> tuple[Array, Array]:
+def _probes(problem: TelegraphProblem) -> tuple[Array, Array]:
     """Values of x and t, off the simple fractions where a formula may jump or be 0/0."""
     return _SHARES * problem.length, _SHARES[::-1] * problem.time
 
 
 @remembered
 def _corners(case: Case) -> tuple[Corner, ...]:
-    problem = Problem.read(**case.arguments)
+    problem = TelegraphProblem.read(**case.arguments)
     (x, t), u0 = _probes(problem), formula(case.u0)
     ends = {"left": formula(case.left, ("t",)), "right": formula(case.right, ("t",))}
     size = np.nanmax(np.abs([u0(x), *(end(t) for end in ends.values())]), initial=0)
@@ -190,7 +190,7 @@ def _corners(case: Case) -> tuple[Corner, ...]:
 
 def _meets_the_data(case: Case) -> bool:
     """Whether the exact solution has the initial and end values. Beside a jump the solver is too unsure to tell."""
-    problem, u = Problem.read(**case.arguments), formula(case.exact, ("x", "t"))
+    problem, u = TelegraphProblem.read(**case.arguments), formula(case.exact, ("x", "t"))
     (x, t), size = _probes(problem), np.abs(_exact(case)).max()
     pairs = [
         (u(x, 0), formula(case.u0)(x), size),
@@ -202,7 +202,7 @@ def _meets_the_data(case: Case) -> bool:
 
 
 def _meets_the_equation(case: Case) -> bool:
-    problem, u = Problem.read(**case.arguments), formula(case.exact, ("x", "t"))
+    problem, u = TelegraphProblem.read(**case.arguments), formula(case.exact, ("x", "t"))
     x, t = (points[::8] for points in _probes(problem))
     parts = [(1, u.derivative(2, "t")), (problem.b1, u.derivative(1, "t")), (problem.b2, u), (-1, u.derivative(2, "x"))]
     terms = np.array([factor * g(x, t[:, None]) for factor, g in [*parts, (-1, formula(case.f, ("x", "t")))]])
@@ -241,7 +241,7 @@ def _reference(case: Case) -> tuple[Array | None, float, bool]:
 @remembered
 def _convergence(case: Case, alpha: float, least: int) -> Convergence:
     """Raise the degree at least to `least`, and on until the error nears rounding."""
-    problem, truth = Problem.read(**case.arguments), _reference(case)[0]
+    problem, truth = TelegraphProblem.read(**case.arguments), _reference(case)[0]
     if truth is None:
         return Convergence(np.empty(0), dict.fromkeys(REPEATED, np.empty(0)))
     x, t = _grid(problem)
@@ -254,7 +254,7 @@ def _convergence(case: Case, alpha: float, least: int) -> Convergence:
     return Convergence(np.array(_DEGREES[: len(errors)], float), dict(zip(REPEATED, np.transpose(errors), strict=True)))
 
 
-def _error(problem: Problem, n: int, alpha: float, repeated: str, x: Array, t: Array, truth: Array) -> float:
+def _error(problem: TelegraphProblem, n: int, alpha: float, repeated: str, x: Array, t: Array, truth: Array) -> float:
     with quietly():
         try:
             u = Polynomial(problem, n, alpha, repeated).grid(x / problem.length, t)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.special import erf, sici
+from scipy.special import erf, i0e, sici
 
 from explorer.core import InputError
 from explorer.studies.reference import reference
@@ -37,6 +37,20 @@ def test_the_doubt_covers_the_error_at_a_singular_end(text, total):
     found = reference(text)
     assert found.singular_ends
     assert abs(found(np.array([1.0]))[0] - total) <= found.doubt < 0.1
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("1+1e4*exp(-1e9*cos(3x)^2)", 2 + 2e4 / 3 * np.pi * i0e(5e8)),
+        ("exp(1e10 (sin(5x) - 1))", 2 / 5 * 2 * np.pi * i0e(1e10)),
+        ("sech(1e7 (x^2 - 0.09))", 2 * np.pi / 6e6),
+        ("max(0, 1 - 1e8 |x - 0.123|)", 1e-8),
+        ("1e-9/(1e-18 + (x - 0.2)^2)", np.arctan(0.8e9) + np.arctan(1.2e9)),
+    ],
+)
+def test_no_pulse_is_stepped_over(text, total):
+    assert reference(text)(np.array([1.0]))[0] == pytest.approx(total, rel=2e-7, abs=0)
 
 
 def test_what_cannot_be_resolved_is_in_doubt():

@@ -34,8 +34,8 @@ from explorer.core.functions.fit import PROBES, Rows, closing_in, even_probes, f
 from explorer.core.functions.piecewise import merged
 from explorer.core.functions.zeros import Curve, dips_and_zeros
 
-HALVINGS = 2.0 ** -np.arange(1, 61)
 _GENTLE = ("sin", "cos", "abs", "sign", "step", "min", "max", "sqrt", "real", "imag", "conj")
+HALVINGS: Array = 2.0 ** -np.arange(1, 61)
 _OFFSETS = np.concatenate([HALVINGS, -HALVINGS, 0.75 * HALVINGS, -0.75 * HALVINGS])
 
 
@@ -158,7 +158,7 @@ def landmarks_along(tree: Node, variable: Variable, domain: Domain, others: Sequ
     for part in known_parts(mixed, others):
         for g in part, differentiate(part, variable):
             centres += dips_and_zeros(partial(_real_row, sampled((g,))), even_probes(domain), domain)
-    crowd = closing_in(np.concatenate(centres), domain, 8.0 ** -np.arange(3, 17))
+    crowd = closing_in(np.concatenate(centres), domain, HALVINGS[8:48:3])
     return marks._replace(crowd=np.union1d(marks.crowd, crowd))
 
 
@@ -201,7 +201,7 @@ def _oscillates(values: Array) -> bool:
     """Whether they turn around more than rarely."""
     rise = np.diff(values)
     rise = rise[np.abs(rise) > 1e-9 * np.abs(values[1:])]
-    return np.count_nonzero(rise[1:] * rise[:-1] < 0) > len(values) / 8
+    return bool(np.count_nonzero(rise[1:] * rise[:-1] < 0) > len(values) / 8)
 
 
 def _crowd(g: Curve, centres: Array, probes: Array, domain: Domain) -> Array:

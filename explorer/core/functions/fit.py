@@ -18,6 +18,8 @@ TERMS = 24  # on a piece
 PROBES = 1024
 MATCH = 1e-10  # what `resolve` asks by default
 DEPTH = 100  # the most halvings of one piece
+_NOISE = 1000  # times the tolerance: the most that may be put down to noise in the values
+_UNDERFLOW = 1e-305  # smaller numbers have lost digits
 
 
 class Fit(NamedTuple):
@@ -67,51 +69,42 @@ def fit(
     relative to ∫|f| of the same row. Either size is taken to be at least `scale`, which may have an entry a row.
     A `sketch` is judged at the probes alone, so that it stays coarse near a singular point.
     """
-    t, transform = chebyshev_transform(terms)
     truth = function(probes)
     if not mean:
-        scale = np.maximum(scale, np.abs(truth).max(initial=0, where=np.isfinite(truth)))
+        scale = np.maximum(scale, _largest(truth))
     elif sketch:
         scale = np.maximum(scale, np.nan_to_num(np.abs(truth[:, 1:]), posinf=0) @ np.diff(probes))
-    left, right, room, mass = edges[:-1], edges[1:], most - len(edges) + 1, 0.0
-    kept = []
+    left, right, room = edges[:-1], edges[1:], most - len(edges) + 1
+    kept, mass, before = [], 0.0, None
     for depth in range(DEPTH + 1):
         checkpoint()
         width, far = right - left, np.maximum(np.abs(left), np.abs(right))
-        x = spread(left, right, t)
+        series, sizes, misfits = _interpolated(function, left, right, terms, None if sketch else open_edges)
+        masses = np.where(np.isfinite(sizes), sizes, 0.0) * width[:, None]
         if not sketch:
-            inset = np.minimum(4 * EPS * far, width / 2048)
-            x = np.column_stack([x, left + inset, right - inset])
-        values = function(x).swapaxes(0, 1)
-        series, sizes = values[..., :terms] @ transform.T, np.abs(values[..., :terms]) @ _mean_weights(terms)
-        if mean:
-            masses = np.where(np.isfinite(sizes), sizes, 0.0) * width[:, None]
-            allowed = tol * (scale if sketch else np.maximum(scale, mass + masses.sum(axis=0))) / width[:, None]
-        else:
-            scale = np.maximum(scale, np.abs(values).max(initial=0, where=np.isfinite(values)))
-            allowed = tol * scale
+            scale = np.maximum(scale, mass + masses.sum(axis=0) if mean else _largest(sizes))
         # Rounding x moves a value by its slope, and no series can follow that.
         blur = np.abs(series[..., 1:]).sum(axis=2) * (far / width)[:, None]
-        allowed = allowed + EPS * (120 * blur + 16 * sizes)
+        allowed = tol * scale / (width[:, None] if mean else 1) + EPS * (120 * blur + 16 * sizes) + _UNDERFLOW
 
-        first, last = probes.searchsorted(left, "right"), probes.searchsorted(right)
-        if sketch:
-            misfits, judged = np.zeros_like(sizes), last > first + 1
-        else:
-            misfits = _own_misfits(series, values[..., terms:], np.isin([left, right], open_edges).T)
-            judged = (last > first) & (misfits <= allowed).all(axis=1)
-        if (k := np.flatnonzero(judged)).size:
+        count = probes.searchsorted(right) - probes.searchsorted(left, "right")
+        slack = 1 if mean else _NOISE
+        if (k := np.flatnonzero((count > sketch) & (misfits <= slack * allowed).all(axis=1))).size:
             misfits[k] = np.fmax(misfits[k], _misfits_at(probes, truth, series[k], left[k], right[k]))
+        worst = misfits.max(axis=1)
+        rough = (misfits > allowed).any(axis=1) & (width > (2048 if sketch else 256) * EPS * far)
+        if before is not None:  # a small error that halving has lessened in neither half is noise
+            noisy = (worst.reshape(2, -1) > before / 8).all(axis=0)
+            rough &= ~(np.tile(noisy, 2) & (misfits <= slack * allowed).all(axis=1))
 
-        rough = (misfits > allowed).any(axis=1)
-        halved = rough & (width > (2048 if sketch else 256) * EPS * far) & (depth < DEPTH)
+        halved = rough & (depth < DEPTH)
         if halved.sum() > room:  # the worst go first
-            halved[np.argsort(np.where(halved, -misfits.max(axis=1) * width, np.inf))[max(room, 0) :]] = False
+            halved[np.argsort(np.where(halved, -worst * width, np.inf))[max(room, 0) :]] = False
         kept.append([part[~halved] for part in (left, series, misfits, sizes, rough)])
         if not halved.any():
             break
-        mass += masses[~halved].sum(axis=0) if mean else 0
-        middle, room = (left + width / 2)[halved], room - halved.sum()
+        mass, before, room = mass + masses[~halved].sum(axis=0), worst[halved], room - halved.sum()
+        middle = (left + width / 2)[halved]
         left, right = np.concatenate([left[halved], middle]), np.concatenate([middle, right[halved]])
     left, *parts = map(np.concatenate, zip(*kept, strict=True))
     series, misfits, sizes, rough = (part[np.argsort(left)] for part in parts)
@@ -144,11 +137,31 @@ def _mean_weights(terms: int) -> Array:
     return sines / sines.sum()
 
 
-def _own_misfits(series: NDArray[Any], ends: NDArray[Any], is_open: NDArray[np.bool_]) -> Array:
-    """What the last coefficients, and the values just inside both ends of each piece, say of the error."""
-    gaps = np.abs(series @ np.array([-1.0, 1.0]) ** np.arange(series.shape[2])[:, None] - ends)
-    gaps = gaps.max(axis=2, initial=0, where=np.isfinite(gaps) & ~is_open[:, None])
-    return np.maximum(np.abs(series[..., -3:]).max(axis=2), gaps / 4)
+def _largest(values: NDArray[Any]) -> float:
+    return float(np.abs(values).max(initial=0, where=np.isfinite(values)))
+
+
+def _interpolated(
+    function: Rows, left: Array, right: Array, terms: int, open_edges: ArrayLike | None
+) -> tuple[NDArray[Any], Array, Array]:
+    """The series, the mean sizes, and the errors that show in the last coefficients or just inside the ends.
+
+    With None for the open edges, no errors are sought.
+    """
+    t, transform = chebyshev_transform(terms)
+    x = spread(left, right, t)
+    if open_edges is not None:
+        inset = np.minimum(4 * EPS * np.maximum(np.abs(left), np.abs(right)), (right - left) / 8)
+        x = np.concatenate([x, left[:, None], right[:, None]], axis=1)
+        x = np.minimum(np.maximum(x, (left + inset)[:, None]), (right - inset)[:, None])
+    values = function(x).swapaxes(0, 1)
+    series, sizes = values[..., :terms] @ transform.T, np.abs(values[..., :terms]) @ _mean_weights(terms)
+    if open_edges is None:
+        return series, sizes, np.zeros_like(sizes)
+    gaps = np.abs(series @ np.array([-1.0, 1.0]) ** np.arange(terms)[:, None] - values[..., terms:])
+    is_open = np.isin([left, right], open_edges).T[:, None] if np.size(open_edges) else np.False_
+    gaps = gaps.max(axis=2, initial=0, where=np.isfinite(gaps) & ~is_open)
+    return series, sizes, np.maximum(np.abs(series[..., -3:]).max(axis=2), gaps / 4)
 
 
 def _misfits_at(probes: Array, truth: NDArray[Any], series: NDArray[Any], left: Array, right: Array) -> Array:

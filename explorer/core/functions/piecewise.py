@@ -89,6 +89,21 @@ class Piecewise:
         edges = np.concatenate([self.edges, following.edges[1:]])
         return Piecewise(edges, np.concatenate([self.coefficients, following.coefficients]))
 
+    def integrals(self) -> NDArray[Any]:
+        """Of each function over each piece."""
+        even = np.arange(0, self.coefficients.shape[2], 2)
+        return self.coefficients[:, :, ::2] @ (1 / (1 - even**2)) * np.diff(self.edges)[:, None]
+
+    def antiderivative(self) -> "Piecewise":
+        """The integrals from the first edge."""
+        series = chebyshev.chebint(self.coefficients, lbnd=-1, axis=2) * (np.diff(self.edges) / 2)[:, None, None]
+        # Sum the coarse bits exactly and the rest apart, or thousands of pieces would cost a digit.
+        pieces = self.integrals()[:-1]
+        large = 4 * np.abs(pieces).sum(axis=0)
+        coarse = (pieces + large) - large
+        series[1:, :, 0] += np.cumsum(coarse, axis=0) + np.cumsum(pieces - coarse, axis=0)
+        return Piecewise(self.edges, series)
+
     def sample_points(self) -> Array:
         return spread(self.edges[:-1], self.edges[1:], np.cos(_angles(self.coefficients.shape[2])))
 

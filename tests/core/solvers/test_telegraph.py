@@ -68,6 +68,13 @@ SMOOTH = {
     "initial layer": series(np.ones_like, u0="sin(pi x)", b1=1e6, time=1e5),
     "decay for ever": series(np.ones_like, u0="sin(pi x)", b1=1, time=1e12),
     "pulse": released(bell(0.4, 0.05), time=3),
+    "pulse whose end data are 1e-120": (
+        REST
+        | {"u0": bell(0.5, 0.03), "v0": "2(x - 0.5)/0.03^2 * exp(-((x - 0.5)/0.03)^2)", "time": 0.2}
+        | {"left": "exp(-((t + 0.5)/0.03)^2)", "right": "exp(-((t - 0.5)/0.03)^2)"},
+        lambda x, t: bell(0.5, 0.03)(x - t),
+    ),
+    "data with noise of their own": shaken(lambda t: 1e3 + bell(1, 0.15)(t) - 1e3, time=2),
     "late pulse at an end": shaken(bell(7.3, 0.06), time=10),
     "resonance": (
         REST | {"f": "2pi sin(pi x) cos(pi t)", "time": 20},

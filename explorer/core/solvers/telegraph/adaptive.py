@@ -8,11 +8,13 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
+from explorer.core.functions.piecewise import locate, spread
+from explorer.core.solvers.telegraph.data import Data, Profile, sampled
 from explorer.core.solvers.telegraph.field import Field
 from explorer.core.solvers.telegraph.modes import NODE_COUNTS, project, straight_line, string_modes
 from explorer.core.solvers.telegraph.oscillators import Oscillators
-from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, legendre, locate, panel_points, thinned
-from explorer.core.solvers.telegraph.problem import Data, Problem, Profile, resolve
+from explorer.core.solvers.telegraph.panels import TERMS, TO_SERIES, legendre, thinned
+from explorer.core.solvers.telegraph.problem import TelegraphProblem
 
 _JUMP = 0.05  # two answers that differ by this share of their size are taken to hold a jump
 _SAFETY = 2  # on rough data the finer of two answers may be about as far from the truth as from the coarser
@@ -31,7 +33,7 @@ class ModalSum(Field):
     No derivative of the data appears, so they may have kinks and jumps.
     """
 
-    def __init__(self, problem: Problem, data: Data, count: int) -> None:
+    def __init__(self, problem: TelegraphProblem, data: Data, count: int) -> None:
         modes = string_modes(count)
         self.rule, self.V = modes.rule, modes.V
         mu = modes.mu / problem.length**2
@@ -95,7 +97,7 @@ class ModalSum(Field):
 
 
 @dataclass(frozen=True)
-class Attempt:
+class ModalAnswer:
     """An answer, its values on a grid that is fine enough to judge it, and its estimated errors."""
 
     field: ModalSum
@@ -111,9 +113,9 @@ class Attempt:
         return float(np.abs(self.u).max())
 
 
-def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
+def attempts(problem: TelegraphProblem, tol: float) -> Iterator[ModalAnswer]:
     """Better and better answers, until one meets the tolerance, or rounding or the limit on work is reached."""
-    data = resolve(problem, max(tol / 1000, 2e-14))
+    data = sampled(problem, max(tol / 1000, 2e-14))
     t = _check_times(problem, data.slabs.edges)
     most = limits.TELEGRAPH_NODES
     if _is_driven(data):
@@ -144,7 +146,7 @@ def attempts(problem: Problem, tol: float) -> Iterator[Attempt]:
         if count == counts[-1] and change.max() > _JUMP * size:
             fine.mute(t, resolution)
             u = fine.grid(x, t)
-        yield Attempt(fine, x, t, u, error, typical and typical / _spread(u[1:-1], fine.rule.weights), obstacle)
+        yield ModalAnswer(fine, x, t, u, error, typical and typical / _spread(u[1:-1], fine.rule.weights), obstacle)
         if error <= tol * size or stalled:
             return
         coarse, previous = fine, resolution
@@ -160,13 +162,13 @@ def _spread(values: Array, weights: Array) -> np.float64:
     return top and top * np.sqrt(np.max(weights @ (values / top) ** 2))
 
 
-def _check_times(problem: Problem, edges: Array) -> Array:
+def _check_times(problem: TelegraphProblem, edges: Array) -> Array:
     """Times spread over the run, off any simple period, and crowded where a transient may come and go."""
     time = problem.time
-    spread = time * (np.arange(1, 33) * (np.sqrt(5) - 1) / 2 % 1)
+    even = time * (np.arange(1, 33) * (np.sqrt(5) - 1) / 2 % 1)
     soon = min(time, problem.length) / 1000
     early = np.geomspace(soon, time, min(64, round(np.log(time / soon) * 1.5)), endpoint=False)
     narrowest = np.argsort(np.diff(edges), kind="stable")[:16]
     slabs = np.union1d(thinned(np.arange(len(edges) - 1), 48), narrowest)
-    inside = panel_points(edges[slabs], edges[slabs + 1], 2 * np.array([1e-5, 1e-3, 0.013, 0.11, 0.43, 0.83]) - 1)
-    return np.unique(np.concatenate([[0, time], spread, early, inside.ravel()]))
+    inside = spread(edges[slabs], edges[slabs + 1], 2 * np.array([1e-5, 1e-3, 0.013, 0.11, 0.43, 0.83]) - 1)
+    return np.unique(np.concatenate([[0, time], even, early, inside.ravel()]))

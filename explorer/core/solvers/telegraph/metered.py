@@ -8,8 +8,8 @@ from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.formulas import as_function
+from explorer.core.formulas.tree import Node, Variable, walk
 from explorer.core.progress import checkpoint
-from explorer.core.solvers.telegraph.landmarks import variables_held
 
 _STEP = 5 * 10**7  # operations between two chances to cancel
 
@@ -21,7 +21,9 @@ class Metered:
         self._function = as_function(name, value, variables)
         self.formula = self._function.formula
         # On a grid, a part in x alone or in t alone costs next to nothing.
-        held = variables_held(self.formula.tree) if self.formula else {}
+        held: dict[Node, set[Node]] = {}
+        for node in walk(self.formula.tree) if self.formula else ():
+            held[node] = {node} if isinstance(node, Variable) else set().union(*map(held.__getitem__, node.children))
         self._cost = sum(len(node.children) for node, names in held.items() if len(names) == len(variables))
         self._spent = 0
 

@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from explorer.core.checks import EPS, Array
+from explorer.core.functions.piecewise import spread
 from explorer.core.progress import checkpoint
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.rules import Rule, gauss_rule
-from explorer.core.solvers.telegraph.panels import TO_SERIES, legendre, panel_points
-from explorer.core.solvers.telegraph.problem import Profile
+from explorer.core.solvers.telegraph.data import Profile
+from explorer.core.solvers.telegraph.panels import TO_SERIES, legendre
 
 NODE_COUNTS = (16, 24, 48, 96, 192, 384, 768, 1536)
 
@@ -79,6 +80,6 @@ def _moments(rule: Rule, a: float, b: float) -> Array:
     pieces = 1 + int(rule.n * (last - first) / _FINE_PHASE)
     inner = np.sin(np.linspace(first, last, pieces + 1)[1:-1] / 2) ** 2
     cuts = np.concatenate([[-1], 2 * (inner - a) / (b - a) - 1, [1]])
-    s = panel_points(cuts[:-1], cuts[1:], _FINE).ravel()
+    s = spread(cuts[:-1], cuts[1:], _FINE).ravel()
     weights = (b - a) * np.outer(np.diff(cuts), _FINE_WEIGHTS).reshape(-1, 1)
     return rule.interpolation_matrix(a + (b - a) * (1 + s) / 2).T @ (weights * legendre(s)) @ TO_SERIES

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array
+from explorer.core.functions.piecewise import locate
 from explorer.core.progress import checkpoint
-from explorer.core.solvers.telegraph.panels import TERMS, legendre, locate
+from explorer.core.solvers.telegraph.panels import TERMS, legendre
 
 Complex = NDArray[np.complex128]
 

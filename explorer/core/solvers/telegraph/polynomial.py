@@ -8,7 +8,7 @@ from explorer.core.progress import checkpoint
 from explorer.core.quadrature.rules import gauss_rule
 from explorer.core.solvers.telegraph.field import Field
 from explorer.core.solvers.telegraph.modes import dirichlet_matrix, straight_line
-from explorer.core.solvers.telegraph.problem import Problem
+from explorer.core.solvers.telegraph.problem import TelegraphProblem
 
 
 class Polynomial(Field):
@@ -17,7 +17,7 @@ class Polynomial(Field):
     (Bφ + ψ)(I + b1 P¹ + b2 P²)ᵀ - φ P²ᵀ = f P²ᵀ + u0 (1 + b1 t) + v0 t.
     """
 
-    def __init__(self, problem: Problem, n: int, alpha: float, repeated: str, optimal: bool = False) -> None:
+    def __init__(self, problem: TelegraphProblem, n: int, alpha: float, repeated: str, optimal: bool = False) -> None:
         self.rule = rule = gauss_rule(n, alpha, domain=(0, 1))
         self.time = time = problem.time
         x, t = problem.length * rule.nodes[:, None], time * rule.nodes
@@ -37,7 +37,7 @@ class Polynomial(Field):
         return self.w @ L, self.ends @ L
 
 
-def _optimal_source(problem: Problem, x: Array, t: Array, repeated: str) -> Array:
+def _optimal_source(problem: TelegraphProblem, x: Array, t: Array, repeated: str) -> Array:
     """f integrated twice in t, with each time sampling f at its own adjoint nodes."""
     from explorer.core.quadrature.optimal import optimal_matrix
 

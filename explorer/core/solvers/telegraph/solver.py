@@ -13,7 +13,7 @@ from explorer.core.model.settings import Settings
 from explorer.core.solvers.telegraph.adaptive import attempts
 from explorer.core.solvers.telegraph.field import quietly
 from explorer.core.solvers.telegraph.polynomial import Polynomial
-from explorer.core.solvers.telegraph.problem import Problem
+from explorer.core.solvers.telegraph.problem import TelegraphProblem
 from explorer.core.solvers.telegraph.solution import TelegraphSolution
 
 Function = str | float | Formula | Callable[..., Any]
@@ -52,7 +52,7 @@ def solve_telegraph(
     >>> print(f"{u(0.5, 1):.12f}", u.error_estimate < 1e-11)  # 1/e
     0.367879441171 True
     """
-    problem = Problem.read(b1, b2, f, u0, v0, left, right, length, time)
+    problem = TelegraphProblem.read(b1, b2, f, u0, v0, left, right, length, time)
     settings = Settings.read(alpha, tol, n, default=1e-11, most=1)
     alpha, tol = settings.alpha, settings.tol
     repeated = checks.choice("repeated", repeated, ["exact", "hadamard"])
@@ -71,7 +71,7 @@ def solve_telegraph(
     return solution
 
 
-def _adaptive(problem: Problem, tol: float) -> tuple[TelegraphSolution, float, str]:
+def _adaptive(problem: TelegraphProblem, tol: float) -> tuple[TelegraphSolution, float, str]:
     """The solution, its size, and what limits its accuracy."""
     for attempt in attempts(problem, tol):
         best = attempt
@@ -84,7 +84,9 @@ def _adaptive(problem: Problem, tol: float) -> tuple[TelegraphSolution, float, s
     return TelegraphSolution(best.field, problem.length, problem.time, 0.5, slabs, best.error), best.size, reason
 
 
-def _judged(field: Polynomial, problem: Problem, alpha: float, tol: float) -> tuple[TelegraphSolution, float, str]:
+def _judged(
+    field: Polynomial, problem: TelegraphProblem, alpha: float, tol: float
+) -> tuple[TelegraphSolution, float, str]:
     """The same for one polynomial. It is measured against an adaptive answer, which sees what its few nodes cannot."""
     for reference in attempts(problem, min(tol, 1e-11)):
         gap = float(np.abs(field.grid(reference.x, reference.t) - reference.u).max())
