@@ -12,8 +12,8 @@ class TooMuchWork(SolveError):
 
     def __init__(self, reason: str) -> None:
         super().__init__(
-            f"The problem needs more work than one call may take: {reason}. Try a shorter interval, milder parameters"
-            " or a larger tol."
+            f"The problem needs more work than one call may take: {reason}. Try a shorter interval, or milder"
+            " parameters."
         )
 
 

@@ -7,6 +7,7 @@ from explorer.core.diagnose.singular_points import interior_points, leading_dete
 from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.cuts import divisible
 from explorer.core.discretise.operator import Operator
+from explorer.core.discretise.spacing import is_far
 from explorer.core.errors import NoConvergence, SolveError, Undefined
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.newton import Iterate
@@ -16,6 +17,10 @@ UNBOUNDED = 1e-6  # a narrowest piece whose relative tail exceeds this holds a s
 
 class BlowUp(SolveError):
     """The solution grows without bound."""
+
+
+class TooSensitive(SolveError):
+    """Errors grow to the size of the solution."""
 
 
 def roughness(iterate: Iterate[Collocation], peaks: Array) -> Array:
@@ -38,7 +43,7 @@ def refuse_if_unbounded(iterate: Iterate[Collocation]) -> None:
             "There seems to be no solution: it, or a derivative in a condition, blows up or jumps at"
             f" {operator.where(place if abs(place) > 1e-20 * operator.length else 0)}, or has a layer too thin for"
             " floating-point numbers. If the equation is singular there, give the condition that a bounded solution"
-            " meets, or end the interval short of that point."
+            f" meets, or end the interval short of that point.{sparse_floats(operator)}"
         )
 
 
@@ -46,7 +51,10 @@ def breakdown(operator: Operator, past: Piecewise, x: float, peak: float, failur
     """Why a march has come as far as x, an end of its `past`, and can go no further."""
     where, values, forward = operator.where(x), operator.slots.values, 1 if x == past.edges[-1] else -1
     sizes = np.abs(past.coefficients[::forward, values]).sum(axis=2)
-    rising = sizes[-1] > 1.2 * sizes[: max(1, len(sizes) - 12)].max(axis=0)
+    rates = np.abs(past.coefficients[:, values, 1] / np.diff(past.edges)[:, None])[::forward] / sizes
+    earlier = max(1, len(sizes) - 12)
+    # A blow-up grows ever faster, which the foot of a pulse does not.
+    rising = (sizes[-1] > 1.2 * sizes[:earlier].max(axis=0)) & ~(rates[-1] < 1.5 * rates[earlier - 1])
     if peak > 1e280:
         return BlowUp(
             f"The solution grows beyond the range of floating-point numbers near {where}. End the interval before that."
@@ -61,14 +69,25 @@ def breakdown(operator: Operator, past: Piecewise, x: float, peak: float, failur
     leading = np.abs(leading_determinant(operator, past, past.edges[::forward]))
     if leading[-1] < 1e-5 * leading.max():
         cause = "The equation no longer fixes the highest derivative there, so the solution may end or branch"
-    return SolveError(f"The solution cannot be continued beyond {where}. {cause}. End the interval before that.")
+    advice = f"End the interval before that.{sparse_floats(operator)}"
+    return SolveError(f"The solution cannot be continued beyond {where}. {cause}. {advice}")
+
+
+def sparse_floats(operator: Operator) -> str:
+    """Another cause, to add to a refusal, where the interval is short for its distance from 0."""
+    if not is_far(operator.domain):
+        return ""
+    return (
+        f" Or it only changes too fast for the floats there, which are {abs(np.spacing(operator.domain[0])):.1e} apart:"
+        f" shift {operator.x.name} so that the interval starts at 0."
+    )
 
 
 def too_sensitive(operator: Operator, function: Piecewise, x: float) -> SolveError:
     """Why two resolutions of a march part at x."""
     if (function.edges[0], function.edges[-1]) == operator.domain:
         refuse_if_undetermined(operator, interior_points(operator, function))
-    return SolveError(
-        f"No digit of the solution can be trusted beyond about {operator.where(x)}: it is so sensitive to its data that"
-        " rounding errors have grown to its own size, as in a chaotic or unstable problem. End the interval sooner."
+    return TooSensitive(
+        f"No digit of the solution can be trusted much beyond {operator.where(x)}: it is so sensitive to its data that"
+        " rounding errors grow to its own size, as in a chaotic or unstable problem. End the interval there."
     )

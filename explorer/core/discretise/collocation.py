@@ -16,6 +16,7 @@ from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.integrals import Sampler, Value, chain
 from explorer.core.discretise.matrix import Matrix, Numbers, next_states, random_columns
 from explorer.core.discretise.operator import Operator
+from explorer.core.discretise.spacing import jitter
 from explorer.core.errors import Undefined
 from explorer.core.formulas.tree import Node
 from explorer.core.functions.piecewise import Piecewise
@@ -229,7 +230,13 @@ class Linearisation:
 
     def rounding(self, z: Array, shift: int = 0) -> Array:
         """Two random samples of the rounding errors in the residual at z."""
-        return random_columns(len(z), shift)[:, :2] * self.matrix.term_sizes(np.abs(EPS / 2 * z))[:, None]
+        errors = random_columns(len(z), shift)[:, :2] * self.matrix.term_sizes(np.abs(EPS / 2 * z))[:, None]
+        grid = self.collocation.grid
+        if (coherent := jitter(self.collocation.operator, grid, z)) is not None:
+            spread = np.zeros(len(z))
+            grid.equation_rows(spread)[:] = coherent
+            errors += np.column_stack([spread, spread * random_columns(len(z), shift)[:, 2]])
+        return errors
 
     def term_sizes(self, size: Array) -> Array:
         """|A| size, as it was before terms cancelled in the entries of A, as in u(0) − u(1)."""

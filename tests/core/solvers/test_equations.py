@@ -209,7 +209,7 @@ def test_any_alpha(alpha, within):
 
 @pytest.mark.parametrize(("n", "within"), [(4, 1e-2), (10, 1e-6), (30, 1e-13)])
 def test_one_polynomial(n, within):
-    solution = between_ends("u'' = 1.5*u^2", (0, 1), "4/(1 + x)^2", within, n=n, alpha=0)
+    solution = between_ends("u'' = 1.5*u^2", (0, 1), "4/(1 + x)^2", within, n=n, alpha=0, tol=1e-12)
     assert solution.nodes == pytest.approx((1 - np.cos(pi * (np.arange(n + 1) + 0.5) / (n + 1))) / 2)
     assert list(solution.breaks) == [0, 1]
 

@@ -16,6 +16,7 @@ from explorer.core.discretise.cuts import cut, divisible, hidden_pulses, kinks
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.layers import frozen, layer_mesh
 from explorer.core.discretise.operator import Operator
+from explorer.core.discretise.spacing import slips
 from explorer.core.errors import NoConvergence
 from explorer.core.functions.piecewise import Piecewise, merged, spread
 from explorer.core.iterate.answer import Answer, distance
@@ -148,7 +149,8 @@ class OnMesh:
         )
         suspect, blind = self._suspect
         gaps, nodes = distance(fine.function, coarse.function, values).max(axis=0), fine.equations.grid.x.ravel()
-        answer = Answer(fine.function, nodes, fine.peaks[values], gaps, fine.noise[values], self.history + fine.history)
+        noise = (fine.noise + _misplaced_jumps(fine))[values]
+        answer = Answer(fine.function, nodes, fine.peaks[values], gaps, noise, self.history + fine.history)
         attainable = np.maximum(tol * answer.sizes, 4 * (answer.noise + coarse.noise[values]))
         final = (answer.relative_error <= tol or bool((answer.errors <= attainable).all())) and not suspect
         return Comparison(answer, math.inf if blind else answer.relative_error, final)
@@ -165,3 +167,14 @@ class OnMesh:
             return replace(solver, iterations=80).resolved(edges, self._fine.function, self.history)
         except NoConvergence:
             return None
+
+
+def _misplaced_jumps(iterate: Iterate[Collocation]) -> Array | float:
+    """The error in each slot that comes from the rounding of the places of jumps."""
+    grid, states = iterate.equations.grid, iterate.equations.grid.slots.states
+    errors = slips(iterate.equations.operator, iterate.function)
+    if errors is None or not errors.any():
+        return 0.0
+    r = np.zeros((grid.n, 2))
+    r[len(states) :].reshape(grid.pieces, -1, 2)[:-1, -len(states) :] = errors * grid.units[:-1, states, None]
+    return np.abs(grid.values(iterate.jacobian.solve(r).T)).max(axis=(0, 1, 3))

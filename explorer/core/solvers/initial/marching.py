@@ -1,11 +1,13 @@
 """A march from the point of the conditions to each end of the domain."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork
+from explorer.core.diagnose.breakdown import TooSensitive, sparse_floats
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.layers import frozen, phases, survey_points
 from explorer.core.discretise.operator import Operator
@@ -35,7 +37,7 @@ def march(operator: Operator, settings: Settings, origin: float, starts: Iterabl
     raise SolveError(
         f"{failure}, so no solution could be started from {operator.where(origin)}. Check that the conditions can be"
         " met there and that the equation then gives the highest derivative; if it gives several, choose one with a"
-        " guess."
+        f" guess.{sparse_floats(operator)}"
     )
 
 
@@ -48,15 +50,18 @@ def _joined(left: Answer, right: Answer) -> Answer:
 
 
 def _one_way(operator: Operator, settings: Settings, origin: float, end: float, start: Piecewise | None) -> Answer:
-    """Errors are first measured against the whole solution. If they then grow, as when a solution decays and later
-    recovers, the march is repeated with each step measured against itself."""
+    """Errors are first measured against the whole solution. If they then grow, the march is repeated: at the usual
+    tolerance if a looser one was asked for, and then with each step measured against itself, as a solution needs that
+    decays and later recovers."""
     tol, alpha = settings.tol, settings.alpha
     track, again = (Track(operator, node_counts(alpha)[0], alpha, start, [origin]) for _ in range(2))
     try:
         answer = estimate(Stepper(track, end, tol, strict=False).run())
     except (TooMuchWork, NoConvergence, Singular):
         raise
-    except SolveError:
+    except SolveError as failure:
+        if tol > settings.reference.tol and (isinstance(failure, TooSensitive) or track.has_dipped()):
+            return _one_way(operator, replace(settings, tol=settings.reference.tol), origin, end, start)
         if not track.has_dipped():
             raise
         return estimate(Stepper(again, end, tol, strict=True).run())
@@ -64,7 +69,10 @@ def _one_way(operator: Operator, settings: Settings, origin: float, end: float, 
     if answer.relative_error <= tol or (at_noise and not track.has_dipped()) or len(track.pieces) > REPEATABLE:
         return answer
     try:
-        second = estimate(Stepper(again, end, tol, strict=True).run())
+        if tol > settings.reference.tol:
+            second = _one_way(operator, replace(settings, tol=settings.reference.tol), origin, end, start)
+        else:
+            second = estimate(Stepper(again, end, tol, strict=True).run())
     except TooMuchWork:
         raise
     except SolveError:

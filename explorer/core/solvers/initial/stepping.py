@@ -9,13 +9,12 @@ from explorer.core.diagnose.conditioning import require_regular
 from explorer.core.diagnose.second_solution import refuse_if_branching
 from explorer.core.discretise.cuts import hidden_pulses, kinks, nearest_kink
 from explorer.core.discretise.element import TAIL
-from explorer.core.discretise.layers import characteristic_roots
 from explorer.core.errors import NoConvergence, SolveError, Undefined
 from explorer.core.iterate.steps import REVIEW, StepControl
 from explorer.core.solvers.initial.estimate import estimate
+from explorer.core.solvers.initial.growth import GROWTH, growth
 from explorer.core.solvers.initial.track import Step, Track
 
-GROWTH = 6.0  # e-foldings a step. A longer step could damp a growing solution that is still too small to see.
 ORDER = 16  # at which a step's tail is taken to fall with its width
 
 
@@ -45,7 +44,7 @@ class Stepper:
             except NoConvergence as failure:
                 self._fail(failure)
                 continue
-            tails, growth = step.equations.tails(step.z)[0], _growth(step)
+            tails, foldings = step.equations.tails(step.z)[0], growth(step)
             if (tails <= 1e-2 * step.peaks)[self.operator.slots.values].all():  # a rejected step tells the size too
                 self.peaks = np.maximum(self.peaks, step.peaks)
             allowed = self._allowed(step)
@@ -55,10 +54,10 @@ class Stepper:
             elif (kink := self._kink(step)) is not None:
                 control.aim_at(kink)
                 continue
-            elif (excess := self._judged(step, excess)) > 1 or growth > 2 * GROWTH:
+            elif (excess := self._judged(step, excess)) > 1 or foldings > 2 * GROWTH:
                 control.reject(excess, ORDER)
                 continue
-            self._accept(step, ends, allowed, growth)
+            self._accept(step, ends, allowed, foldings)
         return track
 
     def _fail(self, failure: NoConvergence) -> None:
@@ -111,7 +110,7 @@ class Stepper:
         if not (mild and (expected or self.operator.structure.switches)):
             raise self._breakdown() if self.track.pieces else NoConvergence("The solution jumps or is infinite at once")
 
-    def _accept(self, step: Step, ends: str | None, allowed: Array, growth: float) -> None:
+    def _accept(self, step: Step, ends: str | None, allowed: Array, foldings: float) -> None:
         track, operator = self.track, self.operator
         if not track.pieces:
             require_regular(step)
@@ -120,18 +119,10 @@ class Stepper:
         self.peaks = np.maximum(self.peaks, step.peaks)
         needed = np.greater(np.abs(track.pieces[-1]).T, allowed)[:, operator.slots.controlled].any(axis=1)
         terms = 1 + np.flatnonzero(needed).max(initial=0)
-        self.control.accept(min(((track.count - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(growth, 1e-9)))
+        self.control.accept(min(((track.count - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(foldings, 1e-9)))
         if len(track.pieces) == 2 * REVIEW and not operator.linear:
             estimate(track)  # which refuses a chaotic solution
         self.control.review(limits.PIECES, operator.where)
 
     def _breakdown(self, failure: NoConvergence | None = None) -> SolveError:
         return breakdown(self.operator, self.track.function(), self.control.x, self.peaks.max(), failure)
-
-
-def _growth(step: Step) -> float:
-    """The e-foldings over the step of the fastest-growing perturbation."""
-    grid = step.equations.grid
-    roots = characteristic_roots(grid.slots, step.jacobian.partials[0, [0, grid.element.count // 2, -3]])
-    first, middle, late = (roots.real * 2 * grid.h[0]).max(axis=1)
-    return 0.0 if first > 50 * middle > 0 else max(middle, min(late, 4 * middle + GROWTH))  # a singular start is exempt
