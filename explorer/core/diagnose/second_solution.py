@@ -1,13 +1,12 @@
 """A second solution from the same initial values, as −x is to x for u u' = x from u(0) = 0."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import product
 
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.diagnose.singular_points import leading_determinant
 from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.element import TAIL, node_counts
 from explorer.core.discretise.layers import companion
@@ -44,9 +43,13 @@ def _many(operator: Operator, origin: float, advice: str) -> Singular:
     )
 
 
-def refuse_if_not_unique(operator: Operator, origin: float, answer: Answer, alpha: float) -> None:
-    """Refuse if another solution starts from the same values. The search is short, and can miss one."""
+def refuse_if_not_unique(
+    operator: Operator, origin: float, answer: Answer, alpha: float, start: Callable[[], Piecewise]
+) -> None:
+    """Refuse if another solution starts from the same values, those of `start`. The search can miss one."""
     if not (operator.structure.is_differential and _starts_singular(operator, origin, answer.function)):
+        return
+    if not (operator.structure.implicit or _vanishes_at(operator, origin, start())):
         return
     for x in (origin + _REACH * (end - origin) for end in operator.domain if end != origin):
         ours = answer.function.at(np.array([x]), operator.slots.values)[:, 0]
@@ -57,14 +60,28 @@ def refuse_if_not_unique(operator: Operator, origin: float, answer: Answer, alph
                 raise _many(operator, origin, f"{both}. Choose one with a guess")
 
 
-def _starts_singular(operator: Operator, origin: float, function: Piecewise) -> bool:
-    """Whether the solution itself makes a leading coefficient or a denominator vanish. Elsewhere it is unique."""
-    x, factors = np.append(origin, even_probes(operator.domain, 16)), []
+def _factors(operator: Operator, x: Array, values: Array) -> list[Array]:
+    """The leading coefficient and the denominators, where the solution enters them. Off their zeros it is unique."""
+    factors = []
     if any(depends(coefficient, operator.local) for coefficient in operator.structure.leading):
-        factors.append(leading_determinant(operator, function, x))
+        factors.append(np.linalg.det(operator.pointwise(x, values)[1][:, :, operator.slots.tops]))
     if denominators := operator.structure.denominators:
-        factors += denominators.values(operator.known(x, function.at(x)))
-    return any(not abs(factor[0]) > 1e-11 * np.abs(factor[1:]).max() for factor in factors)
+        factors += denominators.values(operator.known(x, values))
+    return factors
+
+
+def _starts_singular(operator: Operator, origin: float, function: Piecewise) -> bool:
+    """Whether a factor is far smaller at the origin than further on."""
+    x = np.append(origin, even_probes(operator.domain, 16))
+    return any(not abs(g[0]) > 1e-11 * np.abs(g[1:]).max() for g in _factors(operator, x, function.at(x)))
+
+
+def _vanishes_at(operator: Operator, origin: float, start: Piecewise) -> bool:
+    """Whether a factor is zero to the rounding of the initial values. The c of c' = 1e50/c from 1e6 is only small."""
+    rounding = 1e-11 * np.abs(start.samples()).max(axis=(0, 2))
+    values = start.at(np.array([origin])) + np.column_stack([0 * rounding, np.diag(rounding)])
+    factors = _factors(operator, np.full(values.shape[1], origin), values)
+    return any(not abs(g[0]) > np.abs(g - g[0]).max() for g in factors)
 
 
 def _first_steps(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.discretise.layers import companion
+from explorer.core.discretise.layers import characteristic_roots, companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import Singular
 from explorer.core.functions.fit import even_probes
@@ -23,6 +23,22 @@ def interior_points(operator: Operator, function: Piecewise | None) -> Points:
     if not (operator.slots.states.size and operator.structure.second_kind):
         return []
     return [(x, *_freedoms(operator, function, x, gap)) for x, gap in _singular_points(operator, function)]
+
+
+def poles(operator: Operator) -> list[float]:
+    """Where some solutions of a linear equation grow like a negative power or a logarithm, ends included."""
+    if operator.structure.has_constant_coefficients or not (
+        operator.slots.states.size and operator.structure.second_kind
+    ):
+        return []
+    (a, b), found = operator.domain, []
+    for x, gap in sorted([(a, 0.0), *_singular_points(operator, None), (b, 0.0)]):
+        offsets = max(gap, 1e-11 * abs(x), 1e-12 * operator.length) * _AROUND[2:] * (-1 if x == b else 1)
+        roots = characteristic_roots(operator.slots, _partials(operator, None, x + offsets))
+        near, far = (-roots.real * offsets[:, None]).max(axis=1)
+        if near > 0.01 and 0.8 < near / far < 1.25:
+            found.append(x)
+    return found
 
 
 def refuse_if_undetermined(operator: Operator, points: Points) -> None:
@@ -54,7 +70,7 @@ def refuse_if_undetermined(operator: Operator, points: Points) -> None:
 
 
 def refuse_if_in_the_way(operator: Operator, points: Points, origin: float) -> None:
-    """For a linear march that proved singular: name the nearest interior point where some solutions are unbounded."""
+    """For a linear march that failed: name the nearest interior point where some solutions are unbounded."""
     order = len(operator.slots.states)
     for x, left, right, shared in sorted(points, key=lambda point: abs(point[0] - origin)):
         if min(left, right) + shared < order:

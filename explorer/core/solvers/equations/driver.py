@@ -117,5 +117,5 @@ def _by_kind(operator: Operator, settings: Settings, guess: Guess) -> Answer:
     if operator.structure.implicit:
         candidates = on_one_branch(operator, origin, candidates)
     answer = march(operator, settings, origin, candidates)
-    refuse_if_not_unique(operator, origin, answer, settings.alpha)
+    refuse_if_not_unique(operator, origin, answer, settings.alpha, lambda: next(starts(operator, guess)))
     return answer

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork
 from explorer.core.diagnose.breakdown import TooSensitive, sparse_floats
+from explorer.core.diagnose.singular_points import poles
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.layers import frozen, phases, survey_points
 from explorer.core.discretise.operator import Operator
@@ -15,6 +16,7 @@ from explorer.core.errors import NoConvergence, Singular, SolveError
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.settings import Settings
+from explorer.core.solvers.boundary.poles import across_poles
 from explorer.core.solvers.initial.estimate import estimate
 from explorer.core.solvers.initial.stepping import Stepper
 from explorer.core.solvers.initial.track import Track
@@ -26,6 +28,9 @@ def march(operator: Operator, settings: Settings, origin: float, starts: Iterabl
     if operator.linear and any(operator.orders):
         x = survey_points(operator, operator.features.edges)
         phases(operator, x, frozen(operator, None)(x), limits.PIECES)
+        ahead = [x for x in poles(operator) if abs(x - origin) > 1e-7 * operator.length]
+        if smooth := across_poles(operator, settings, ahead):
+            return smooth
     failure = None
     for start in starts:
         try:
