@@ -6,7 +6,7 @@ from explorer.core.checks import Array
 from explorer.core.diagnose.singular_points import (
     interior_points,
     leading_determinant,
-    refuse_if_in_the_way,
+    refuse_if_at_pole,
     refuse_if_undetermined,
 )
 from explorer.core.discretise.collocation import Collocation
@@ -55,11 +55,10 @@ def refuse_if_unbounded(iterate: Iterate[Collocation]) -> None:
 def breakdown(operator: Operator, past: Piecewise, x: float, peak: float, failure: NoConvergence | None) -> SolveError:
     """Why a march has come as far as x, an end of its `past`, and can go no further."""
     where, values, forward = operator.where(x), operator.slots.values, 1 if x == past.edges[-1] else -1
+    refuse_if_at_pole(operator, x)
     if operator.linear:
-        reach = 1e-6 * operator.length
-        met = [p for p in interior_points(operator, None) if past.edges[0] - reach < p[0] < past.edges[-1] + reach]
-        refuse_if_in_the_way(operator, [point for point in met if abs(point[0] - x) < reach], x)
-        refuse_if_undetermined(operator, met)
+        passed = [point for point in interior_points(operator, None) if past.edges[0] < point[0] < past.edges[-1]]
+        refuse_if_undetermined(operator, passed)
     sizes = np.abs(past.coefficients[::forward, values]).sum(axis=2)
     rates = np.abs(past.coefficients[:, values, 1] / np.diff(past.edges)[:, None])[::forward] / sizes
     earlier = max(1, len(sizes) - 12)
@@ -95,6 +94,7 @@ def sparse_floats(operator: Operator) -> str:
 
 def too_sensitive(operator: Operator, function: Piecewise, x: float) -> SolveError:
     """Why two resolutions of a march part at x."""
+    refuse_if_at_pole(operator, x)
     if (function.edges[0], function.edges[-1]) == operator.domain:
         refuse_if_undetermined(operator, interior_points(operator, function))
     return TooSensitive(

@@ -13,6 +13,10 @@ from explorer.core.errors import Singular
 from explorer.core.iterate.newton import Iterate
 
 SINGULAR = 1e-4  # the κ beyond which a problem is refused
+NOT_ISOLATED = (
+    "there are many solutions, or one that rounding errors would move, as they do a viscous shock between balanced end"
+    " values. Replace a condition by one that fixes the free shift or scale, such as the value at an inner point."
+)
 
 
 def conditioning(grid: Grid, factors: Factors, units: Array, terms: Callable[[Array], Array]) -> tuple[float, float]:
@@ -41,9 +45,7 @@ def require_regular(iterate: Iterate[Collocation]) -> float:
         return kappa
     if not equations.operator.linear:
         raise Singular(
-            "The solution found is not isolated: the linearised problem is singular or too ill-conditioned there."
-            " There seem to be many solutions, or none. Add a condition that fixes any free shift or scale, or change"
-            " the guess."
+            f"Newton's method found a solution, at which the problem is singular or too ill-conditioned: {NOT_ISOLATED}"
         )
     # Data that a singular matrix can match are amplified far less than random data.
     data = np.abs(jacobian.residual / jacobian.factors.row_sizes).max()

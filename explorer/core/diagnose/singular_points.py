@@ -74,11 +74,22 @@ def refuse_if_in_the_way(operator: Operator, points: Points, origin: float) -> N
     order = len(operator.slots.states)
     for x, left, right, shared in sorted(points, key=lambda point: abs(point[0] - origin)):
         if min(left, right) + shared < order:
-            raise Singular(
-                f"The solution cannot be continued beyond {operator.where(x)}: the equation is singular there, and the"
-                " slightest change in the conditions may make the solution unbounded. End the interval before that,"
-                " or give the conditions that the bounded solution meets at that point."
-            )
+            raise _in_the_way(operator, x)
+
+
+def refuse_if_at_pole(operator: Operator, x: float) -> None:
+    """For a march that failed at x."""
+    for pole in poles(operator) if operator.linear else ():
+        if abs(pole - x) < 1e-6 * operator.length < abs(pole - (operator.origin or 0)):
+            raise _in_the_way(operator, pole)
+
+
+def _in_the_way(operator: Operator, x: float) -> Singular:
+    return Singular(
+        f"The solution cannot be continued beyond {operator.where(x)}: the equation is singular there, and with these"
+        " conditions the solution seems to blow up. End the interval before that, or give the conditions that the"
+        " bounded solution meets at that point."
+    )
 
 
 def _undetermined(operator: Operator, x: float) -> Singular:

@@ -21,6 +21,7 @@ from explorer.core.model.forms import Known
 from explorer.core.quadrature.rules import gauss_rule
 
 BATCH = 2**22  # numbers in the arrays of one batch of rows
+_TOWARD_LIMITS = np.r_[0.1 ** np.arange(1, 6), 1 - 0.1 ** np.arange(1, 6)]  # where u(x − s²) may meet a singular end
 
 Value = tuple[Any, Any]  # an array; and a matrix with a row for each of its entries, or None if that is not wanted
 
@@ -99,7 +100,12 @@ class Sampler:
         outer = np.broadcast_arrays(*(known[name] for name in kernel.outer))
         shape = outer[0].shape if outer else ()
         edges = np.union1d(kernel.edges, self.trial.edges) if kernel.body.leaves else kernel.edges
-        cuts = 2 * (2 + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None))
+        if kernel.warped:  # the pieces lie elsewhere in s, so that only their usual width tells
+            shares = np.unique(np.floor(np.interp(self.trial.edges, self.domain, (0, 64))), return_index=True)[1]
+            edges = edges if kernel.plain else np.union1d(kernel.edges, self.trial.edges[shares])
+        cuts = 2 * (
+            2 + len(_TOWARD_LIMITS) * kernel.warped + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None)
+        )
         nested = any(
             not isinstance(leaf, Unknown) or leaf.at != kernel.body.variables[-1:] for leaf in kernel.body.leaves
         )
@@ -124,7 +130,8 @@ class Sampler:
         edges = np.union1d(edges, [min(low.min(), edges[0]), max(high.max(), edges[-1])])
 
         around = (centre + offsets for centre, offsets in zip(centres, kernel.offsets, strict=True))
-        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around])
+        graded = [low + (high - low) * _TOWARD_LIMITS] * kernel.warped
+        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around, *graded])
         cuts = np.sort(np.fmin(np.fmax(cuts, low), high), axis=1)
         below, above = edges[edges.searchsorted(cuts, "right") - 1], edges[edges.searchsorted(cuts)]
         whole = (edges[:-1] >= low) & (edges[1:] <= high)
@@ -148,6 +155,8 @@ class Sampler:
         if row.size:
             parts.append((row, spread(left, right, t), sign[row] * ((right - left) / 2)[:, None] * w))
         for rows, points, weights in parts:
+            if kernel.warped:
+                points = np.clip(points, low[rows], high[rows])  # beyond the limits, u(x − s²) may leave the domain
             columns: Known = {name: known[name][rows, None] for name in kernel.outer}
             value, jacobian = self._add(kernel, {**known, **columns, s: points}, rows, weights, value, jacobian)
         return value, jacobian

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from explorer.core.formulas.tree import (
     Integral,
     Node,
     Number,
+    Unknown,
     Variable,
     bind,
     divide,
@@ -53,6 +54,17 @@ class Kernel:
     edges: Array  # cuts that do not move
     sections: list[Node]  # the kernel at some fixed s, for the mesh in x
     argument: str
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether the body holds an unknown at s itself, or an inner integral."""
+        return any(not isinstance(u, Unknown) or u.at == self.body.variables[-1:] for u in self.body.leaves)
+
+    @cached_property
+    def warped(self) -> bool:
+        """Whether it holds one at some other point that moves with s, as u(x − s²)."""
+        s = self.body.variables[-1]
+        return any(isinstance(u, Unknown) and u.at != (s,) and s in free_variables(u) for u in self.body.leaves)
 
     def kinks(self, outer: list[Array], low: Array, high: Array, centres: list[Array]) -> Array:
         return _zeros(self.bends, outer, low, high, centres)

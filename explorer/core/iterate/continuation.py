@@ -1,7 +1,7 @@
 """Natural continuation: walk a parameter from where the solution is known to where it is wanted."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from explorer.core.errors import NoConvergence
 
@@ -14,9 +14,9 @@ LONGEST, SHORTEST = 2.5, 2e-3  # strides
 class Stalled(NoConvergence):
     """No stride is short enough, as at a fold."""
 
-    def __init__(self, position: float) -> None:
+    def __init__(self, position: float, state: Any) -> None:
         super().__init__("The continuation cannot go on")
-        self.position = position
+        self.position, self.state = position, state  # the last that were reached
 
 
 def continued(advance: Callable[[S, float], S], state: S, position: float) -> S:
@@ -33,5 +33,5 @@ def continued(advance: Callable[[S, float], S], state: S, position: float) -> S:
         if position == 0:
             return state
         if stride < SHORTEST:
-            raise Stalled(position)
+            raise Stalled(position, state)
     raise NoConvergence("Newton's method did not converge")

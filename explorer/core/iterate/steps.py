@@ -54,9 +54,9 @@ class StepControl:
     def aim_at(self, event: float) -> None:
         self._event = event
 
-    def fail(self) -> None:
+    def fail(self, shrinking: float = 4) -> None:
         """The attempt gave no solution at all."""
-        self.width /= 4
+        self.width /= shrinking
 
     def reject(self, excess: float, order: float) -> None:
         """Its error, which falls as width^order, was `excess` times that allowed."""

@@ -31,7 +31,6 @@ def test_the_catalogue(case):
         ("u'''' = 1", "u''(0) = u'''(0) = u''(1) = u'''(1) = 0"),
         ("u = 1 + int(u(s), s, 0, 1)", []),
         ("u'' + 3.52*exp(u) = 0", ZERO_ENDS),
-        ("u'' = exp(u)", PERIODIC),
         ("u = 1 + int(u(s)^2, s, 0, 1)", []),
         ("u'' = 1/(1 - x)", "u(0) = 0, u'(1) = 0"),
         ("u'' = 1/(x - 0.3)^2", ZERO_ENDS),

@@ -151,7 +151,10 @@ class OnMesh:
         gaps, nodes = distance(fine.function, coarse.function, values).max(axis=0), fine.equations.grid.x.ravel()
         noise = (fine.noise + _misplaced_jumps(fine))[values]
         answer = Answer(fine.function, nodes, fine.peaks[values], gaps, noise, self.history + fine.history)
-        attainable = np.maximum(tol * answer.sizes, 4 * (answer.noise + coarse.noise[values]))
+        # Like pieces have like rounding errors, which add up faster than the random ones of the estimate.
+        attainable = np.maximum(
+            tol * answer.sizes, max(4, len(self.edges) ** 0.5) * (answer.noise + coarse.noise[values])
+        )
         final = (answer.relative_error <= tol or bool((answer.errors <= attainable).all())) and not suspect
         return Comparison(answer, math.inf if blind else answer.relative_error, final)
 

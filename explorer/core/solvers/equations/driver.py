@@ -18,6 +18,7 @@ from explorer.core.model.posing import pose
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.linear import solve_boundary
 from explorer.core.solvers.boundary.nonlinear import solve_nonlinear
+from explorer.core.solvers.equations.extinction import in_the_limit
 from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution, warn_if_short
 from explorer.core.solvers.equations.starts import Guess, guessed, starts
@@ -89,8 +90,13 @@ def solve(
 def _adaptive(operator: Operator, settings: Settings, guess: Guess) -> Answer:
     try:
         answer = _by_kind(operator, settings, guess)
+    except (BlowUp, TooMuchWork):
+        raise
     except SolveError as failure:
-        if operator.linear and not isinstance(failure, BlowUp | TooMuchWork):
+        if operator.structure.switches and not isinstance(failure, Singular):
+            if limit := in_the_limit(operator, settings, next(starts(operator, guess))):
+                return limit
+        elif operator.linear:
             points = interior_points(operator, None)
             refuse_if_undetermined(operator, points)
             if isinstance(failure, Singular) and operator.origin is not None:
@@ -99,7 +105,7 @@ def _adaptive(operator: Operator, settings: Settings, guess: Guess) -> Answer:
     refuse_if_undetermined(operator, interior_points(operator, answer.function))
     if not answer.relative_error < 0.1:
         raise SolveError(
-            "No digit of the solution can be trusted: two resolutions disagree, so there may be no solution or many. "
+            "No digit of the solution can be trusted: the problem may be singular, or too ill-conditioned. "
             + settings.advice("check the conditions, or shorten the interval")
         )
     return answer

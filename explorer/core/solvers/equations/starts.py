@@ -56,13 +56,21 @@ def starts(operator: Operator, guess: Guess) -> Iterator[Piecewise]:
         yield _fitted(operator, guesses, edges)
         return
     seen: list[Array] = []
-    for level, bump in (0, 0), (1, 0), (1, 1), (-1, 0), (-1, -1):
-        polynomial = _lowest_polynomial(operator, level, bump)
+    for polynomial in _polynomials(operator):
         if not any(np.allclose(polynomial.coefficients, other, rtol=1e-9, atol=0) for other in seen):
             seen.append(polynomial.coefficients)
             defaults = [lambda x, slot=int(slot), p=polynomial: p.at(x, slot) for slot in operator.slots.values]
             mixed = [guess or default for guess, default in zip(guesses, defaults, strict=True)]
             yield _fitted(operator, mixed, edges) if any(guesses) else polynomial
+
+
+def _polynomials(operator: Operator) -> Iterator[Piecewise]:
+    first = _lowest_polynomial(operator, 0, 0)
+    yield first
+    # Conditions on slopes can make that one huge where the solution is small. Newton's first step meets them anyway.
+    yield Piecewise(first.edges, np.zeros_like(first.coefficients))
+    for level, bump in (1, 0), (1, 1), (-1, 0), (-1, -1):
+        yield _lowest_polynomial(operator, level, bump)
 
 
 def _fitted(operator: Operator, guesses: Guesses, edges: Array) -> Piecewise:

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork
-from explorer.core.diagnose.breakdown import TooSensitive, sparse_floats
+from explorer.core.diagnose.breakdown import TooSensitive
 from explorer.core.diagnose.singular_points import poles
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.layers import frozen, phases, survey_points
@@ -39,10 +39,11 @@ def march(operator: Operator, settings: Settings, origin: float, starts: Iterabl
             failure = failure or error
         else:
             return halves[0] if len(halves) == 1 else _joined(*halves)
-    raise SolveError(
+    shift = f" If the solution changes within {operator.least_width(origin):.0e} of it, shift that point to 0."
+    raise NoConvergence(
         f"{failure}, so no solution could be started from {operator.where(origin)}. Check that the conditions can be"
         " met there and that the equation then gives the highest derivative; if it gives several, choose one with a"
-        f" guess.{sparse_floats(operator)}"
+        f" guess.{shift * (origin != 0)}"
     )
 
 

@@ -62,11 +62,11 @@ class Stepper:
 
     def _fail(self, failure: NoConvergence) -> None:
         control, started = self.control, bool(self.track.pieces)
-        if not started and (control.narrowest or control.width < 1e-30 * self.operator.length):
+        if not started and control.narrowest:
             raise failure
         if control.narrowest or (self.operator.linear and isinstance(failure, Undefined) and self.peaks.max() > 1e280):
             raise self._breakdown(failure) from None
-        control.fail()
+        control.fail(4 if started or control.width > 1e-4 * self.operator.length else 1000)
 
     def _allowed(self, step: Step) -> Array:
         """The tail that each slot may have."""
