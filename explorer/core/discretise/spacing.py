@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import EPS, Array, Domain
-from explorer.core.discretise.cuts import divisible
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.calculus import differentiate
@@ -42,9 +41,11 @@ def jitter(operator: Operator, grid: Grid, z: Array) -> Array | None:
     values = grid.values(z).swapaxes(0, 1).reshape(-1, x.size)
     below, above = np.nextafter(x, -np.inf), np.nextafter(x, np.inf)
     before, here, after = (operator.pointwise(y.ravel(), values)[0].T.reshape(*x.shape, -1) for y in (below, x, above))
-    ends = np.sort(grid.edges)[:, None]
-    resolved = divisible(operator, ends[:, 0])[:, None, None]  # on the narrowest pieces it would hide a singularity
-    errors = (after - before) * (blur / (above - below))[..., None] + resolved * (after - 2 * here + before) / 8
+    rough = np.concatenate([operator.domain[:1], operator.features.breaks, operator.domain[1:]])
+    k = np.clip(rough.searchsorted(x), 1, len(rough) - 1)
+    clear = np.minimum(x - rough[k - 1], rough[k] - x) > 1e-6 * operator.length  # of a pole, which noise would hide
+    bend = (after - 2 * here + before) * clear[..., None]
+    errors, ends = (after - before) * (blur / (above - below))[..., None] + bend / 8, np.sort(grid.edges)[:, None]
     errors[(below <= ends[:-1]) | (above >= ends[1:])] = 0  # a formula may jump at an edge
     return np.nan_to_num(errors.real, posinf=0, neginf=0).reshape(grid.pieces, -1)
 

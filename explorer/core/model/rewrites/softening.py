@@ -17,7 +17,7 @@ _POWERS = {"sqrt": 1 / 2, "cbrt": 1 / 3, "sign": 0.0}
 
 def rough_parts(model: Model) -> dict[Node, tuple[Node, float]]:
     """Each part that acts like sign(g) |g|^p with p < 1, or is a kink at g = 0 and has p = 1: its g and p."""
-    structure, parts = model.structure, {}
+    structure, parts = model.structure, dict[Node, tuple[Node, float]]()
     for node in walk(*structure.equations.trees, stop=structure.distant.__contains__):
         match node:
             case Call("sqrt" | "cbrt" | "sign" as name, (g,)):

@@ -21,7 +21,7 @@ def estimate(coarse: Track) -> Answer:
     fine = Track(operator, node_counts(coarse.alpha)[1], coarse.alpha, coarse.start, coarse.edges[:1])
     onward, rough = slice(None, None, 1 if coarse.edges[0] < coarse.edges[-1] else -1), coarse.function()
     at_edges = slips(operator, rough)
-    drift, floor, noise, nodes = np.zeros((states, 2)), np.zeros((states, 1)), [], []
+    drift, floor, noise, nodes = np.zeros((states, 2)), np.zeros((states, 1)), list[Array](), []
     for k, (piece, ends) in enumerate(zip(coarse.pieces, coarse.ends, strict=True)):
         guess = Piecewise(np.sort(coarse.edges[k : k + 2]), piece[None])
         try:

@@ -62,7 +62,9 @@ class Stepper:
 
     def _fail(self, failure: NoConvergence) -> None:
         control, started = self.control, bool(self.track.pieces)
-        if not started and control.narrowest:
+        # On a step that moves nothing, Newton's method would seem to converge although no highest derivative fits.
+        idle = self.operator.structure.implicit and control.width < 1e-30 * self.operator.length
+        if not started and (control.narrowest or idle):
             raise failure
         if control.narrowest or (self.operator.linear and isinstance(failure, Undefined) and self.peaks.max() > 1e280):
             raise self._breakdown(failure) from None
