@@ -39,10 +39,14 @@ def roughness(iterate: Iterate[Collocation], peaks: Array) -> Array:
     return worst
 
 
-def refuse_if_unbounded(iterate: Iterate[Collocation]) -> None:
+def refuse_if_unbounded(iterate: Iterate[Collocation], lost: bool = False) -> None:
+    """If all digits are `lost`, a pole may have swamped the peaks, and any narrowest piece that is unresolved tells."""
     operator, edges = iterate.equations.operator, iterate.equations.grid.edges
     stuck = ~divisible(operator, edges)
-    if stuck.any() and (tails := roughness(iterate, iterate.peaks) * stuck).max() > UNBOUNDED:
+    if not stuck.any():
+        return
+    tails = stuck * (iterate.excess(UNBOUNDED) if lost else roughness(iterate, iterate.peaks) / UNBOUNDED)
+    if tails.max() > 1:
         place = edges[tails.argmax()]
         raise SolveError(
             "There seems to be no solution: it, or a derivative in a condition, blows up or jumps at"

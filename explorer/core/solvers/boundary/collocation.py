@@ -23,7 +23,7 @@ from explorer.core.iterate.answer import Answer, distance
 from explorer.core.iterate.newton import Iterate, newton, solve_linear
 from explorer.core.iterate.refinement import Comparison, confirm, refine
 from explorer.core.model.forms import Form
-from explorer.core.model.settings import Settings
+from explorer.core.model.settings import NO_DIGIT, Settings
 
 DOUBTFUL = 256  # pieces
 FEW = 8  # pieces
@@ -92,6 +92,8 @@ class OnMesh:
         answer = confirm(self, patience=2).answer
         if not self.solver.operator.linear and answer.relative_error > 1e-3 and self._excess.max() <= 1:
             raise NoConvergence("Newton's method did not converge")  # it ran off until rounding hid the residual
+        if not answer.relative_error < NO_DIGIT:
+            refuse_if_unbounded(self.iterate, lost=True)
         return answer
 
     @cached_property
