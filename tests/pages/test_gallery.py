@@ -51,3 +51,5 @@ def test_in_the_browser(visit):
     until(cards.count, lambda count: count < 4)
     cards.filter(has_text="Lorenz system").press("Enter")
     visitor.see("unknowns x, y, z")
+    visitor.press("Back to your problem")
+    visitor.see("k = 1 (assumed)")

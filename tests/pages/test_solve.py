@@ -121,10 +121,14 @@ def test_a_link_may_change_part_of_an_example():
 @pytest.mark.parametrize(
     "field", ["equation=u''=(", "equation=", "conditions=u(0)", "domain=1,0", "domain=3", "near=a", "variable=2"]
 )
-def test_a_mistyped_field_of_a_link_falls_back_alone(field):
-    link = links.read(links.parse(f"page=solve&{field}&parameters=eps:0.5"))
-    assert len(link.notices) == 1
-    assert Solve(**link.values).state == Solve(parameters={"eps": 0.5}).state
+def test_a_mistyped_field_of_a_link_stays_and_is_explained(field):
+    name, _, text = field.partition("=")
+    page = linked(f"page=solve&{field}&parameters=eps:0.5")
+    assert (getattr(page, name), page.parameters) == (text, {"eps": 0.5})
+    assert linked(links.write(page)).state == page.state
+    with pytest.raises(InputError) as refusal:
+        page.runner.current()
+    assert refusal.value.argument == name
 
 
 def test_an_examples_words_go_with_its_equation_and_return_with_it():

@@ -1,7 +1,6 @@
 """A problem as the fields of a form, one text each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -9,11 +8,6 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
-from explorer.core.formulas.syntax.brackets import pair
-from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.equations import CONDITIONS
-from explorer.core.formulas.syntax.equations.statements import gather
-from explorer.core.formulas.syntax.layout import tokens_of
 from explorer.core.formulas.tree import Variable
 from explorer.studies.problem import Problem
 
@@ -100,24 +94,6 @@ def _ends(domain: str) -> list[str]:
     if len(ends) != 2:
         raise InputError("Give the two ends of the interval, such as 0, 2*pi.", argument="domain")
     return ends
-
-
-def check_alone(name: str, text: str) -> None:
-    """Refuse a field that could not be read whatever the other fields hold."""
-    if name in ("equation", "conditions"):
-        statements = gather(name, text, CONDITIONS, (), [])
-        for source, tokens, _, _ in statements:
-            pair(source, tokens)
-        if name == "equation" and not statements:
-            raise InputError("The equation is empty.", argument=name)
-    elif name == "domain":
-        if not any(map(str.isalpha, text)):
-            Problem("", "", _ends(text)).interval  # noqa: B018
-    elif name in FORMULAS:
-        source = Source(text, name)
-        pair(source, tokens_of(source))
-    elif text.strip() or name == "near":
-        replace(Problem("", "", (0, 1)), **{name: text})  # type: ignore[arg-type]
 
 
 def typeset(problem: Problem) -> list[str]:
