@@ -23,6 +23,12 @@ _FIGURE = """name => {
     const cell = [...(window.Bokeh?.documents[0]?.all_models ?? [])].find(m => m.css_classes?.includes("plot-" + name))
     return cell && [...cell.references()].find(m => m.type == "Figure")
 }"""
+_DELAYED_SOCKET = """delay => {
+    window.WebSocket = class extends WebSocket {
+        send(message) { setTimeout(() => super.send(message), delay) }
+        set onmessage(receive) { super.onmessage = event => setTimeout(() => receive(event), delay) }
+    }
+}"""
 
 
 def free_port():
@@ -94,9 +100,12 @@ def launched():
 class Visitor:
     """One browser tab. `page` is Playwright's, and `faults` gathers script errors and outside requests."""
 
-    def __init__(self, browser, url, width=1366, height=768):
+    def __init__(self, browser, url, width=1366, height=768, delay=0):
+        """With a `delay`, each message on the socket takes that many milliseconds, either way."""
         self.url, self.faults = url, []
         self.page = browser.new_page(viewport={"width": width, "height": height})
+        if delay:
+            self.page.add_init_script(f"({_DELAYED_SOCKET})({delay})")
         self.page.set_default_timeout(1000 * TIMEOUT)
         self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
         self.page.on(

@@ -1,6 +1,7 @@
 """Charts drawn by HoloViews, as Bokeh figures whose data can be swapped in place; and surfaces for Plotly."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,7 +37,11 @@ const short = Math.abs(tick) < 1e-10 * largest ? 0 : Number(tick.toPrecision(14)
 const text = short && (largest < 1e-3 || largest >= 1e5) ? short.toExponential() : String(short)
 return text.replace("e+", "e").replaceAll("-", "−")
 """
-_HOVER_FORMAT = "return String(format == 'whole' ? Math.round(value) : Number(Number(value).toPrecision(format)))"
+_HOVER_FORMAT = """
+const [digits, origin, step] = format.split(" ").map(Number) // given a map's grid, the centre of the cell is shown
+if (step) value = origin + step * Math.round((value - origin) / step)
+return String(Math.abs(value) < 1e-9 * step ? 0 : Number(Number(value).toPrecision(digits)))
+"""
 
 
 class _Inline(np.ndarray, Serializable):
@@ -213,6 +218,14 @@ def pattern(chart: Chart) -> Pattern:
         return Pattern(_drawn(chart))
 
 
+def _cell_formats(layer: Layer) -> list[str]:
+    """The formats with which hovering over a map gives the x and y of the cell, rather than the pointer's."""
+    if not isinstance(layer, Heatmap):
+        return []
+    grids = zip((floats(layer.x), floats(layer.y)), layer.edges, strict=True)
+    return [f"{{6 {float(centres[0])!r} {(high - low) / centres.size!r}}}" for centres, (low, high) in grids]
+
+
 class LiveFigure:
     """A copy of a chart's `pattern`. `show` swaps only the data that changed, which is quicker than drawing anew."""
 
@@ -231,7 +244,7 @@ class LiveFigure:
             new, old = _columns(chart, layer, limits[1]), renderer.data_source.data
             if not all(name in old and np.array_equal(old[name], new[name], equal_nan=True) for name in new):
                 renderer.data_source.data = {name: _packed(column) for name, column in new.items()}
-        labels = chart.xlabel, chart.ylabel, [layer.label for layer in pieces]
+        labels = chart.xlabel, chart.ylabel, [(layer.label, _cell_formats(layer)) for layer in pieces]
         if labels != self._labels:
             self._labels = labels
             self._label(chart, pieces)
@@ -245,12 +258,34 @@ class LiveFigure:
         for renderer, layer in zip(self.figure.renderers, pieces, strict=True):
             renderer.name = layer.label or chart.ylabel
             if isinstance(layer, Heatmap):
-                x, y = ("{whole}" if whole else "{4}" for whole in (chart.whole_x, chart.whole_y))
+                x, y = _cell_formats(layer)
                 value = [] if layer.categories else [(layer.label, "@image{7}")]
                 self._hovers["map"].tooltips = [(chart.xlabel, f"$x{x}"), (chart.ylabel, f"$y{y}"), *value]
         if "series" in self._hovers:
             y = "@value{8}" if chart.logy else "@y{8}"
             self._hovers["series"].tooltips = [("series", "$name"), (chart.xlabel, "@x{8}"), (chart.ylabel, y)]
+
+
+def film(charts: Sequence[Chart]) -> dict[str, Any] | None:
+    """What differs between charts of one structure, for a browser to play, or None if nothing does.
+
+    A layer has its `place` among the figure's renderers, its `columns` for all frames in a row, and where each `ends`.
+    """
+    layers = []
+    for place, pieces in enumerate(zip(*map(_pieces, charts), strict=True)):
+        if isinstance(pieces[0], Heatmap):
+            continue
+        frames = [_columns(chart, piece, chart.limits[1]) for chart, piece in zip(charts, pieces, strict=True)]
+        columns = {
+            name: np.concatenate([frame[name] for frame in frames])
+            for name, first in frames[0].items()
+            if not all(np.array_equal(first, frame[name], equal_nan=True) for frame in frames)
+        }
+        if columns:
+            ends = np.cumsum([len(frame[next(iter(columns))]) for frame in frames]).tolist()
+            layers.append({"place": place, "columns": columns, "ends": ends})
+    titles = [chart.title for chart in charts]
+    return {"titles": titles, "layers": layers} if layers or len(set(titles)) > 1 else None
 
 
 def plotly_figure(surface: Surface) -> dict[str, Any]:

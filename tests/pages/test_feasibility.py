@@ -61,6 +61,9 @@ def test_in_the_browser(visit):
     visitor.see("Row 8: Legendre point 4 lands on node 5")
     assert until(visitor.address, lambda address: address["n"] == "16")["alpha"] == "1"
 
+    visitor.point("map", 40.3, 0.506)
+    assert "α: 0.5 " in " ".join(visitor.page.locator(".bk-tooltip-content").inner_text().split())  # the cell's
+
     def filled():
         return np.isfinite(visitor.plotted("map", "margin")["image"]).sum()
 

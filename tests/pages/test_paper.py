@@ -123,3 +123,9 @@ def test_the_printed_numbers_can_be_saved_and_have_verdicts_only_at_the_papers_s
     assert "Least condition number,35.27,35.27,agrees" in saved()
     assert "4.201e-13 at alpha = -0.4" in saved()
     assert "agrees" not in saved(alphas="1/2")
+
+
+def test_a_mistake_is_told_by_the_label_of_its_field():
+    with pytest.raises(InputError, match=r"^Values of α must be a list such as 0, 1/2") as refusal:
+        _ = Paper(figure="figure-7", alphas="1/0").result
+    assert refusal.value.argument == "alphas"

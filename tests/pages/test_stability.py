@@ -58,6 +58,8 @@ def test_in_the_browser(visit):
     visitor.choose("example", "Radau IIA")
     visitor.see("and L-stable")
     assert until(lambda: visitor.address()["ends"] == "right")
+    visitor.go("matrix")
+    assert until(visitor.address, lambda address: "row" in address)["n"] == "12"  # not the example's
 
 
 def test_one_warning_serves_the_matrix_and_its_weights():

@@ -91,7 +91,7 @@ def test_the_snippet_gives_the_pages_numbers(automatic):
 
 
 def test_in_the_browser(visit):
-    visitor = visit("page=telegraph&exact=&moment=0.9")
+    visitor = visit("page=telegraph&exact=&automatic=true")
     surface = visitor.page.locator(".plot-surface .js-plotly-plot")
 
     def eye():
@@ -106,8 +106,6 @@ def test_in_the_browser(visit):
     visitor.page.mouse.up()
     turned = until(eye, lambda now: now != pytest.approx(first, abs=0.5))
 
-    visitor.press("Play")
-    visitor.see("At t = 1")
     visitor.choose("example", "Driven end")
     until(lambda: surface.evaluate("plot => plot.data[0].y.at(-1)") == 6)
     assert eye() == pytest.approx(turned, abs=0.01)

@@ -21,7 +21,10 @@ class Logarithmic(param.Number):
 
 
 class Playhead(param.Number):
-    """A slider with a play button."""
+    """A slider with a Play button, which needs a `step` and a place in the page's `display_only`.
+
+    The browser plays the curves, dots, guides and titles of each step. Axes, maps and surfaces stay as they are.
+    """
 
 
 class Text(param.String):

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from bokeh.document import Document
 from explorer.core import limits
 from explorer.core.errors import InputError, SolveError, collect_warnings
 from explorer.core.progress import Cancelled, observing
+from explorer.pages.frame import fields
 from explorer.pages.frame.definition import PageDefinition
 from explorer.pages.frame.session import browser_ready, in_session, served_document
 from explorer.pages.frame.workers import STOPPING, in_worker
@@ -83,6 +85,13 @@ class Job:
             self.fraction = fraction
         if partial is not None:
             self.partial = partial
+
+
+def _name_the_field(problem: BaseException, page: PageDefinition) -> None:
+    """A message that opens with a Python argument, as in "alphas must be", gets the label of its field instead."""
+    if isinstance(field := page.declared().get(getattr(problem, "argument", "")), fields.Text):
+        opening = rf"^(In )?{field.name}(?=,| must | is | = )"
+        problem.args = (re.sub(opening, lambda found: (found[1] or "") + field.label, str(problem)),)
 
 
 class Runner(param.Parameterized):
@@ -160,6 +169,7 @@ class Runner(param.Parameterized):
         try:
             return job.run()
         except (InputError, SolveError, Cancelled) as problem:
+            _name_the_field(problem, job.page)
             return problem.with_traceback(None)  # the frames would keep their arrays alive
         except Exception as fault:
             logging.getLogger(__name__).exception("The %s page failed for %s", job.page.slug, job.state)

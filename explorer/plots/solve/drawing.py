@@ -23,7 +23,7 @@ class Dial:
     bounds: tuple[float, float] = (0, 1)
     softbounds: tuple[float, float] | None = None  # the slider's reach, if it is less
     step: float = 0.01
-    plays: bool = False
+    plays: bool = False  # then `plots` is called for every step at once: keep it cheap, and fix the axes' limits
     options: Mapping[str, str] | None = None  # by label
 
 

@@ -15,7 +15,7 @@ from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
 from explorer.pages import page_class
-from explorer.pages.frame import links, patches
+from explorer.pages.frame import fields, links, patches
 from explorer.pages.frame.app.navigation import Navigation
 from explorer.pages.frame.app.template import TEMPLATE
 from explorer.pages.frame.page import Page
@@ -58,6 +58,16 @@ class Memory:
 
     def keep(self, page: Page) -> None:
         self._states[page.slug], self._keepsakes[page.slug] = vars(page.state), page.keepsake()
+
+    def carry(self, page: Page, values: Mapping[str, Any]) -> None:
+        """An example's n and α suit only that example, so the other pages then keep their own."""
+        menus = [p for p in page.declared().values() if isinstance(p, fields.Presets)]
+        preset = {name for menu in menus for name in menu.settings.get(getattr(page, menu.name), ())}
+        for name in set(values) & set(page.carries):
+            if name in preset and isinstance(page.param[name], param.Number):
+                self.carried.pop(name, None)
+            else:
+                self.carried[name] = values[name]
 
     def page_for(self, query: Mapping[str, str]) -> tuple[Page, links.Link]:
         """Slow, so it is for a worker. A link with no fields takes up what the visitor chose before."""
@@ -119,7 +129,7 @@ class Shell:
 
     async def _open(self, query: Mapping[str, str], entry: str) -> None:
         page, link = await in_worker(self._memory.page_for, query)
-        self._memory.carried |= {name: value for name, value in link.values.items() if name in page.carries}
+        self._memory.carry(page, link.values)
         view = PageView(page, page.runner, Material())
         view.link_notices.param.update(object=notices("caution", link.notices), visible=bool(link.notices))
         page.param.watch(self._changed, list(vars(page.state)), precedence=200)
@@ -142,7 +152,7 @@ class Shell:
         self.open(links.parse(self._history.pop(entry, query)), entry)
 
     def _changed(self, *events: param.parameterized.Event) -> None:
-        self._memory.carried |= {event.name: event.new for event in events if event.name in event.obj.carries}
+        self._memory.carry(events[0].obj, {event.name: event.new for event in events})
         self._write_address_later()
 
     def _write_address(self, *_: object) -> None:

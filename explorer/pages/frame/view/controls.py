@@ -1,11 +1,9 @@
 """From a page's parameters to widgets, in either kit."""
 
-import asyncio
 import math
 from collections.abc import Callable
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import panel as pn
 import param
@@ -18,9 +16,8 @@ from explorer.pages.frame.runner import Runner
 from explorer.pages.frame.session import Typing
 from explorer.pages.frame.view.downloads import Downloads
 from explorer.pages.frame.view.numbers import NumberControl
+from explorer.pages.frame.view.player import Player
 from explorer.pages.frame.view.widgets import FILL, Classic, Widget
-
-FRAME_SECONDS = 0.08
 
 
 class Controls:
@@ -30,7 +27,6 @@ class Controls:
         self._page, self._runner, self._kit, self._only = page, runner, kit, only
         self._made: dict[str, Widget] = {}
         self._explainers: dict[str, Callable[[str], None]] = {}
-        self._tasks: dict[str, asyncio.Task[None]] = {}
         self._texts: list[Typing] = []
         self._numbers: dict[str, list[NumberControl]] = {}
         self.layout = pn.Column(**FILL)
@@ -123,12 +119,6 @@ class Controls:
             setattr(self._page, name, None)
             event.obj.value = None
 
-    def _replace_task(self, name: str, work: Any = None) -> None:
-        if name in self._tasks:
-            self._tasks.pop(name).cancel()
-        if work:
-            self._tasks[name] = asyncio.get_running_loop().create_task(work)
-
     def _text(self, name: str) -> Widget:
         page, p = self._page, self._page.param[name]
         widget = self._kit.text(getattr(page, name), p.lines, label=p.label, description=p.doc)
@@ -161,28 +151,8 @@ class Controls:
         self._numbers[name] = [control]
         page.param.watch(lambda _: control.follow(getattr(page, name)), name)
         if isinstance(p, fields.Playhead):
-            control.layout.append(self._play_button(name))
+            control.layout.append(Player(page, self._runner, name, self.commit))
         return control.layout
-
-    def _play_button(self, name: str) -> Widget:
-        page, p = self._page, self._page.param[name]
-        low, high = p.get_soft_bounds()
-
-        async def play() -> None:
-            button.label = "Pause"
-            try:
-                if getattr(page, name) >= high:
-                    setattr(page, name, low)
-                while self._runner.following and getattr(page, name) < high:
-                    await asyncio.sleep(FRAME_SECONDS)
-                    setattr(page, name, min(round(getattr(page, name) + p.step, 12), high))
-            finally:
-                if self._runner.following:
-                    button.label = "Play"
-
-        button = self._kit.button(label="Play", description="Move the slider to its end.", margin=(0, 14, 6, 14))
-        button.on_click(lambda _: self._replace_task(name, play() if button.label == "Play" else None))
-        return button
 
     def _sliders(self, name: str) -> Widget:
         page, column = self._page, pn.Column(**FILL)

@@ -1,6 +1,7 @@
 """Panes for plots and for text. All text is escaped here, since it may hold what a visitor typed."""
 
 import math
+import re
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
@@ -18,6 +19,7 @@ from explorer.plots.interactive import LiveFigure, plotly_figure, structure
 from explorer.plots.static import Viewpoint
 from explorer.plots.style import number
 
+_EXPONENT = re.compile(r"\b\d[\d.]{0,20}e-\d+")
 _DASHES = {"solid": "none", "dashed": "5 3", "dotted": "2 3"}
 _SHAPES = {
     "circle": '<circle cx="11" cy="6" r="3.5" stroke="none"/>',
@@ -45,7 +47,9 @@ def html_pane(html: str = "", **options: Any) -> pn.pane.HTML:
 
 
 def tag(name: str, text: str, attributes: str = "") -> str:
-    return f"<{name} {attributes}>{escape(text)}</{name}>"
+    """A browser would break a line at the hyphen of 3.3e-7, so such a number is held together."""
+    markup = _EXPONENT.sub(r'<span style="white-space: nowrap">\g<0></span>', escape(text))
+    return f"<{name} {attributes}>{markup}</{name}>"
 
 
 def notices(kind: str, messages: Sequence[str]) -> str:
