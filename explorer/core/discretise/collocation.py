@@ -14,6 +14,7 @@ from explorer.core.discretise.element import Element, apply
 from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.integrals import Sampler, Value, chain
+from explorer.core.discretise.joints import join
 from explorer.core.discretise.matrix import Matrix, Numbers, next_states, random_columns
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import jitter
@@ -39,6 +40,7 @@ class Collocation:
             raise TooMuchWork(f"it takes more than {most} pieces of {element.count} nodes")
         self.operator, self.grid = operator, Grid(edges, element)
         self.n, self.unknowns, self.controlled = self.grid.n, element.slots.values, element.slots.controlled
+        self.joints = operator.joints if len(edges) > 2 else {}  # a single piece is a step, or only a start
 
     def values(self, z: Numbers) -> Numbers:
         return self.grid.values(z)
@@ -63,7 +65,10 @@ class Collocation:
     def residual(self, z: Array) -> Array:
         sampler = self._sampler(z, False)
         equations = self._evaluated(self.operator.structure.equations.values, self._known(z, sampler)[0])
-        return self._stacked(z, self._conditions(z, sampler, False)[0], equations)
+        residual = self._stacked(z, self._conditions(z, sampler, False)[0], equations)
+        if self.joints:
+            join(self.joints, self.grid, z, residual)
+        return residual
 
     def linearise(self, z: Array, sizes: Array | None = None) -> "Linearisation":
         """At z. `sizes` has what is expected of each slot on each piece, by which the rows are scaled."""
@@ -76,10 +81,12 @@ class Collocation:
 
         partials = self.operator.local_partials(grid.x.shape, outputs[count:])
         nodal = element.size - element.states
-        blocks = np.empty((grid.pieces, element.size, element.size))
+        blocks = np.empty((grid.pieces, element.size, element.size), z.dtype)
         blocks[:, :nodal] = (partials / grid.units[:, None, None] @ element.by_node).reshape(grid.pieces, nodal, -1)
         blocks[:, nodal:] = element.outflow
         matrix = Matrix(self._rows(terms), blocks, grid.link, self._memory(outputs[count:], distant))
+        if self.joints:
+            matrix = join(self.joints, grid, z, residual, matrix)
         spend(matrix.cost)
         if not np.isfinite(residual.sum() + matrix.total()):
             raise self._undefined(residual, matrix)
@@ -109,7 +116,7 @@ class Collocation:
 
     def _stacked(self, z: Array, conditions: Any, equations: list[Any]) -> Array:
         grid, element = self.grid, self.grid.element
-        residual, nodal = np.empty(self.n), element.size - element.states
+        residual, nodal = np.empty(self.n, z.dtype), element.size - element.states
         residual[: element.states] = conditions
         rows = residual[element.states :].reshape(grid.pieces, -1)
         for e, equation in enumerate(equations):
@@ -127,7 +134,7 @@ class Collocation:
     @cached_property
     def _affine_conditions(self) -> tuple[Array, Array, Terms]:
         offsets, terms = self._evaluated_conditions(np.zeros(self.n), None, True)
-        return np.array(offsets, dtype=float), self._rows(terms), terms
+        return np.array(offsets, self.operator.dtype), self._rows(terms), terms
 
     def _evaluated_conditions(self, z: Array, sampler: Sampler | None, jacobian: bool) -> tuple[Any, Terms]:
         form, known, gradients = self.operator.structure.conditions, dict[Any, Any](self.operator.scalars), {}
@@ -144,7 +151,7 @@ class Collocation:
         return residuals, [(row, partial * gradients[leaf].ravel()) for (row, leaf), partial in entries]
 
     def _rows(self, terms: Terms) -> Array:
-        rows = np.zeros((self.grid.element.states, self.n))
+        rows = np.zeros((self.grid.element.states, self.n), self.operator.dtype)
         for row, term in terms:
             rows[row] += term
         return rows
@@ -153,7 +160,7 @@ class Collocation:
         structure, x = self.operator.structure, self.grid.x
         if not structure.has_memory:
             return None
-        memory = np.zeros((x.size, len(structure.equations.trees), self.n))
+        memory = np.zeros((x.size, len(structure.equations.trees), self.n), self.operator.dtype)
         for (e, leaf), partial in zip(structure.equations.entries, partials, strict=True):
             if leaf in distant:
                 value, derivative = distant[leaf]

@@ -76,7 +76,7 @@ class _Banded:
         pieces, size, _ = matrix.blocks.shape
         states, n = matrix.conditions.shape
         layout = _layout(pieces, size, tuple(homes.tolist()))
-        self.rows, self.below, self.above = layout.rows, size - 1 + states, size - 1
+        self.rows, self.below, self.above = layout.rows, size - 1 + states, max(size, 2 * states) - 1
 
         # LAPACK keeps A[i, j] at band[j, diagonal + i − j], which is flat[diagonal + i + j · (depth − 1)].
         diagonal = self.below + self.above
@@ -85,9 +85,10 @@ class _Banded:
         A = np.ndarray((n, n), band.dtype, band, diagonal * band.itemsize, (band.itemsize, (depth - 1) * band.itemsize))
         for p, row in enumerate(layout.block_rows):
             A[row : row + size, p * size : (p + 1) * size] = matrix.blocks[p]
-        A[layout.links] = -matrix.link
-        for (row, columns), condition in zip(layout.conditions, matrix.conditions, strict=True):
-            A[row, columns] = condition[columns]
+        rows, columns = layout.links
+        A[layout.links if matrix.link.ndim == 2 else (rows[:, :, None], columns[:, None])] = -matrix.link
+        for (row, own), condition in zip(layout.conditions, matrix.conditions, strict=True):
+            A[row, own] = condition[own]
 
         factor, self._solve = _routines("gbtrf gbtrs", band.dtype.kind)
         self.lu, self.pivots, singular = factor(band.T, self.below, self.above, overwrite_ab=True)
@@ -119,7 +120,8 @@ class _Summed:
         conditions[np.flatnonzero(~distant)[:, None], self.columns] = matrix.conditions[~distant]
         conditions[np.flatnonzero(distant), pieces * wider + sums] = 1  # the whole sum is the condition
         conditions[sums, sums] = 1  # and it starts from zero
-        link = np.hstack([matrix.link, np.ones((pieces, extra))])
+        link = np.pad(matrix.link, [(0, 0), *[(0, extra)] * (matrix.link.ndim - 1)])
+        (link if link.ndim == 2 else np.einsum("pii->pi", link))[:, states:] = 1
         homes = np.concatenate([np.where(distant, pieces, homes), np.zeros(extra, dtype=np.intp)])
         self.n, self.banded = n, _Banded(Matrix(conditions, blocks, link), homes)
 

@@ -24,7 +24,9 @@ from explorer.core.formulas.tree import (
     Unknown,
     Variable,
     bind,
+    call,
     divide,
+    is_complex,
     negate,
     substitute,
     walk,
@@ -149,6 +151,7 @@ def _centres(parts: Sequence[Node], s: Variable) -> list[Node]:
     degree = degrees(trees, lambda node: node is s)
     affine = [node for node in walk(*trees, stop=lambda node: degree[node] < NONLINEAR) if degree[node] == 1]
     centres = (divide(negate(substitute(g, {s: ZERO})), differentiate(g, s)) for g in affine if g not in parts)
+    centres = (call("real", centre) if is_complex(centre) else centre for centre in centres)
     return list(dict.fromkeys(centre for centre in centres if not any(map(is_leaf, walk(centre)))))
 
 

@@ -1,5 +1,6 @@
 """The matrix of a linearised problem."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import zip_longest
@@ -37,12 +38,17 @@ class Matrix:
 
     conditions: Numbers  # (states, columns)
     blocks: Numbers  # (pieces, size, size)
-    link: Numbers  # (pieces, states)
+    link: Numbers  # (pieces, states); or with interfaces, a matrix for each piece
     memory: Numbers | None = None  # (pieces, size − states, columns)
 
     @property
     def parts(self) -> tuple[Numbers, ...]:
         return (self.conditions, self.blocks, self.link, *(() if self.memory is None else (self.memory,)))
+
+    @property
+    def links(self) -> Numbers:
+        """`link`, as a matrix for each piece."""
+        return self.link if self.link.ndim == 3 else self.link[:, :, None] * np.eye(self.link.shape[1])
 
     def total(self) -> Any:
         """The sum of the entries, which is finite only if all are."""
@@ -62,7 +68,8 @@ class Matrix:
         pieces, size, _ = self.blocks.shape
         nodal = size - self.link.shape[1]
         rows = self.blocks @ z[: pieces * size].reshape(pieces, size, -1)
-        rows[:, nodal:] -= self.link[:, :, None] * z.take(self.next_states, axis=0)
+        following = z.take(self.next_states, axis=0)
+        rows[:, nodal:] -= self.link[:, :, None] * following if self.link.ndim == 2 else self.link @ following
         if self.memory is not None:
             rows[:, :nodal] += (self.memory.reshape(pieces * nodal, -1) @ z).reshape(pieces, nodal, -1)
         return np.concatenate([self.conditions @ z, rows.reshape(pieces * size, -1)])
@@ -74,18 +81,19 @@ class Matrix:
     def plus(self, factor: complex, other: "Matrix") -> "Matrix":
         return Matrix(*(a + factor * b for a, b in zip_longest(self.parts, other.parts, fillvalue=np.zeros(()))))
 
-    def without_continuity(self) -> "Matrix":
-        """With zeros in the rows of the states."""
-        blocks = self.blocks.copy()
-        blocks[:, blocks.shape[1] - self.link.shape[1] :] = 0
-        return Matrix(self.conditions, blocks, 0 * self.link, self.memory)
+    def without_continuity(self, interfaces: Iterable[int] = ()) -> "Matrix":
+        """With zeros in the rows of the states, but for those of the pieces that end at an interface."""
+        blocks, link, plain = self.blocks.copy(), self.link.copy(), np.ones(len(self.link), dtype=bool)
+        plain[list(interfaces)] = False
+        blocks[plain, blocks.shape[1] - link.shape[1] :], link[plain] = 0, 0
+        return Matrix(self.conditions, blocks, link, self.memory)
 
     def scaled(self, rows: Array) -> "Matrix":
-        pieces, states = self.link.shape
+        pieces, states = self.link.shape[:2]
         by_block = rows[states:].reshape(pieces, -1, 1)
         nodal = by_block.shape[1] - states
         memory = None if self.memory is None else self.memory * by_block[:, :nodal]
-        link = self.link * by_block[:, nodal:, 0]
+        link = self.link * (by_block[:, nodal:, 0] if self.link.ndim == 2 else by_block[:, nodal:])
         return Matrix(self.conditions * rows[:states, None], self.blocks * by_block, link, memory)
 
     def dense(self) -> Numbers:
@@ -98,7 +106,7 @@ class Matrix:
             rows[:, : size - states] = self.memory
         for p in range(pieces):
             rows[p, :, p * size : (p + 1) * size] += self.blocks[p]
-        A[self.next_states, self.next_states] = -self.link
+        A[self.next_states[:, :, None], self.next_states[:, None]] = -self.links
         return A
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.element import Element, element, numbering
 from explorer.core.discretise.integrals import Sampler, inside
+from explorer.core.discretise.joints import Joint, with_edges
 from explorer.core.discretise.kernels import Kernel, study_kernels
 from explorer.core.discretise.matrix import Numbers
 from explorer.core.formulas.evaluation import evaluate
@@ -31,6 +32,11 @@ class Operator:
         self.local: dict[Node, int] = {u: self.slot(u) for u in self.structure.local}
         #: The slot and place of each point value in the conditions.
         self.points = {u: (self.slot(u), self._place(u)) for u in self.structure.point_values}
+        self.dtype = complex if model.system.is_complex else float  # only an eigenproblem is left complex
+        self.joints = {
+            float(evaluate(point, self.scalars)): Joint(form, model.system.states, self.scalars)
+            for point, form in self.structure.interfaces
+        }
 
     def with_scalar(self, scalar: Parameter, value: complex) -> "Operator":
         return Operator(self.model.with_scalar(scalar, value))
@@ -65,7 +71,15 @@ class Operator:
     @cached_property
     def features(self) -> Features:
         sections = [part for kernel in self.kernels.values() for part in kernel.sections]
-        return find_features((*self.structure.coefficients, *sections), self.x, self.domain, self.scalars)
+        found = find_features((*self.structure.coefficients, *sections), self.x, self.domain, self.scalars)
+        if not self.joints:
+            return found
+        breaks = np.array([self.domain[0], *found.breaks, self.domain[1]])
+        return Features(self.joined(breaks)[1:-1], self.joined(found.edges))
+
+    def joined(self, edges: Any) -> Array:
+        """A mesh with an edge at each interface, as every mesh must have."""
+        return with_edges(np.asarray(edges), np.array(list(self.joints)), self.least_width)
 
     @cached_property
     def places(self) -> list[float]:
@@ -77,6 +91,8 @@ class Operator:
         """The point to march from, if the solution at x depends only on what lies between that point and x."""
         structure, a = self.structure, self.domain[0]
         if len(self.places) > 1 or len(self.points) < len(structure.conditions.leaves):
+            return None
+        if self.joints and not self._can_cross():
             return None
         if structure.is_differential:
             return self.places[0] if self.places else None
@@ -121,6 +137,14 @@ class Operator:
     def _place(self, u: Unknown) -> float:
         place = evaluate(u.at[0], self.scalars)
         return float(place if place in self.domain else inside(u, place, self.domain, "conditions"))
+
+    def _can_cross(self) -> bool:
+        """Whether a march can pass every interface. It cannot pass a support, nor start at an interface."""
+        start, states = self.places[0], np.linspace(0.6, 0.8, 2 * len(self.slots.states)).reshape(2, -1)
+        return all(
+            abs(x - start) > self.least_width(x) and np.linalg.slogdet(joint(states)[1][int(x > start)])[0]
+            for x, joint in self.joints.items()
+        )
 
     def _is_causal(self, leaf: Node, earlier: list[Variable]) -> bool:
         if isinstance(leaf, Unknown):

@@ -14,6 +14,7 @@ from explorer.core.formulas.tree import (
     Node,
     Parameter,
     Power,
+    Side,
     Unknown,
     Variable,
     find,
@@ -54,6 +55,10 @@ class Interface:
 
     def mapped(self, change: Callable[[Node], Node]) -> "Interface":
         return Interface(self.point, tuple(relation.mapped(change) for relation in self.conditions))
+
+
+def continuity(state: Unknown, point: Node) -> Relation:
+    return Relation(state.with_children([Side(point, -1)]), state.with_children([Side(point, 1)]))
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,12 @@ def carried(model: Model, guesses: Sequence[Function | None], breaks: Array) -> 
     return [known.get(name) for name in model.system.unknowns], breaks
 
 
+def start_constants(model: Model) -> list[Function | None]:
+    """The same where nothing is guessed: a function for each unknown that stands for a constant."""
+    typed = model.history[0].before if model.way_back else model
+    return carried(model, [None] * len(typed.system.unknowns), np.empty(0))[0]
+
+
 def _constant(value: complex, *points: Array) -> Any:
     return np.full(np.broadcast(*points).shape, value)
 

@@ -48,6 +48,7 @@ class Model:
     typed_ends: tuple[Node, Node] | None = None  # of the first variable, if they were formulas
     sought: tuple[Parameter, ...] = ()  # the scalars to find, whose values are only starts
     real: frozenset[str] = frozenset()  # the names of those that stay real in a complex problem, such as a free end
+    balances: tuple[Parameter, ...] = ()  # helpers among those that must come out as 1, or else there is no solution
     way_back: WayBack | None = None
 
     def with_scalar(self, scalar: Parameter, value: complex) -> "Model":

@@ -11,30 +11,46 @@ from explorer.core.checks import EPS, Domain
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.arguments import parameter_values
 from explorer.core.formulas.declarations import Periodic
-from explorer.core.formulas.evaluation import require_finite
+from explorer.core.formulas.evaluation import evaluate, require_finite
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import free_variables, is_leaf
 from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import EIGENVALUE, Delta, Integral, Parameter, Side, Unknown, find, walk
+from explorer.core.formulas.tree import EIGENVALUE, Integral, Node, Number, Parameter, Unknown, find, walk
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.pipeline import plain
+from explorer.core.model.sought import hint_to_find, read_ends, start_values
 from explorer.core.model.structure import Structure
 
 INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
 
 
 @np.errstate(all="ignore")
-def pose(equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any) -> Model:
+def pose(
+    equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any, find: Any = None
+) -> Model:
     """The plain model of a call, which knows the way back to the `typed` one. An eigenvalue starts at 0."""
-    values = parameter_values(parameters, real=False)
-    system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
+    given, sought = parameter_values(parameters, real=False), start_values(find)
+    if both := given.keys() & sought.keys():
+        raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
+    values = given | sought
+    try:
+        system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
+        ends = read_ends(domain, values)
+    except InputError as error:
+        if hint := hint_to_find(equation, conditions, domain, given, sought, unknowns, variable):
+            raise InputError(hint, argument=error.argument) from None
+        raise
     for caution in system.cautions:
         warn_accuracy(caution)
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
-    return prepared(Model(system, (_interval(domain, max(u.order for u in system.highest)),), scalars))
+    if ends:
+        domain = tuple(evaluate(end, scalars) if isinstance(end, Node) else end for end in ends)
+    interval = _interval(domain, max(u.order for u in system.highest))
+    trees = ends and tuple(end if isinstance(end, Node) else Number(x) for end, x in zip(ends, interval, strict=True))
+    return prepared(Model(system, (interval,), scalars, trees or None, tuple(map(Parameter, sought))))
 
 
 @np.errstate(all="ignore")
@@ -102,6 +118,8 @@ def _miscount(typed: Model, model: Model) -> InputError:
         hint = " These are real conditions: a complex one counts as two, and one on abs, real or imag as one."
     elif any(isinstance(said, Periodic) for said in typed.system.declarations):
         hint = " “periodic” counts as one for each order."
+    elif given > needed and len(typed.scalars) > len(typed.sought) + system.has_eigenvalue:
+        hint = " To let the conditions decide a parameter, move it to find."
     elif 0 < given < needed:
         hint = " At a singular end, write u bounded at 0, or what a smooth solution meets there, as u'(0) = 0."
     return InputError(
@@ -115,10 +133,6 @@ def _check_trees(structure: Structure) -> None:
     system = structure.system
     if system.declarations:
         raise InputError(f"Write {system.declarations[0].text!r} as equations at the ends.", argument="conditions")
-    if Delta in system.kinds or any(isinstance(u.at[0], Side) for u in structure.point_values):
-        raise InputError("Point loads and jump conditions are out of scope.", argument="equation")
-    if system.has_eigenvalue and system.is_complex:
-        raise InputError("Complex eigenproblems are out of scope.", argument="equation")
     trees = structure.equations.trees + structure.conditions.trees
     for relation, tree in zip(system.equations + system.conditions, trees, strict=True):
         if not structure.degrees[tree]:
@@ -138,8 +152,8 @@ def _check_places(structure: Structure) -> None:
         for place in places + [place for u in find(Unknown, *form.leaves) for place in u.at]:
             if any(is_leaf(node) or node is EIGENVALUE for node in walk(place)):
                 raise InputError(
-                    f"A free boundary, such as the point {to_text(place)}, is out of scope. Rescale the variable"
-                    " so that the point is fixed.",
+                    f"The point {to_text(place)} may not depend on an unknown or on lambda. For a free boundary,"
+                    " give the point a name, and that name a start in find.",
                     argument=argument,
                 )
 

@@ -36,7 +36,11 @@ class Structure:
         self.equations, self.conditions = Form(trees[:count], system.variables), Form(trees[count:])
         #: For each node, whether it is free of the unknowns, affine in them or nonlinear.
         self.degrees = degrees(trees, is_unknown)
-        self.linear = all(self.degrees[tree] < NONLINEAR for tree in trees)
+        #: The place and the conditions of each interface.
+        self.interfaces = [(each.point, Form([r.residual for r in each.conditions])) for each in system.interfaces]
+        joining = [tree for _, form in self.interfaces for tree in form.trees]
+        self.degrees |= degrees(joining, is_unknown)
+        self.linear = all(self.degrees[tree] < NONLINEAR for tree in (*trees, *joining))
         #: The unknowns that the equations take at the point where they hold. Their other leaves are `distant`.
         self.local = [u for u in self.equations.leaves if isinstance(u, Unknown) and not u.at]
         self.distant = [leaf for leaf in self.equations.leaves if leaf not in self.local]

@@ -9,10 +9,24 @@ from collections.abc import Callable
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.bounded import bounded
 from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
+from explorer.core.model.rewrites.constants import constants
 from explorer.core.model.rewrites.flux import fluxes
+from explorer.core.model.rewrites.free_ends import free_ends
+from explorer.core.model.rewrites.interfaces import interfaces
+from explorer.core.model.rewrites.mean import balanced
 from explorer.core.model.rewrites.periodic import periodic
 
-REWRITES: tuple[Callable[[Model], Model], ...] = (fluxes, periodic, bounded, real_scalars, real_parts)
+REWRITES: tuple[Callable[[Model], Model], ...] = (
+    fluxes,
+    periodic,
+    interfaces,
+    bounded,
+    balanced,
+    free_ends,
+    constants,
+    real_scalars,
+    real_parts,
+)
 
 
 def plain(model: Model) -> Model:

@@ -11,5 +11,4 @@ from explorer.core.model.model import Model
 def rate(model: Model, scalar: Parameter) -> Model:
     """The unknowns keep their orders, so that one vector serves both models."""
     system, slope = model.system, partial(differentiate, by=scalar)
-    equations, conditions = (tuple(r.mapped(slope) for r in each) for each in (system.equations, system.conditions))
-    return replace(model, system=replace(system, equations=equations, conditions=conditions))
+    return replace(model, system=system.mapped(slope))

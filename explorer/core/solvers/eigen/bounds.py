@@ -6,6 +6,7 @@ from explorer.core.discretise.layers import Roots, frozen, survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE, Unknown
+from explorer.core.model.forms import Form
 from explorer.core.solvers.eigen.sturm import ZeroCount
 
 
@@ -15,8 +16,12 @@ def roots_at(operator: Operator, eigenvalue: complex) -> Roots:
 
 def below_spectrum(operator: Operator, unit: float, count: ZeroCount | None) -> tuple[float, bool]:
     """A number below every eigenvalue, and whether a state may cling to an end and so need a mesh graded for it."""
-    rate = _robin_rate(operator)
-    unseen = not operator.structure.is_differential or EIGENVALUE in operator.structure.conditions.inputs
+    rate = max(
+        _robin_rate(operator, form)
+        for form in (operator.structure.conditions, *dict(operator.structure.interfaces).values())
+    )
+    structure = operator.structure
+    unseen = not structure.is_differential or EIGENVALUE in structure.conditions.inputs or bool(structure.interfaces)
     for power in range(60):
         bound = -unit * 8.0**power
         if not count.below(bound) if count else _all_decay(operator, bound, rate):
@@ -46,9 +51,8 @@ def _all_decay(operator: Operator, value: float, rate: float) -> bool:
     return not np.any(shifted) and np.abs(roots[[0, -1]]).max(axis=1).min() >= 2 * rate
 
 
-def _robin_rate(operator: Operator) -> float:
+def _robin_rate(operator: Operator, form: Form) -> float:
     """The largest |c| for which a condition reads like u' = cu."""
-    form = operator.structure.conditions
     zeros = dict.fromkeys(form.inputs, 0.0) | dict(operator.scalars)
     terms = [
         (row, leaf.order, abs(partial))

@@ -65,8 +65,10 @@ def eigenvalues(
         _check(operator, target)
         search = EigenSearch(operator, settings if n is None else settings.reference, count + (n is not None), target)
         found = search.run() if n is None else _one_polynomial(search, settings, count)
-        found = replace(found, pairs=separated(found.pairs))
+        found = replace(found, pairs=separated(found.pairs, operator.dtype is float))
         values, method = found.pairs.values, "collocation" if n is None else "one polynomial"
+        if operator.dtype is complex:  # whose eigenvalues may all the same be real
+            values = np.where(np.abs(values.imag) <= 2 * found.errors, values.real, values)
         functions = tuple(
             Solution(operator.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
             for value, answer in zip(values, modes(found, search.powers), strict=True)
@@ -79,7 +81,7 @@ def _one_polynomial(search: EigenSearch, settings: Settings, count: int) -> Foun
     operator = search.operator
     element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
     reference = search.run()
-    pairs = search.on(np.array(operator.domain), element, reference.pairs.shift)
+    pairs = search.on(operator.joined(operator.domain), element, reference.pairs.shift)
     found = compare(pairs[: min(count, len(reference.errors))], reference.pairs)
     if not found.errors.size:
         raise SolveError(f"There is no eigenvalue with n = {settings.n}. Try a larger n.")
@@ -128,7 +130,11 @@ def _check(operator: Operator, target: complex | None) -> None:
             " integral, as in u = lambda*int(...), or give a `near` beyond the largest.",
             argument="near",
         )
-    if operator.origin is not None and not with_lambda and EIGENVALUE not in operator.structure.conditions.inputs:
+    if (
+        operator.origin is not None
+        and not (with_lambda or operator.joints)
+        and EIGENVALUE not in operator.structure.conditions.inputs
+    ):
         raise SolveError(
             "There are no eigenvalues: with all conditions at one point, only u = 0 meets them, whatever lambda is. Put"
             " conditions at both ends."

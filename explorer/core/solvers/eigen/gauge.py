@@ -58,7 +58,7 @@ def gauged(matrices: list[Matrix], logarithm: Array) -> list[Matrix]:
         replace(
             matrix,
             conditions=matrix.conditions * columns,
-            link=matrix.link * np.exp(following - own),
+            link=(matrix.link.T * np.exp(following - own)[:, 0]).T,
             memory=None if matrix.memory is None else matrix.memory * np.exp(logarithm - own)[:, None],
         )
         for matrix in matrices

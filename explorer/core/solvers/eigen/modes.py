@@ -19,7 +19,8 @@ def modes(found: Found, powers: Powers) -> list[Answer]:
     grid, slots = pairs.grid, pairs.grid.element.slots.values
     answers = []
     for k, z in enumerate(pairs.vectors):
-        function = _normalised(powers.restored(grid.piecewise(z if pairs.values[k].imag else z.real)), slots)
+        is_complex = pairs.values[k].imag or powers.operator.dtype is complex
+        function = _normalised(powers.restored(grid.piecewise(z if is_complex else z.real)), slots)
         # The other resolution may mix the eigenfunctions of a multiple eigenvalue differently.
         partner = other.values[found.partners[k]]
         alike = np.abs(other.values - partner) <= 4 * found.errors[k] * (found.relative_errors[k] < 1e-9)
@@ -36,7 +37,7 @@ def modes(found: Found, powers: Powers) -> list[Answer]:
     return answers
 
 
-def separated(pairs: Pairs) -> Pairs:
+def separated(pairs: Pairs, real: bool) -> Pairs:
     """Give each multiple eigenvalue orthogonal eigenfunctions: the even and the odd one, where there is a symmetry."""
     grid, vectors, shapes = pairs.grid, pairs.vectors, pairs.shapes.copy()
     a, b = grid.edges[[0, -1]]
@@ -45,7 +46,7 @@ def separated(pairs: Pairs) -> Pairs:
         if len(group) > 1:
             root_weights = np.sqrt(grid.h * np.abs(grid.element.weights))[:, None]
             U = grid.values(vectors[group])[:, :, grid.element.slots.values] * root_weights
-            U = U if value.imag else U.real
+            U = U.real if real and not value.imag else U
             moment = ((2 * grid.x - a - b) / (b - a))[:, None] ** 2 + np.arange(U.shape[2])[:, None]
             Q, R = np.linalg.qr(U.reshape(len(group), -1).T)
             turn = np.linalg.eigh(Q.conj().T @ (moment.reshape(-1, 1) * Q))[1]

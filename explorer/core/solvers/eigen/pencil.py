@@ -51,7 +51,8 @@ class Pencil:
         self.grid = grid = equations.grid
         try:
             fixed, varying = (
-                each.linearise(np.zeros(grid.n)) for each in (equations, Collocation(rate, edges, element))
+                each.linearise(np.zeros(grid.n, operator.dtype))
+                for each in (equations, Collocation(rate, edges, element))
             )
         except Undefined as failure:
             raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
@@ -62,7 +63,8 @@ class Pencil:
                 " as in u(0) = 0. The eigenfunctions are normalised afterwards.",
                 argument=argument,
             )
-        B = varying.matrix.without_continuity().scaled(np.full(grid.n, -1.0))
+        B = varying.matrix.without_continuity(grid.edges.searchsorted(list(operator.joints)) - 1)
+        B = B.scaled(np.full(grid.n, -1.0))
         logarithm = gauge.on(grid) if gauge else np.zeros(grid.n)
         (self.A, self.B), self.gauge = gauged([fixed.matrix, B], logarithm), np.exp(logarithm)
         self.sizes = equations.column_sizes(None)

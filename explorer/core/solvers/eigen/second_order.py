@@ -34,7 +34,7 @@ class SecondOrder:
     @classmethod
     def of(cls, operator: Operator) -> "SecondOrder | None":
         """None for any other kind of problem."""
-        if operator.orders != (2,) or operator.structure.has_memory:
+        if operator.orders != (2,) or operator.structure.has_memory or operator.joints or operator.dtype is complex:
             return None
         by_lambda = Operator(rate(operator.model, EIGENVALUE))
         if any(u.order for u in by_lambda.structure.local):

@@ -39,8 +39,5 @@ class Spectrum:
     def _repr_latex_(self) -> str:
         lines = []
         for k, (value, error) in enumerate(zip(self.values[:_SHOWN], self.error_estimates, strict=False), 1):
-            imaginary = rf" {'+-'[bool(value.imag < 0)]} {number_latex(abs(value.imag), 12)}\,i" if value.imag else ""
-            lines.append(
-                rf"\lambda_{{{k}}} = {number_latex(value.real, 12)}{imaginary} \quad (\pm {number_latex(error, 1)})"
-            )
+            lines.append(rf"\lambda_{{{k}}} = {number_latex(value, 12)} \quad (\pm {number_latex(error, 1)})")
         return typeset(self._typed, *lines, *[rf"\text{{and {len(self) - _SHOWN} more}}"] * (len(self) > _SHOWN))

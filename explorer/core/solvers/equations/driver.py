@@ -32,6 +32,7 @@ def solve(
     *,
     guess: Any = None,
     parameters: Mapping[str, Any] | None = None,
+    find: Mapping[str, Any] | None = None,
     unknowns: str | Sequence[str] | None = None,
     variable: str | None = None,
     n: int | None = None,
@@ -45,11 +46,13 @@ def solve(
 
     Args:
         equation: One equation, or a list for a system. An integral is written `int(body, s, a, b)`.
-        conditions: As many as the orders add up to. They may be nonlinear, interior, periodic or integrals.
-        domain: The interval (a, b).
+        conditions: As many as the orders add up to. They may be nonlinear, interior or integrals, or read
+            "periodic" or "u bounded at 0". Jump conditions, such as "u(1+) - u(1-) = 2", come on top of those.
+        domain: The interval (a, b). An end may be a formula in the parameters and in what is to be found.
         guess: Where Newton's method starts: text, a number, a callable or an earlier solution; for a system, a list
             or a dict of them.
         parameters: The value of each other name in the text.
+        find: A start for each constant to find, which takes one more condition. They come back in `constants`.
         unknowns, variable: The names, where the text leaves them open.
         n: None for adaptive pieces. A number gives u^(m) as one polynomial of degree n, through n + 1 nodes.
         alpha: The Gegenbauer parameter of the nodes.
@@ -64,7 +67,7 @@ def solve(
     >>> print(f"{u(1e-4):.11f}")  # 1 + erf(1/√2)
     1.68268949214
     """
-    model = pose(equation, conditions, domain, parameters, unknowns, variable)
+    model = pose(equation, conditions, domain, parameters, unknowns, variable, find)
     if model.system.has_eigenvalue:
         raise InputError(
             "lambda has no value. Give it one in parameters, or call eigenvalues to find it.", argument="parameters"
@@ -83,7 +86,7 @@ def solve(
             start = None if operator.linear else next(starts(operator, given))
             answer, method = one_polynomial(operator, settings, degree, reference, start), "one polynomial"
         solution = Solution(operator, answer, method)
-        warn_if_short(solution, settings)
+        warn_if_short(solution, settings, model.scalars)
     return solution
 
 

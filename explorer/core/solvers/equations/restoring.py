@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from explorer.core.checks import Array
 from explorer.core.discretise.element import numbering
+from explorer.core.errors import SolveError
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model
@@ -29,7 +30,14 @@ def restored(model: Model, answer: Answer) -> Restored:
     orders = np.array([u.order for u in model.system.highest])
     values = numbering(tuple(orders.tolist())).values
 
-    found = constants @ answer.function.at(answer.function.edges[:1], values)[:, 0]
+    at_start = answer.function.at(answer.function.edges[:1], values)[:, 0]
+    balances = _weights(model, [p.name for p in model.balances])
+    if (np.abs(balances @ at_start - 1) > 1e-10 + 100 * np.abs(balances) @ answer.errors).any():
+        raise SolveError(
+            "There is no solution: a periodic one needs the sources to balance over a period, and they do not. Or else"
+            " there is a condition too many."
+        )
+    found = constants @ at_start
     scalars = {
         **typed.scalars,
         **{p: z if z.imag else z.real for p, z in zip(typed.sought, found.tolist(), strict=True)},
@@ -54,6 +62,11 @@ def restored(model: Model, answer: Answer) -> Restored:
         return np.hypot.reduce(np.abs(weights) * each, axis=1)
 
     sizes, gaps, rounding = map(combined, (answer.sizes, answer.gaps, answer.rounding))
+    if typed.typed_ends and (shift := sum(errors.get(name, 0.0) for name in model.real)):
+        # The error of a free end moves the whole solution sideways.
+        slots = numbering(tuple(u.order for u in typed.system.highest))
+        slopes = np.abs(function.samples(slots.values + (np.array(slots.orders) > 0))).max(axis=(0, 2))
+        gaps = gaps + shift * slopes
     answer = Answer(function, nodes, sizes, gaps, rounding, answer.history)
     domain = float(function.edges[0]), float(function.edges[-1])
     return Restored(replace(typed, scalars=scalars, domain=(domain,)), answer, errors)

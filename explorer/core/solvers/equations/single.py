@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, SolveError
 from explorer.core.functions.piecewise import Piecewise
@@ -19,11 +17,11 @@ def one_polynomial(
     # The reference is the second start, in case the first one fails or leads to another branch.
     for guess in (None,) if start is None else (start, reference.function):
         try:
-            iterate = BoundarySolver(operator, settings).on(np.array(operator.domain), n + 1, guess)
+            iterate = BoundarySolver(operator, settings).on(operator.joined(operator.domain), n + 1, guess)
         except NoConvergence:
             continue
         gaps = distance(iterate.function, reference.function, operator.slots.values).max(axis=0) + reference.gaps
-        nodes = iterate.equations.grid.x[0]
+        nodes = iterate.equations.grid.x.ravel()
         answer = replace(reference, function=iterate.function, nodes=nodes, gaps=gaps, history=iterate.history)
         if best is None or answer.relative_error < best.relative_error / 2:
             best = answer

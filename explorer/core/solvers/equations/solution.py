@@ -16,10 +16,12 @@ from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import warn_accuracy
 from explorer.core.formulas.calculus import classical
+from explorer.core.formulas.latex import name_to_latex
 from explorer.core.formulas.syntax.tokens import plain_name
+from explorer.core.formulas.tree import Parameter
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
-from explorer.core.model.model import Model
+from explorer.core.model.model import Model, Scalars
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.equations.restoring import restored
 
@@ -33,13 +35,15 @@ class Solution:
         unknowns, orders: The name of each unknown, and its highest derivative in the equations.
         variable, domain: The independent variable's name and interval.
         error_estimates: The largest absolute error of each unknown, by name.
+        constants, constant_errors: The value found for each name in `find`, and its absolute error.
         method: "collocation", "marching" or "one polynomial".
         newton_history: The size of each Newton step relative to the solution, on mesh after mesh; for a march, on its
             hardest step. It is empty for a linear problem.
     """
 
     def __init__(self, operator: Operator, answer: Answer, method: str) -> None:
-        self._model, self._answer, self._constant_errors = restored(operator.model, answer)
+        self._model, self._answer, self.constant_errors = restored(operator.model, answer)
+        self.constants = {p.name: self._model.scalars[p] for p in self._model.sought}
         system = self._model.system
         self.unknowns: tuple[str, ...] = system.unknowns
         self.orders: tuple[int, ...] = tuple(u.order for u in system.highest)
@@ -132,20 +136,25 @@ class Solution:
         names = ", ".join(f"{name}({self.variable})" for name in self.unknowns)
         equations = "; ".join(relation.text for relation in self._model.system.equations)
         equations = equations if len(equations) <= 120 else equations[:119] + "…"
+        equations += "".join(f", {name} = {value:.12g}" for name, value in self.constants.items())
         return f"<Solution {names} of {equations} on [{self.domain[0]:.10g}, {self.domain[1]:.10g}]: {self._summary()}>"
 
     def _repr_latex_(self) -> str:
-        return typeset(self._model, rf"\text{{{self._summary()}}}")
+        found = [f"{name_to_latex(name)} = {number_latex(value, 12)}" for name, value in self.constants.items()]
+        return typeset(self._model, *found, rf"\text{{{self._summary()}}}")
 
 
-def warn_if_short(solution: Solution, settings: Settings) -> None:
+def warn_if_short(solution: Solution, settings: Settings, starts: Scalars) -> None:
+    """A constant may be zero, so it is measured against its start too."""
     answer = solution._answer
-    relative = answer.relative_errors
-    k = int(relative.argmax())
-    if shortfall := settings.shortfall(relative[k]):
+    rows = list(zip(answer.relative_errors, answer.errors, solution.unknowns, strict=True))
+    for name, error in solution.constant_errors.items():
+        rows.append((error / (max(abs(solution.constants[name]), abs(starts[Parameter(name)])) or 1), error, name))
+    relative, error, name = max(rows)
+    if shortfall := settings.shortfall(relative):
         warn_accuracy(
-            f"The error of {solution.unknowns[k]} is about {answer.errors[k]:.1e}, or {relative[k]:.1e} of its size,"
-            f" which {shortfall}. {settings.advice()}"
+            f"The error of {name} is about {error:.1e}, or {relative:.1e} of its size, which {shortfall}."
+            f" {settings.advice()}"
         )
 
 
@@ -158,8 +167,11 @@ def typeset(model: Model, *results: str) -> str:
     return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"
 
 
-def number_latex(value: float, digits: int = 10) -> str:
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+def number_latex(value: complex, digits: int = 10) -> str:
+    if value.imag:
+        sign = "-" if value.imag < 0 else "+"
+        return rf"{number_latex(value.real, digits)} {sign} {number_latex(abs(value.imag), digits)}\,i"
+    mantissa, _, exponent = f"{value.real:.{digits}g}".partition("e")
     return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
 

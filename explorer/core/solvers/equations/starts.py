@@ -15,7 +15,7 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.functions.fit import even_probes, fit
 from explorer.core.functions.piecewise import Piecewise, derivative, merged
-from explorer.core.model.guessing import carried
+from explorer.core.model.guessing import carried, start_constants
 from explorer.core.model.model import Model
 from explorer.core.solvers.equations.solution import Solution
 
@@ -29,9 +29,9 @@ class Guess(NamedTuple):
 
 def guessed(model: Model, guess: Any) -> Guess:
     """The guess, which is given for the problem as typed."""
-    typed, breaks = model.typed, [np.empty(0)]
     if guess is None:
-        return Guess(*carried(model, [None] * len(typed.system.unknowns), breaks[0]))
+        return Guess(start_constants(model), np.empty(0))
+    typed, breaks = model.typed, [np.empty(0)]
 
     def plain(item: Any) -> Any:
         if not isinstance(item, Solution):
@@ -90,15 +90,21 @@ def _fitted(operator: Operator, guesses: Guesses, edges: Array) -> Piecewise:
 
 
 def _lowest_polynomial(operator: Operator, level: float, bump: float) -> Piecewise:
-    """level − bump · t², corrected by the lowest powers of t + 1 that can meet the conditions."""
+    """level − bump · t², corrected by the lowest powers of t + 1 that can meet the conditions.
+
+    Constants to find keep their starts.
+    """
     equations = Collocation(operator, np.array(operator.domain), operator.element(COARSE, 0.5))
     grid, element, (a, b) = equations.grid, equations.grid.element, operator.domain
-    z = np.zeros(grid.n)
-    if level:
-        base = [lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2] * len(operator.orders)
+    z, held = np.zeros(grid.n), start_constants(operator.model)
+    if level or any(held):
+        base = [own or (lambda x: level - bump * ((2 * x - a - b) / (b - a)) ** 2) for own in held]
         z = grid.vector(_fitted(operator, base, grid.edges))
 
     basis, best, least = _powers(element), z, np.inf
+    if any(held):
+        free = np.array([own is None for own in held])[element.slots.unknown[element.slot_of_column]]
+        basis = basis[:, basis[: element.size][free].any(axis=0)]
     for _ in range(0 if not element.states else 30):
         r, rows = equations.conditions(z)
         G = rows @ basis

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.core.discretise.collocation import Collocation, TimeStep
 from explorer.core.discretise.operator import Operator
+from explorer.core.errors import SolveError
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.newton import Iterate, newton, solve_linear
 
@@ -33,15 +34,25 @@ class Track:
             if operator.linear or guess is None:
                 return solve_linear(first)
             return newton(first, first.grid.vector(guess), tol, 30, 12)
-        step = TimeStep(operator, edges, element, self.last[slots.states], self.function)
+        last = self._beyond(self.last, end) if self.edges[-1] in operator.joints else self.last
+        step = TimeStep(operator, edges, element, last[slots.states], self.function)
         if operator.linear:
-            return solve_linear(step, np.abs(self.last[None]))
+            return solve_linear(step, np.abs(last[None]))
         if guess is None:  # each unknown stays as it is, or on its branch if there are any
             kept = (slots.derivative == 0) | operator.structure.implicit
-            guess = Piecewise(np.sort(edges), (self.last * kept)[None, :, None])
+            guess = Piecewise(np.sort(edges), (last * kept)[None, :, None])
         z = step.grid.vector(guess)
         z[: element.states] = step.initial
         return newton(step, z, tol, 12, 3)
+
+    def _beyond(self, last: Array, end: float) -> Array:
+        """The slots on the far side of the interface that has been reached."""
+        operator, x, last = self.operator, self.edges[-1], last.copy()
+        states = operator.joints[x].crossed(last[operator.slots.states], 1 if end > x else -1)
+        if states is None:
+            raise SolveError(f"No values were found that meet the jump conditions at {operator.where(x)}.")
+        last[operator.slots.states] = states
+        return last
 
     def accept(self, step: Step, ends: str | None) -> None:
         grid = step.equations.grid

@@ -1,0 +1,63 @@
+"""The arguments that leave something to be found: `find`, and ends of the domain that are formulas."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from explorer.core import checks, limits
+from explorer.core.errors import InputError
+from explorer.core.formulas.arguments import complex_constant, declared_name
+from explorer.core.formulas.declarations import Periodic
+from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.equations import free_names, read_system
+from explorer.core.formulas.syntax.names import Scope
+from explorer.core.formulas.syntax.reading import read_tree
+
+
+def start_values(find: Any) -> dict[str, Any]:
+    if find is None:
+        return {}
+    if not isinstance(find, Mapping) or len(find) > limits.CONSTANTS:
+        raise checks.refusal(
+            "find", find, f'a dictionary of at most {limits.CONSTANTS} names and starts, as {{"k": 1}}'
+        )
+    try:
+        return {declared_name("find", name): complex_constant(f"find[{name!r}]", start) for name, start in find.items()}
+    except InputError as error:
+        raise InputError(str(error), argument="find") from None
+
+
+def read_ends(domain: Any, names: Collection[str], free: dict[str, None] | None = None) -> tuple[Any, ...]:
+    """The two ends, with a tree for each that is text. Nothing, if neither is."""
+    if not (isinstance(domain, tuple | list) and len(domain) == 2 and str in map(type, domain)):
+        return ()
+    scope = Scope({}, dict.fromkeys(names), free=free, advice="Give it a value in parameters, or a start in find.")
+    return tuple(read_tree(Source(end, "domain"), scope) if isinstance(end, str) else end for end in domain)
+
+
+def hint_to_find(
+    equation: Any,
+    conditions: Any,
+    domain: Any,
+    given: Mapping[str, Any],
+    sought: Mapping[str, Any],
+    unknowns: Any,
+    variable: Any,
+) -> str:
+    """The message for names that have no value, if there is one condition too many for each."""
+    names = {"unknowns": unknowns, "variable": variable}
+    try:
+        free = dict.fromkeys(free_names(equation, conditions, parameters={**given, **sought}, **names))
+        read_ends(domain, [*given, *sought], free)
+        system = read_system(equation, conditions, parameters=[*given, *sought, *free], **names)
+    except InputError:
+        return ""
+    order = len(system.states)
+    count = sum(order if isinstance(said, Periodic) else 1 for said in system.all_conditions)
+    if not free or count - order - len(sought) != len(free):
+        return ""
+    starts = ", ".join(f'"{name}": 1' for name in free)
+    spare = "is one condition" if len(free) == 1 else f"are {len(free)} conditions"
+    return (
+        f"No value is given for {' and '.join(free)}, and there {spare} to spare. To solve for it, give a start, as in"
+        f" find={{{starts}}}. Or else give a value in parameters, and remove a condition."
+    )
