@@ -14,11 +14,12 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import calculus
 from explorer.core.formulas.arguments import declared_names, parameter_values
 from explorer.core.formulas.evaluation import Program
+from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import brief, to_text
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.reading import read_formula
-from explorer.core.formulas.tree import Node, Variable
+from explorer.core.formulas.tree import Call, Node, Variable, find
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,8 +31,8 @@ class Formula:
 
     def __call__(self, *points: Any) -> Array:
         arrays, shape = broadcastable(self.variables, points)
-        if len(self._program) * math.prod(shape) > limits.FORMULA_WORK:
-            most = limits.FORMULA_WORK // len(self._program)
+        if self._cost * math.prod(shape) > limits.FORMULA_WORK:
+            most = limits.FORMULA_WORK // self._cost
             raise InputError(f"A formula this long takes at most {most} points at a time, not {math.prod(shape)}.")
         (result,) = self._program(*arrays)
         values = np.empty(shape, np.result_type(float, result))
@@ -41,6 +42,12 @@ class Formula:
     @cached_property
     def _program(self) -> Program:
         return Program([self.tree], [Variable(name) for name in self.variables])
+
+    @cached_property
+    def _cost(self) -> int:
+        """One special function alone may take all the points that any formula may."""
+        extra = sorted(FUNCTIONS[node.name].cost - 1 for node in find(Call, self.tree))
+        return len(self._program) + sum(extra[:-1])
 
     @cached_property
     def text(self) -> str:

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Container, Generator, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from explorer.core.errors import InputError
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import brief
+from explorer.core.formulas.removable.extrapolation import Limit
+from explorer.core.formulas.removable.parts import Part, find_parts
 from explorer.core.formulas.tree import (
     IMAGINARY,
     TWO,
@@ -26,6 +29,7 @@ from explorer.core.formulas.tree import (
     Reciprocal,
     Side,
     Sum,
+    Variable,
 )
 
 Operation = Callable[..., Any]
@@ -35,7 +39,8 @@ class Program:
     """Trees compiled to a list of NumPy operations. Shared parts are computed once, and constant parts in advance.
 
     `inputs` are the nodes, of any kind, whose values the caller supplies. A call returns one value a tree, not
-    broadcast: a constant tree gives a scalar, and a tree that is an input gives that very array.
+    broadcast: a constant tree gives a scalar, and a tree that is an input gives that very array. At and beside a
+    removable singularity, as that of sin(x)/x, the value is the limit, unless the program is `literal`.
 
     >>> from explorer.core.formulas.tree import Variable
     >>> x = Variable("x")
@@ -43,11 +48,13 @@ class Program:
     [array([3., 6.])]
     """
 
-    def __init__(self, trees: Sequence[Node], inputs: Sequence[Node]) -> None:
+    def __init__(self, trees: Sequence[Node], inputs: Sequence[Node], literal: bool = False) -> None:
         self._inputs = len(inputs)
         self._slots: list[Any] = [None] * len(inputs)  # the constants, with None for what a call fills in
         self._steps: list[tuple[Operation, tuple[int, ...], int, list[int]]] = []
         placed = {node: slot for slot, node in enumerate(inputs)}
+        has_variable = any(type(node) is Variable for node in inputs)
+        self._parts = find_parts(trees, placed) if has_variable and not literal else {}
         with np.errstate(all="ignore"):
             self._outputs = [self._place(tree, placed) for tree in trees]
         # Drop each array after its last use, so that a long formula needs no more memory than a short one.
@@ -96,6 +103,19 @@ class Program:
 
     def _compile(self, node: Node) -> Generator[Node, int, int]:
         """Yields each child that it needs, is sent that child's slot, and returns the node's slot."""
+        found = self._parts.pop(node, None)  # taken out, since the part's loss may hold the part itself
+        return self._with_limit(*found) if found else self._literally(node)
+
+    def _with_limit(self, part: Part, factors: Sequence[Node]) -> Generator[Node, int, int]:
+        arguments = [(yield from self._literally(part.tree))]
+        for child in (part.loss, *part.inputs):
+            arguments.append((yield child))
+        slot = self._emit(Limit(part, partial(Program, literal=True)), *arguments)
+        for factor in factors:
+            slot = self._emit(operator.mul, slot, (yield factor))
+        return slot
+
+    def _literally(self, node: Node) -> Generator[Node, int, int]:
         if isinstance(node, Number | Parameter) and node.value is not None:
             self._slots.append(np.float64(node.value))
             return len(self._slots) - 1

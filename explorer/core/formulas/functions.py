@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.formulas.tree import ONE, PI, TWO, ZERO, Node, Number, call
+
+_SLOW = 300
+_FACTORIAL = f"a whole order from 0 to {limits.FACTORIAL_ORDER}"
+_GEGENBAUER = (
+    f"a whole degree up to {limits.POLYNOMIAL_DEGREE} and -1/2 < alpha ≤ {limits.GEGENBAUER_INDEX}, or any degree up"
+    f" to {limits.FRACTIONAL_DEGREE} and alpha ≤ {limits.FRACTIONAL_DEGREE_INDEX}"
+)
+_MITTAG_LEFFLER = f"0 < alpha ≤ {limits.MITTAG_LEFFLER_ALPHA} and |beta| ≤ {limits.MITTAG_LEFFLER_BETA}"
 
 
 class Function(NamedTuple):
@@ -18,6 +27,8 @@ class Function(NamedTuple):
     latex: str = ""
     fewest: int = 1
     most: int = 1
+    cost: int = 1  # of a point at worst, counted in plain operations
+    orders: str = ""  # what the arguments before the last must be
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -29,14 +40,9 @@ def _airy(which: int) -> Callable[..., Any]:
     return lambda z: _special("airy")(z)[which]
 
 
-def _whole_order(name: str) -> Callable[..., Any]:
-    """SciPy would round a fractional order down, and its work grows with the order."""
-
-    def compute(n: Any, z: Any) -> Any:
-        valid = (n == np.floor(n)) & (n >= 0) & (n <= 170)
-        return np.where(valid, _special(name)(np.where(valid, n, 0).astype(int), z), np.nan)[()]
-
-    return compute
+def _own(module: str, name: str) -> Callable[..., Any]:
+    """The same for a function in the folder `special`."""
+    return lambda *arguments: getattr(import_module(f"explorer.core.formulas.special.{module}"), name)(*arguments)
 
 
 def _step(z: Any, at_zero: Any = 0.5) -> Any:
@@ -51,20 +57,46 @@ def _shifted(order: Node, by: int) -> Node:
     return Number(order.value + by) if isinstance(order, Number) else order + Number(by)
 
 
-def _bessel(name: str, scipy_name: str, below: int, above: int) -> Function:
+def _bessel(name: str, compute: Callable[..., Any], below: int, above: int) -> Function:
     """A Bessel function C, with 2 C'_ν = ±C_{ν−1} ± C_{ν+1}. This form has no division by z."""
 
     def slope(f: Node, order: Node, z: Node) -> Node:
         lower, upper = call(name, _shifted(order, -1), z), call(name, _shifted(order, 1), z)
         return ((lower if below > 0 else -lower) + (upper if above > 0 else -upper)) / TWO
 
-    return Function(_special(scipy_name), slope, name[-1].upper(), 2, 2)
+    return Function(compute, slope, name[-1].upper(), 2, 2, _SLOW)
 
 
 def _spherical_slope(f: Node, n: Node, z: Node) -> Node:
     lower, upper = call("sphericalj", _shifted(n, -1), z), call("sphericalj", _shifted(n, 1), z)
     below = call("where", n, n * lower, ZERO) if not isinstance(n, Number) else n * lower
     return (below - _shifted(n, 1) * upper) / (TWO * n + ONE)
+
+
+def _polygamma_slope(f: Node, n: Node, z: Node) -> Node:
+    return call("polygamma", _shifted(n, 1), z)
+
+
+def _lowered(name: str, n: Node, alpha: Node, z: Node) -> Node:
+    """The Gegenbauer function in the derivative. That of degree 0 is constant."""
+    lower = call(name, _shifted(n, -1), _shifted(alpha, 1), z)
+    return ZERO if n is ZERO else lower if isinstance(n, Number) else call("where", n, lower, ZERO)
+
+
+def _standard_slope(f: Node, n: Node, alpha: Node, z: Node) -> Node:
+    return TWO * alpha * _lowered("gegenbauerc", n, alpha, z)
+
+
+def _normalised_slope(f: Node, n: Node, alpha: Node, z: Node) -> Node:
+    return n * (n + TWO * alpha) / (TWO * alpha + ONE) * _lowered("gegenbauerg", n, alpha, z)
+
+
+def _mittag_leffler_slope(f: Node, alpha: Node, *rest: Node) -> Node:
+    """α E'(α, β) = E(α, α + β − 1) + (1 − β) E(α, α + β). This form has no division by z."""
+    beta, z = rest if rest[1:] else (ONE, *rest)
+    total = Number(alpha.value + beta.value) if isinstance(alpha, Number) and isinstance(beta, Number) else alpha + beta
+    lower, upper = (call("mittagleffler", alpha, b, z) for b in (alpha if beta is ONE else _shifted(total, -1), total))
+    return (lower - _shifted(beta, -1) * upper) / alpha
 
 
 def _sqrt(z: Node) -> Node:
@@ -120,14 +152,19 @@ FUNCTIONS: dict[str, Function] = {
     "erfcx": Function(_special("erfcx"), lambda f, z: TWO * z * f - TWO / _sqrt(PI)),
     "gamma": Function(_special("gamma"), lambda f, z: f * call("polygamma", ZERO, z), r"\Gamma"),
     "lgamma": Function(_special("gammaln"), lambda f, z: call("polygamma", ZERO, z)),
-    "polygamma": Function(_whole_order("polygamma"), lambda f, n, z: call("polygamma", _shifted(n, 1), z), "", 2, 2),
-    "besselj": _bessel("besselj", "jv", 1, -1),
-    "bessely": _bessel("bessely", "yv", 1, -1),
-    "besseli": _bessel("besseli", "iv", 1, 1),
-    "besselk": _bessel("besselk", "kv", -1, -1),
-    "sphericalj": Function(_whole_order("spherical_jn"), _spherical_slope, "j", 2, 2),
-    "airyai": Function(_airy(0), lambda f, z: call("airyaiprime", z), r"\operatorname{Ai}"),
-    "airyaiprime": Function(_airy(1), lambda f, z: z * call("airyai", z), r"\operatorname{Ai}'"),
-    "airybi": Function(_airy(2), lambda f, z: call("airybiprime", z), r"\operatorname{Bi}"),
-    "airybiprime": Function(_airy(3), lambda f, z: z * call("airybi", z), r"\operatorname{Bi}'"),
+    "polygamma": Function(_own("bounded", "polygamma"), _polygamma_slope, "", 2, 2, _SLOW, _FACTORIAL),
+    "besselj": _bessel("besselj", _special("jv"), 1, -1),
+    "bessely": _bessel("bessely", _own("bounded", "bessely"), 1, -1),
+    "besseli": _bessel("besseli", _special("iv"), 1, 1),
+    "besselk": _bessel("besselk", _special("kv"), -1, -1),
+    "sphericalj": Function(_own("bounded", "sphericalj"), _spherical_slope, "j", 2, 2, _SLOW, _FACTORIAL),
+    "airyai": Function(_airy(0), lambda f, z: call("airyaiprime", z), r"\operatorname{Ai}", cost=_SLOW),
+    "airyaiprime": Function(_airy(1), lambda f, z: z * call("airyai", z), r"\operatorname{Ai}'", cost=_SLOW),
+    "airybi": Function(_airy(2), lambda f, z: call("airybiprime", z), r"\operatorname{Bi}", cost=_SLOW),
+    "airybiprime": Function(_airy(3), lambda f, z: z * call("airybi", z), r"\operatorname{Bi}'", cost=_SLOW),
+    "gegenbauerc": Function(_own("bounded", "gegenbauerc"), _standard_slope, "C", 3, 3, 3 * _SLOW, _GEGENBAUER),
+    "gegenbauerg": Function(_own("bounded", "gegenbauerg"), _normalised_slope, "G", 3, 3, 3 * _SLOW, _GEGENBAUER),
+    "mittagleffler": Function(
+        _own("mittag_leffler", "mittag_leffler"), _mittag_leffler_slope, "E", 2, 3, 3 * _SLOW, _MITTAG_LEFFLER
+    ),
 }

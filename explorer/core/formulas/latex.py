@@ -140,6 +140,10 @@ class _Writer:
         symbol = FUNCTIONS[name].latex or rf"\operatorname{{{name}}}"
         if name.startswith(("bessel", "spherical")):
             symbol += f"_{{{arguments.pop(0)}}}"
+        elif name.startswith("gegenbauer"):
+            symbol += f"_{{{arguments.pop(0)}}}^{{({arguments.pop(0)})}}"
+        elif name == "mittagleffler":
+            symbol, arguments = f"{symbol}_{{{', '.join(arguments[:-1])}}}", arguments[-1:]
         return symbol + _bracketed(", ".join(arguments))
 
 

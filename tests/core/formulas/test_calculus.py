@@ -23,6 +23,8 @@ TRUTH |= {
     "log2(x)": lambda x: mp.log(x, 2),
     "lgamma(x)": mp.loggamma,
     "polygamma(1, x)": lambda x: mp.psi(1, x),
+    "mittagleffler(0.5, x)": lambda x: mp.exp(x**2) * mp.erfc(-x),
+    "gegenbauerc(7, 1.3, x) + gegenbauerg(3, 0, x)": lambda x: mp.gegenbauer(7, 1.3, x) + mp.chebyt(3, x),
     "erfcx(x)": lambda x: mp.exp(x**2) * mp.erfc(x),
     "airyaiprime(x)": lambda x: mp.airyai(x, 1),
     "airybiprime(x)": lambda x: mp.airybi(x, 1),

@@ -39,6 +39,11 @@ def test_ambiguities():
             formula(refused)
 
 
+def test_two_variables():
+    for row in table("Two variables"):
+        assert all(read_system(f"{text} = u_t", [], variables=("x", "t")).unknowns == ("u",) for text in row)
+
+
 def test_equations():
     for row in table("Equations"):
         assert all(read_system(f"{text} = 1", "u(0) = 1").unknowns == ("u",) for text in row)

@@ -1,13 +1,28 @@
 """The grammar's rules for functions and roots, with or without brackets."""
 
+import math
 from collections.abc import Callable
 
+from explorer.core.formulas.evaluation import evaluate
+from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.syntax import dialects, spellings
 from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.grammar import Grammar
 from explorer.core.formulas.syntax.spellings import Spelling
 from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
-from explorer.core.formulas.tree import Node, Number, Parameter, Power, Product, Unknown, Variable, call, varies
+from explorer.core.formulas.tree import (
+    Call,
+    Node,
+    Number,
+    Parameter,
+    Power,
+    Product,
+    Unknown,
+    Variable,
+    call,
+    scalars_in,
+    varies,
+)
 
 _AIRY = ("airyai", "airyaiprime", "airybi", "airybiprime")
 
@@ -40,6 +55,7 @@ class Parser(Grammar):
             if not function.fewest <= len(arguments) <= function.most:
                 raise self._miscount(token, function, len(arguments))
             node = function.build(*arguments)
+        self._check_orders(token, node)
         return node if exponent is None else Power(node, exponent)
 
     def _function_exponent(self, token: Token, function: Spelling) -> Node:
@@ -62,6 +78,17 @@ class Parser(Grammar):
             for comma in self.commas(opening):
                 if is_decimal_comma(*comma):
                     raise comma_error(self.source, *comma)
+
+    def _check_orders(self, token: Token, node: Node) -> None:
+        """Past its limits a special function has no value, which is not what a message should say of it."""
+        if not (isinstance(node, Call) and (function := FUNCTIONS[node.name]).orders):
+            return
+        orders = node.arguments[:-1]
+        if node.name == "mittagleffler" and any(map(varies, orders)):
+            raise self.error(f"{token.text} takes its constant orders first: {token.text}(alpha, beta, x).", token)
+        known = not (any(map(varies, orders)) or scalars_in(*orders))
+        if known and math.isnan(abs(evaluate(node.with_children([*orders, Number(0.5)])))):
+            raise self.error(f"{token.text} needs {function.orders}.", token)
 
     def _miscount(self, token: Token, function: Spelling, count: int) -> Exception:
         wanted = f"{function.fewest} to {function.most}" if function.most > function.fewest else str(function.most)

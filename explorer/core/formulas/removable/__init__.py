@@ -1,0 +1,1 @@
+"""Removable singularities: `parts` finds where a tree may have one, and `extrapolation` takes the limit."""
