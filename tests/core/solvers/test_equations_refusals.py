@@ -138,7 +138,7 @@ def test_work_can_be_cancelled():
         ("u = 1 + int(log(abs(x - s))*u(s), s, 0, 1)", [], {}, "singular kernel"),
         ("u = 1 + int(u(s)/sqrt(abs(x - s^2)), s, 0, 1)", [], {}, "singular kernel"),
         ("int(exp(x*s)*u(s), s, 0, 1) = x", [], {}, "first kind"),
-        ("u' = u(x - 1)", "u(0) = 1", {}, "delay"),
+        ("u' = u[x - 1]", "u(0) = 1", {}, "delay"),
         ("u' = u", "int(u(s), s, 0, u(0)) = 1", {}, "free boundary"),
         ("u' = u", "int(u(s), s, 0, 2) = 1", {}, "outside the domain"),
         ("u' = u", ZERO_ENDS, {}, "needs 1 condition, not 2"),

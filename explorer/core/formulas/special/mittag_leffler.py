@@ -55,7 +55,7 @@ def _inverted(alpha: float, beta: float, z: Any) -> Any:
     h = 2 * math.pi * _STRIP / (_DECAY + 3.3 * max(beta, 0) + 3 * mu)
     count = math.ceil(math.sqrt(1 + (_DECAY + 4 * max(alpha - beta, 0)) / mu) / h) + 2
     angles = np.angle(z) + 2 * math.pi * np.arange(-math.ceil(alpha / 2), math.ceil(alpha / 2) + 1)[:, None]
-    radius = np.abs(z) ** (1 / alpha)
+    radius = np.minimum(np.abs(z) ** (1 / alpha), 1e200)
     places = 1j * (1 - np.sqrt(radius / mu) * np.exp(0.5j * angles / alpha))  # the u of each pole
     poles = (np.abs(angles) < alpha * math.pi) & (places.imag < _STRIP)
     # Of two interlaced rules, each z takes the one whose nodes keep further from its poles.
