@@ -75,6 +75,11 @@ EIGENVALUES = 200  # in one call
 EIGEN_PIECES = 2000
 EIGEN_ENTRIES = 10**5  # in the eigenvectors of a mesh that is still halved for more digits
 EIGEN_VECTORS = 1600  # in the basis from which eigenvalues are drawn
+EVOLUTION_ORDER = 2  # in time
+EVOLUTION_CELLS = 100_000  # unknowns times pieces, summed over the slabs: 3 kB each
+EVOLUTION_PIECES = 2000  # times the unknowns, in one slab
+EVOLUTION_DEGREE = 200  # of a single polynomial
+EVOLUTION_WORK = 200 * 10**6  # in the units of SOLVE_WORK
 
 PROBLEM_FILE_BYTES = 2**20
 CSV_DEGREE = 2000  # of a matrix written as text

@@ -17,7 +17,7 @@ def checkpoint(fraction: float | None = None, partial: object = None) -> None:
     """Give the observer, if there is one, the chance to cancel. Call it in every loop that can run long.
 
     `fraction` is the share of the whole job that is done, and `partial` is an unfinished result fit to be drawn.
-    Only the outermost loop knows either, so the core passes neither.
+    Only the outermost loop knows either, so the core passes only the share of a march in time.
     """
     observer = _observer.get()
     if observer is not None:

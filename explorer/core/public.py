@@ -9,10 +9,12 @@ from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, opti
 from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
 from explorer.core.solvers.eigen import Spectrum, eigenvalues
 from explorer.core.solvers.equations import Solution, solve
+from explorer.core.solvers.fields.solution import FieldSolution
 from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
 
 __all__ = [
     "AccuracyWarning",
+    "FieldSolution",
     "Formula",
     "InputError",
     "OptimalMatrix",

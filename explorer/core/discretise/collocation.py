@@ -15,7 +15,7 @@ from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.integrals import Sampler, Value, chain
 from explorer.core.discretise.joints import join
-from explorer.core.discretise.matrix import Matrix, Numbers, next_states, random_columns
+from explorer.core.discretise.matrix import Matrix, Numbers, random_columns
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import jitter
 from explorer.core.errors import Undefined
@@ -30,6 +30,29 @@ def positive(peaks: Array) -> Array:
     if peaks.min() > 1e-250:
         return peaks
     return np.where(peaks > 1e-250, peaks, peaks.max() if peaks.max() > 1e-250 else 1.0)
+
+
+def column_sizes(operator: Operator, grid: Grid, sizes: Array | None) -> Array:
+    """The size expected of each entry of z, from that of each slot on each piece where that is known."""
+    slots, expected = grid.slots, operator.natural_sizes
+    if sizes is not None:
+        expected = np.maximum(sizes, positive(sizes.max(axis=0)[slots.values])[slots.unknown] * expected)
+    scaled = expected * np.abs(grid.units)
+    return np.concatenate([scaled.take(grid.element.slot_of_column, axis=1).ravel(), scaled[-1, slots.states]])
+
+
+def memory_rows(operator: Operator, grid: Grid, partials: list[Any], distant: dict[Node, Value]) -> Array | None:
+    """The `Matrix.memory`, from the partial derivatives of the equations and the Jacobians of their distant leaves."""
+    structure, x = operator.structure, grid.x
+    if not structure.has_memory:
+        return None
+    memory = np.zeros((x.size, len(structure.equations.trees), grid.n), operator.dtype)
+    for (e, leaf), partial in zip(structure.equations.entries, partials, strict=True):
+        if leaf in distant:
+            value, derivative = distant[leaf]
+            factors = np.broadcast_to(partial, x.shape).reshape(-1, 1)
+            memory[:, e] += chain(factors, np.arange(x.size), x.size, (value.reshape(-1, 1), derivative))
+    return memory.reshape(grid.pieces, -1, grid.n)
 
 
 class Collocation:
@@ -54,37 +77,28 @@ class Collocation:
     def scales(self, peaks: Array) -> Array:
         return self.operator.scales(peaks)
 
-    def column_sizes(self, sizes: Array | None) -> Array:
-        """The size expected of each entry of z, from that of each slot on each piece where that is known."""
-        grid, slots, expected = self.grid, self.grid.slots, self.operator.natural_sizes
-        if sizes is not None:
-            expected = np.maximum(sizes, positive(sizes.max(axis=0)[slots.values])[slots.unknown] * expected)
-        scaled = expected * np.abs(grid.units)
-        return np.concatenate([scaled.take(grid.element.slot_of_column, axis=1).ravel(), scaled[-1, slots.states]])
-
     def residual(self, z: Array) -> Array:
         sampler = self._sampler(z, False)
         equations = self._evaluated(self.operator.structure.equations.values, self._known(z, sampler)[0])
-        residual = self._stacked(z, self._conditions(z, sampler, False)[0], equations)
+        residual = self.grid.stacked(z, self._conditions(z, sampler, False)[0], equations)
         if self.joints:
             join(self.joints, self.grid, z, residual)
         return residual
 
     def linearise(self, z: Array, sizes: Array | None = None) -> "Linearisation":
         """At z. `sizes` has what is expected of each slot on each piece, by which the rows are scaled."""
-        grid, element, form = self.grid, self.grid.element, self.operator.structure.equations
+        grid, form = self.grid, self.operator.structure.equations
         sampler, count = self._sampler(z, True), len(form.trees)
         known, distant = self._known(z, sampler)
         outputs = self._evaluated(form.outputs, known)
         conditions, terms = self._conditions(z, sampler, True)
-        residual = self._stacked(z, conditions, outputs[:count])
+        residual = self.grid.stacked(z, conditions, outputs[:count])
 
         partials = self.operator.local_partials(grid.x.shape, outputs[count:])
-        nodal = element.size - element.states
-        blocks = np.empty((grid.pieces, element.size, element.size), z.dtype)
-        blocks[:, :nodal] = (partials / grid.units[:, None, None] @ element.by_node).reshape(grid.pieces, nodal, -1)
-        blocks[:, nodal:] = element.outflow
-        matrix = Matrix(self._rows(terms), blocks, grid.link, self._memory(outputs[count:], distant))
+        blocks = grid.jacobian_blocks(partials.astype(z.dtype, copy=False))
+        matrix = Matrix(
+            self._rows(terms), blocks, grid.link, memory_rows(self.operator, grid, outputs[count:], distant)
+        )
         if self.joints:
             matrix = join(self.joints, grid, z, residual, matrix)
         spend(matrix.cost)
@@ -113,17 +127,6 @@ class Collocation:
         beside, share = self.grid.neighbours
         pairs = zip(evaluate(known), evaluate(known | {self.operator.x: beside}), strict=True)
         return [here if here is there else here + share * (there - here) for here, there in pairs]
-
-    def _stacked(self, z: Array, conditions: Any, equations: list[Any]) -> Array:
-        grid, element = self.grid, self.grid.element
-        residual, nodal = np.empty(self.n, z.dtype), element.size - element.states
-        residual[: element.states] = conditions
-        rows = residual[element.states :].reshape(grid.pieces, -1)
-        for e, equation in enumerate(equations):
-            rows[:, e : nodal : len(equations)] = equation
-        following = z.take(next_states(grid.pieces, element.size, element.states))
-        rows[:, nodal:] = grid.blocks(z) @ element.outflow.T - grid.link * following
-        return residual
 
     def _conditions(self, z: Array, sampler: Sampler | None, jacobian: bool) -> tuple[Any, Terms]:
         if not self.operator.structure.has_affine_conditions:
@@ -155,18 +158,6 @@ class Collocation:
         for row, term in terms:
             rows[row] += term
         return rows
-
-    def _memory(self, partials: list[Any], distant: dict[Node, Value]) -> Array | None:
-        structure, x = self.operator.structure, self.grid.x
-        if not structure.has_memory:
-            return None
-        memory = np.zeros((x.size, len(structure.equations.trees), self.n), self.operator.dtype)
-        for (e, leaf), partial in zip(structure.equations.entries, partials, strict=True):
-            if leaf in distant:
-                value, derivative = distant[leaf]
-                factors = np.broadcast_to(partial, x.shape).reshape(-1, 1)
-                memory[:, e] += chain(factors, np.arange(x.size), x.size, (value.reshape(-1, 1), derivative))
-        return memory.reshape(self.grid.pieces, -1, self.n)
 
     def _sampler(self, z: Array, jacobian: bool) -> Sampler | None:
         if not (self.operator.kernels or self.operator.structure.distant):
@@ -227,7 +218,7 @@ class Linearisation:
 
     @cached_property
     def factors(self) -> Factors:
-        return Factors(self.matrix, self.collocation.column_sizes(self.sizes))
+        return Factors(self.matrix, column_sizes(self.collocation.operator, self.collocation.grid, self.sizes))
 
     def solve(self, r: Array) -> Array:
         return self.factors.solve(r)

@@ -9,7 +9,7 @@ node values. A *slot* is one derivative of one unknown.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -75,6 +75,11 @@ class Element:
     def chebyshev_at_points(self, terms: int) -> Array:
         """T_0 … T_{terms−1}, a row each, at the left end, the nodes and the right end."""
         return np.cos(np.arange(terms)[:, None] * self._angles)
+
+    @cached_property
+    def node_tails(self) -> Array:
+        """From values at the nodes to the last two Chebyshev coefficients of their interpolant, as columns."""
+        return np.linalg.inv(self.chebyshev_at_points(self.count)[:, 1:-1])[:, -2:]
 
     def _matrices(self, rule: Rule, t: Array) -> Array:
         orders = self.slots.orders

@@ -1,10 +1,13 @@
 """A mesh with one element on all its pieces: from the vector z of all blocks to values, tails and functions."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from explorer.core.checks import Array
 from explorer.core.discretise.element import Element, apply
-from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.matrix import Numbers, next_states
 from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate
 
 
@@ -58,19 +61,17 @@ class Grid:
         return Piecewise(self.edges, coefficients)
 
     def vector(self, function: Piecewise) -> Array:
-        """The z that stands for a function given on any mesh."""
+        """The z that stands for a function given on any mesh. Several sets of slots give a row each."""
         slots = self.element.slots
         if np.array_equal(function.edges, self.edges):
             values = function.coefficients @ self.element.chebyshev_at_points(function.coefficients.shape[2])
         else:
-            values = function.at(
-                np.concatenate([self.edges[:-1, None], self.x, self.edges[1:, None]], axis=1)
-            ).swapaxes(0, 1)
-        values *= self.units[:, :, None]
-        blocks = np.concatenate(
-            [values[:, slots.states, 0], values[:, slots.tops, 1:-1].reshape(self.pieces, -1)], axis=1
-        )
-        return np.concatenate([blocks.ravel(), values[-1, slots.states, -1]])
+            values = function.at(np.column_stack([self.edges[:-1], self.x, self.edges[1:]])).swapaxes(0, 1)
+        values = values.reshape(self.pieces, -1, len(slots.pairs), values.shape[2]).swapaxes(0, 1) * self._column_units
+        tops = values[:, :, slots.tops, 1:-1].reshape(len(values), self.pieces, -1)
+        blocks = np.concatenate([values[..., 0][:, :, slots.states], tops], axis=2).reshape(len(values), -1)
+        z = np.concatenate([blocks, values[:, -1, slots.states, -1]], axis=1)
+        return z if len(z) > 1 else z[0]
 
     def row(self, slot: int, place: float) -> Array:
         """The row that takes a slot's value at one point from z."""
@@ -84,6 +85,26 @@ class Grid:
             entries = chebyshev_values(t, element.terms)[0] @ element.to_chebyshev[slot]
         row[piece * element.size : (piece + 1) * element.size] = entries / self.units[piece, slot]
         return row
+
+    def jacobian_blocks(self, partials: Numbers) -> Numbers:
+        """The `Matrix.blocks` for ∂equation/∂slot, given as (…, pieces, nodes, equations, slots)."""
+        element, outer = self.element, partials.shape[:-3]
+        nodal, blocks = element.size - element.states, np.empty((*outer, element.size, element.size), partials.dtype)
+        blocks[..., :nodal, :] = (partials / self.units[:, None, None] @ element.by_node).reshape(*outer, nodal, -1)
+        blocks[..., nodal:, :] = element.outflow
+        return blocks
+
+    def stacked(self, z: Numbers, conditions: Any, equations: Sequence[Any]) -> Numbers:
+        """The residual at z, or at each row of it: the conditions, then each piece's equations and continuity."""
+        element, residual = self.element, np.empty_like(z)
+        residual[..., : element.states] = conditions
+        rows = residual[..., element.states :].reshape(*z.shape[:-1], self.pieces, -1)
+        nodal = element.size - element.states
+        for e, equation in enumerate(equations):
+            rows[..., e : nodal : len(equations)] = equation
+        following = z.take(next_states(self.pieces, element.size, element.states), axis=-1)
+        rows[..., nodal:] = self.blocks(z) @ element.outflow.T - self.link * following
+        return residual
 
     def equation_rows(self, r: Numbers) -> Numbers:
         """A view of the entries of a residual that belong to the equations, as (pieces, nodes × equations)."""

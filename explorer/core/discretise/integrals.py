@@ -107,7 +107,8 @@ class Sampler:
             2 + len(_TOWARD_LIMITS) * kernel.warped + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None)
         )
         nested = any(
-            not isinstance(leaf, Unknown) or leaf.at != kernel.body.variables[-1:] for leaf in kernel.body.leaves
+            not isinstance(leaf, Unknown) or leaf.point[0] is not kernel.body.variables[-1]
+            for leaf in kernel.body.leaves
         )
         width = self.element.size if self.element else 1
         per_row = len(self.rule[0]) * (len(edges) * (max(self.columns, 1) if nested else 1) + cuts * width)

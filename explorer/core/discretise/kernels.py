@@ -74,7 +74,8 @@ class Kernel:
 
 def study_kernels(model: Model) -> dict[Integral, Kernel]:
     kernels: dict[Integral, Kernel] = {}
-    x, given = model.system.variable, {p: value for p, value in model.scalars.items() if p is not EIGENVALUE}
+    ranges = tuple(zip(model.system.variables, model.domain, strict=True))
+    given = {p: value for p, value in model.scalars.items() if p is not EIGENVALUE}
 
     def study(form: Form, spans: Spans, argument: str) -> None:
         for leaf in form.leaves:
@@ -82,8 +83,8 @@ def study_kernels(model: Model) -> dict[Integral, Kernel]:
                 kernels[leaf] = kernel = _study(bind(leaf, given), spans, argument)
                 study(kernel.body, (*spans, (leaf.variable, (kernel.edges[0], kernel.edges[-1]))), argument)
 
-    study(model.structure.equations, ((x, model.domain[0]),), "equation")
-    study(model.structure.conditions, ((x, model.domain[0]),), "conditions")
+    study(model.structure.equations, ranges, "equation")
+    study(model.structure.conditions, ranges, "conditions")
     return kernels
 
 

@@ -27,7 +27,7 @@ class Operator:
         self.x, self.names, self.linear = model.system.variable, model.system.unknowns, self.structure.linear
         self.domain = a, b = model.domain[0]
         self.length = b - a
-        self.orders = tuple(u.order for u in model.system.highest)
+        self.orders = tuple(u.orders[0] for u in model.system.highest)
         self.slots = numbering(self.orders)
         self.local: dict[Node, int] = {u: self.slot(u) for u in self.structure.local}
         #: The slot and place of each point value in the conditions.
@@ -42,7 +42,12 @@ class Operator:
         return Operator(self.model.with_scalar(scalar, value))
 
     def slot(self, u: Unknown) -> int:
-        return self.slots.pairs.index((self.names.index(u.name), u.order))
+        return self.slots.pairs.index((self.names.index(u.name), u.orders[0]))
+
+    @property
+    def quantities(self) -> int:
+        """How many different values `slot` gives."""
+        return len(self.slots.pairs)
 
     def element(self, count: int, alpha: float, ends: str | None = None) -> Element:
         return element(self.orders, count, alpha, ends)
@@ -128,7 +133,7 @@ class Operator:
 
     def local_partials(self, shape: tuple[int, ...], entries: list[Any]) -> Numbers:
         """∂equation/∂slot as (*shape, equations, slots), from the partial derivatives of the equations' form."""
-        partials = np.zeros((*shape, len(self.names), len(self.slots.pairs)), np.result_type(float, *entries))
+        partials = np.zeros((*shape, len(self.names), self.quantities), np.result_type(float, *entries))
         for (row, leaf), partial in zip(self.structure.equations.entries, entries, strict=True):
             if leaf in self.local:
                 partials[..., row, self.local[leaf]] = partial

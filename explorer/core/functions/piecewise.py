@@ -84,6 +84,14 @@ class Piecewise:
         own = self.coefficients.shape[2]
         return self.coefficients[:, which] @ _sampling(terms or own)[:own]
 
+    def on(self, edges: Array, terms: int) -> "Piecewise":
+        """The same functions on another mesh, with so many terms."""
+        if terms >= self.coefficients.shape[2] and np.array_equal(edges, self.edges):
+            padding = [(0, 0), (0, 0), (0, terms - self.coefficients.shape[2])]
+            return Piecewise(edges, np.pad(self.coefficients, padding)) if padding[2][1] else self
+        t, transform = chebyshev_transform(terms)
+        return Piecewise(edges, self.at(spread(edges[:-1], edges[1:], t)).swapaxes(0, 1) @ transform.T)
+
     def joined(self, following: "Piecewise") -> "Piecewise":
         """With functions that start where these end."""
         edges = np.concatenate([self.edges, following.edges[1:]])

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core.checks import EPS, Array
+from explorer.core.checks import EPS, Array, Domain
+from explorer.core.functions.patchwork import Patchwork
 from explorer.core.functions.piecewise import Piecewise
 
 
@@ -41,6 +42,23 @@ class Answer:
     @property
     def relative_error(self) -> float:
         return float(self.relative_errors.max())
+
+
+@dataclass(frozen=True)
+class FieldAnswer:
+    """In two variables. The errors do not hold inside the `exceptions`: small boxes where the data are rough."""
+
+    function: Patchwork
+    sizes: Array
+    errors: Array
+    exceptions: tuple[tuple[Domain, Domain], ...] = ()
+    obstacle: str = ""  # why the errors are not smaller, if that is known
+
+    @property
+    def relative_errors(self) -> Array:
+        """An unknown that is only rounding is measured against the largest."""
+        largest = self.sizes.max()
+        return self.errors / np.maximum(np.where(self.sizes < 1e-13 * largest, largest, self.sizes), 1e-300)
 
 
 def side_by_side(functions: Sequence[Piecewise], which: Any) -> list[NDArray[Any]]:

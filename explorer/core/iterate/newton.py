@@ -20,8 +20,6 @@ class Jacobian(Protocol):
 
     def solve(self, r: Array) -> Array: ...
 
-    def apply(self, z: Array) -> Array: ...
-
     def rounding(self, z: Array) -> Array:
         """A few random samples of the rounding errors in the residual at z."""
 
@@ -80,7 +78,7 @@ class Iterate(Generic[D]):
 
 def solve_linear(equations: D, sizes: Array | None = None) -> Iterate[D]:
     """One LU, and one step of iterative refinement, which makes the error small in each row's own terms."""
-    jacobian = equations.linearise(np.zeros(equations.n), sizes)
+    jacobian: Any = equations.linearise(np.zeros(equations.n), sizes)  # an exact one, which can also `apply` itself
     data = -jacobian.residual[:, None]
     z = jacobian.solve(data)
     more = jacobian.solve(np.concatenate([data - jacobian.apply(z), jacobian.rounding(z[:, 0])], axis=1))
@@ -120,6 +118,46 @@ def newton(
                 history.append(float((left / (scales + 1e-300))[equations.unknowns].max()))
             noise = np.maximum(step.noise, np.where(trial.at_noise | vanished, np.maximum(left, vanished * peaks), 0))
             return Iterate(equations, z + trial.correction, step.jacobian, sizes, noise, tuple(history))
+    raise _failure()
+
+
+def simplified_newton(equations: D, z: Array, tol: float, jacobian: Jacobian | None = None) -> Iterate[D]:
+    """Newton's method with one Jacobian, which may be approximate, or from earlier equations. It is renewed once.
+
+    There is no damping: whoever calls this has a good start, and a shorter step to fall back on.
+    """
+    history: list[float] = []
+    renewals, taken, noise = 1 + (jacobian is not None), 0, None
+    for _ in range(30):
+        if jacobian is None:
+            jacobian, taken = equations.linearise(z), 0
+            residual = jacobian.residual
+        else:
+            residual = equations.residual(z)
+        step = jacobian.solve(-residual[:, None])[:, 0]
+        moved, sizes = np.abs(equations.values(np.array([step, z + step]))).max(axis=-1)
+        moved, scales = moved.max(axis=0), equations.scales(sizes.max(axis=0)) + 1e-300
+        length = float((moved / scales)[equations.controlled].max())
+        rate = length / history[-1] if taken else 0.5
+        if not rate < 0.3 and taken and noise is None and math.isfinite(length):
+            noise = np.abs(equations.values(jacobian.solve(jacobian.rounding(z)).T)).max(axis=(0, 1, 3))
+        allowed = tol * scales * (max(1 - rate, 0.1) / min(max(rate, 1e-6), 1))
+        if (
+            moved
+            <= (
+                allowed
+                if noise is None
+                else allowed + np.minimum(noise, 1e-6 * scales + noise * (sizes.max(axis=0) < 100 * noise))
+            )
+        )[equations.controlled].all():
+            found = 0 * moved if noise is None else np.minimum(noise, 10 * moved)
+            return Iterate(equations, z + step, jacobian, sizes, found, (*history, length))
+        if not math.isfinite(length) or (taken and rate > (0.4 if renewals else 0.7)):
+            if not (renewals and rate < 2):
+                break
+            renewals, jacobian = renewals - 1, None
+        z, taken = z + step if rate < 1 else z, taken + 1
+        history.append(length)
     raise _failure()
 
 

@@ -29,7 +29,7 @@ class Comparison(Generic[A_co]):
         return (self.missing, factor * self.error) < (other.missing, other.error)
 
 
-class Resolution(Protocol[A_co]):
+class Refinable(Protocol):
     """A problem solved on one mesh."""
 
     def tails(self) -> Array:
@@ -38,6 +38,10 @@ class Resolution(Protocol[A_co]):
     def refined(self, chosen: NDArray[np.bool_], depth: int) -> Self | None:
         """With these pieces cut, up to `depth` times toward their trouble. None if the mesh stays, or is full."""
 
+
+class Resolution(Protocol[A_co]):
+    """A problem solved so that its tails are small."""
+
     def compared(self) -> Comparison[A_co]:
         """With more nodes on the same mesh."""
 
@@ -45,7 +49,7 @@ class Resolution(Protocol[A_co]):
         """On a finer mesh, although the tails were small. None if there is no room."""
 
 
-R = TypeVar("R", bound=Resolution)
+R = TypeVar("R", bound=Refinable)
 
 
 def refine(resolution: R, tol: float) -> R:

@@ -70,11 +70,11 @@ class StepControl:
         if self.target == self.stop:
             self._stops.pop()
 
-    def review(self, most: int, where: Callable[[float], str]) -> None:
+    def review(self, most: int, where: Callable[[float], str], every: int = REVIEW) -> None:
         """Refuse as soon as the end is seen to be out of reach in `most` steps."""
         edges, steps = self.edges, len(self.edges) - 1
-        if steps % REVIEW or steps < 2 * REVIEW:
+        if steps % every or steps < 2 * every:
             return
-        recent, earlier = abs(edges[-1] - edges[-1 - REVIEW]), abs(edges[-1 - REVIEW] - edges[-1 - 2 * REVIEW])
-        if steps >= most or (recent < 1.5 * earlier and REVIEW * abs(self.end - self.x) / recent > 3 * most):
+        recent, earlier = abs(edges[-1] - edges[-1 - every]), abs(edges[-1 - every] - edges[-1 - 2 * every])
+        if steps >= most or (recent < 1.5 * earlier and every * abs(self.end - self.x) / recent > 3 * most):
             raise TooMuchWork(f"{steps} steps reached only {where(self.x)}")

@@ -1,6 +1,7 @@
-"""From the arguments of a call to a model in one variable, or to the reason why they pose none."""
+"""From the arguments of a call to a model, or to the reason why they pose none."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -34,11 +35,14 @@ def pose(
     if both := given.keys() & sought.keys():
         raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
     values = given | sought
+    names, intervals = _variables(domain, variable)
     try:
-        system = read_system(equation, conditions, parameters=values, unknowns=unknowns, variable=variable)
-        ends = read_ends(domain, values)
+        system = read_system(equation, conditions, parameters=values, unknowns=unknowns, **names)
+        ends = [read_ends(interval, values) for interval in intervals]
     except InputError as error:
-        if hint := hint_to_find(equation, conditions, domain, given, sought, unknowns, variable):
+        if len(intervals) == 1 and (
+            hint := hint_to_find(equation, conditions, intervals[0], given, sought, unknowns, names["variable"])
+        ):
             raise InputError(hint, argument=error.argument) from None
         raise
     for caution in system.cautions:
@@ -46,21 +50,51 @@ def pose(
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
-    if ends:
-        domain = tuple(evaluate(end, scalars) if isinstance(end, Node) else end for end in ends)
-    interval = _interval(domain, max(u.order for u in system.highest))
-    trees = ends and tuple(end if isinstance(end, Node) else Number(x) for end, x in zip(ends, interval, strict=True))
-    return prepared(Model(system, (interval,), scalars, trees or None, tuple(map(Parameter, sought))))
+    intervals = [
+        _interval(
+            tuple(evaluate(end, scalars) if isinstance(end, Node) else end for end in typed) if typed else given_ends,
+            order,
+        )
+        for typed, given_ends, order in zip(
+            ends, intervals, np.max([u.orders for u in system.highest], axis=0).tolist(), strict=True
+        )
+    ]
+    if len(intervals) > 1 and sought:
+        raise InputError("Constants can be found only in problems of one variable.", argument="find")
+    trees = ends[0] and tuple(
+        end if isinstance(end, Node) else Number(x) for end, x in zip(ends[0], intervals[0], strict=True)
+    )
+    return prepared(Model(system, tuple(intervals), scalars, trees or None, tuple(map(Parameter, sought))))
+
+
+def _variables(domain: Any, variable: Any) -> tuple[dict[str, Any], list[Any]]:
+    """What tells the reader of the variables, and the interval of each. A dictionary names them."""
+    if not isinstance(domain, Mapping):
+        return {"variable": variable}, [domain]
+    if len(domain) > 2:
+        raise InputError(f"{len(domain)} variables are out of scope: there may be one or two.", argument="domain")
+    if not domain or (variable is not None and list(domain) != [variable]):
+        raise checks.refusal("domain", domain, "the one place that names the variables, each with its interval")
+    if len(domain) == 1:
+        return {"variable": next(iter(domain))}, list(domain.values())
+    if any(
+        isinstance(end, float) and math.isinf(end)
+        for ends in domain.values()
+        if isinstance(ends, tuple | list)
+        for end in ends
+    ):
+        raise InputError("In two variables, an infinite interval is out of scope. Cut it off.", argument="domain")
+    return {"variables": tuple(domain)}, list(domain.values())
 
 
 @np.errstate(all="ignore")
 def prepared(typed: Model) -> Model:
-    """A typed model in one variable, checked and rewritten."""
+    """A typed model, checked and rewritten. In two variables, its solver counts the conditions."""
     _check_unknowns(typed.system)
     model = plain(typed)
     for argument, form in model.structure.constants.items():
         require_finite(argument, form.trees, form.values(model.scalars))
-    if len(model.system.conditions) != len(model.system.states):
+    if len(model.domain) == 1 and len(model.system.conditions) != len(model.system.states):
         raise _miscount(typed, model)
     _check_trees(model.structure)
     if any(value == 0 for scalar, value in typed.scalars.items() if scalar is not EIGENVALUE):
@@ -83,22 +117,24 @@ def _interval(domain: Any, order: int) -> Domain:
 def _check_unknowns(system: System) -> None:
     count = len(system.equations)
     used = {u.name for u in find(Unknown, *system.trees[:count])}
-    orders = {u.name: u.order for u in system.highest}
+    orders = {u.name: u.orders for u in system.highest}
     for name in orders:
         if name not in used:
             raise InputError(f"The unknown {name} appears in no equation.", argument="equation")
     for u in find(Unknown, *system.trees[count:], *(event.residual for event in system.events)):
-        if u.order > orders[u.name]:
-            raise InputError(
-                f"A condition holds {to_text(u)}, but the equations are of order {orders[u.name]} in {u.name}.",
-                argument="conditions" if u.at else "until",
-            )
+        for x, order, most in zip(u.variables, u.orders, orders[u.name], strict=True):
+            if order > most:
+                of = u.name if len(u.orders) == 1 else f"{x.name} for {u.name}"
+                raise InputError(
+                    f"A condition holds {to_text(u)}, but the equations are of order {most} in {of}.",
+                    argument="conditions" if u.at else "until",
+                )
     if count != len(orders):
         raise InputError(
             f"There must be one equation for each unknown, not {count} for {', '.join(orders) or 'none'}.",
             argument="equation",
         )
-    if (order := len(system.states)) > limits.SYSTEM_ORDER:
+    if (order := sum(u.orders[0] for u in system.highest)) > limits.SYSTEM_ORDER:
         raise InputError(
             f"The orders of all unknowns may add up to {limits.SYSTEM_ORDER}, not {order}.", argument="equation"
         )
@@ -141,7 +177,7 @@ def _check_trees(structure: Structure) -> None:
     if len(system.equations) != len(system.unknowns):
         raise InputError("Each unknown of a complex problem needs a complex equation.", argument="equation")
     _check_places(structure)
-    if structure.has_memory:
+    if structure.has_memory and len(system.variables) == 1:
         _check_first_kind(structure)
 
 
@@ -178,8 +214,10 @@ def _check_highest_derivatives(model: Model) -> None:
     partials = form({**dict.fromkeys(form.inputs, anything), **model.scalars, EIGENVALUE: anything})[1]
     live = [leaf for (_, leaf), partial in zip(form.entries, partials, strict=True) if np.ndim(partial) or partial]
     used = {(u.name, u.orders) for u in find(Unknown, *live)}
-    for u in model.system.highest:
-        if (u.name, u.orders) not in used:
+    highest = {u.name: u.orders for u in model.system.highest}
+    for u in find(Unknown, *form.leaves):
+        axes = [k for k, top in enumerate(highest[u.name]) if u.orders[k] == top and (top or len(u.orders) == 1)]
+        if any(all(orders[k] < u.orders[k] for name, orders in used if name == u.name) for k in axes):
             raise InputError(
                 f"With these parameters {to_text(u)} is multiplied by 0, which changes the kind of the problem. Give"
                 " its factor a small value instead of 0, or remove the term.",

@@ -33,7 +33,9 @@ class Structure:
     def __init__(self, system: System, whole: tuple[tuple[Parameter, float], ...] = ()) -> None:
         self.system, count = system, len(system.equations)
         trees = [bind(tree, dict(whole)) for tree in system.trees] if whole else system.trees
-        self.equations, self.conditions = Form(trees[:count], system.variables), Form(trees[count:])
+        # In two variables, a condition holds along a line.
+        along = system.variables if len(system.variables) > 1 else ()
+        self.equations, self.conditions = Form(trees[:count], system.variables), Form(trees[count:], along)
         #: For each node, whether it is free of the unknowns, affine in them or nonlinear.
         self.degrees = degrees(trees, is_unknown)
         #: The place and the conditions of each interface.

@@ -14,9 +14,11 @@ from explorer.core.model.rewrites.flux import fluxes
 from explorer.core.model.rewrites.free_ends import free_ends
 from explorer.core.model.rewrites.interfaces import interfaces
 from explorer.core.model.rewrites.mean import balanced
+from explorer.core.model.rewrites.on_boundary import on_boundary
 from explorer.core.model.rewrites.periodic import periodic
 
 REWRITES: tuple[Callable[[Model], Model], ...] = (
+    on_boundary,
     fluxes,
     periodic,
     interfaces,

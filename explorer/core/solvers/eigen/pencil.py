@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
 from explorer.core.diagnose.conditioning import SINGULAR, conditioning
-from explorer.core.discretise.collocation import Collocation
+from explorer.core.discretise.collocation import Collocation, column_sizes
 from explorer.core.discretise.element import Element
 from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
@@ -67,7 +67,7 @@ class Pencil:
         B = B.scaled(np.full(grid.n, -1.0))
         logarithm = gauge.on(grid) if gauge else np.zeros(grid.n)
         (self.A, self.B), self.gauge = gauged([fixed.matrix, B], logarithm), np.exp(logarithm)
-        self.sizes = equations.column_sizes(None)
+        self.sizes = column_sizes(equations.operator, equations.grid, None)
         if not any(part.any() for part in self.B.parts):
             raise InputError("lambda must multiply an unknown, but here its factor is zero.", argument="equation")
 

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 
 from explorer.core.checks import Array
 from explorer.core.discretise.operator import Operator
-from explorer.core.solvers.equations.solution import Solution, number_latex, typeset
+from explorer.core.model.typesetting import number_latex, typeset
+from explorer.core.solvers.equations.solution import Solution
 
 _SHOWN = 8
 

@@ -22,6 +22,7 @@ from explorer.core.solvers.equations.extinction import in_the_limit
 from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution, warn_if_short
 from explorer.core.solvers.equations.starts import Guess, guessed, starts
+from explorer.core.solvers.fields.driver import TOL, solve_field
 from explorer.core.solvers.initial.marching import march
 
 
@@ -38,7 +39,7 @@ def solve(
     n: int | None = None,
     alpha: float = 0.5,
     tol: float | None = None,
-) -> Solution:
+) -> Any:
     """Solve differential, integral or integro-differential equations typed as text.
 
     On each piece the unknown is the highest derivative u^(m) at the Gegenbauer nodes for `alpha`. The others follow
@@ -48,7 +49,9 @@ def solve(
         equation: One equation, or a list for a system. An integral is written `int(body, s, a, b)`.
         conditions: As many as the orders add up to. They may be nonlinear, interior or integrals, or read
             "periodic" or "u bounded at 0". Jump conditions, such as "u(1+) - u(1-) = 2", come on top of those.
-        domain: The interval (a, b). An end may be a formula in the parameters and in what is to be found.
+        domain: The interval (a, b). An end may be a formula in the parameters and in what is to be found. For a
+            partial differential equation it is a dictionary such as {"x": (0, 1), "t": (0, 2)}, in the order of the
+            arguments, and the answer is a `FieldSolution`.
         guess: Where Newton's method starts: text, a number, a callable or an earlier solution; for a system, a list
             or a dict of them.
         parameters: The value of each other name in the text.
@@ -57,7 +60,7 @@ def solve(
         n: None for adaptive pieces. A number gives u^(m) as one polynomial of degree n, through n + 1 nodes.
         alpha: The Gegenbauer parameter of the nodes.
         tol: The error wanted, relative to the size of each unknown. Missing it gives an `AccuracyWarning`. None means
-            1e-12, and with a given `n` a warning only if no digit is correct.
+            1e-12, or 1e-10 in two variables, and with a given `n` a warning only if no digit is correct.
 
     Raises:
         InputError: The problem is mistyped, has the wrong number of conditions, or is out of scope.
@@ -72,6 +75,8 @@ def solve(
         raise InputError(
             "lambda has no value. Give it one in parameters, or call eigenvalues to find it.", argument="parameters"
         )
+    if len(model.domain) > 1:
+        return solve_field(model, guess, Settings.read(alpha, tol, n, TOL))
     settings = Settings.read(alpha, tol, n)
     with np.errstate(all="ignore"), Budget():
         operator, given = Operator(model), guessed(model, guess)

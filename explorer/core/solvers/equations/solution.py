@@ -21,8 +21,9 @@ from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Parameter
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
-from explorer.core.model.model import Model, Scalars
+from explorer.core.model.model import Scalars
 from explorer.core.model.settings import Settings
+from explorer.core.model.typesetting import number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
 
 _BATCH = 2**15
@@ -156,23 +157,6 @@ def warn_if_short(solution: Solution, settings: Settings, starts: Scalars) -> No
             f"The error of {name} is about {error:.1e}, or {relative:.1e} of its size, which {shortfall}."
             f" {settings.advice()}"
         )
-
-
-def typeset(model: Model, *results: str) -> str:
-    """A typed problem and some more lines, as display mathematics."""
-    system = model.system
-    a, b = (number_latex(end) for end in model.domain[0])
-    lines = [relation.latex for relation in system.equations]
-    lines.append(r", \quad ".join([*(said.latex for said in system.all_conditions), rf"\text{{on }} [{a}, {b}]"]))
-    return r"$$\begin{aligned}" + r" \\ ".join("&" + line for line in (*lines, *results)) + r"\end{aligned}$$"
-
-
-def number_latex(value: complex, digits: int = 10) -> str:
-    if value.imag:
-        sign = "-" if value.imag < 0 else "+"
-        return rf"{number_latex(value.real, digits)} {sign} {number_latex(abs(value.imag), digits)}\,i"
-    mantissa, _, exponent = f"{value.real:.{digits}g}".partition("e")
-    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
 def _batches(x: Array, size: int) -> list[Array]:

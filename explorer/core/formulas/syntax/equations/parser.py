@@ -39,7 +39,7 @@ LAPLACIAN_NAMES = ("laplacian", "Laplacian")
 DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES)
 _ALSO_COEFFICIENTS = {"gamma": "Gamma", "Ai": "airyai", "ai": "airyai", "Bi": "airybi", "bi": "airybi"}
 DELTA_NAMES = ("delta", "dirac", "Dirac", "DiracDelta")
-_TIMES = ("t", "time", "tau")
+TIMES = ("t", "time", "tau")
 _CURVILINEAR = ("r", "R", "rho", "theta", "phi")
 
 
@@ -60,7 +60,7 @@ class Setting:
     @property
     def space(self) -> tuple[Variable, ...]:
         """The variables that are not time. A single variable counts as space, whatever its name."""
-        time = next((x for x in map(Variable, _TIMES) if x in self.variables), None)
+        time = next((x for x in map(Variable, TIMES) if x in self.variables), None)
         return tuple(x for x in self.variables if x is not time) or self.variables
 
 

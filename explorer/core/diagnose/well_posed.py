@@ -1,0 +1,79 @@
+"""Whether a time-dependent problem is well-posed, from its coefficients frozen at single points.
+
+For a growth rate σ, solutions exp(σt + κx) have the characteristic roots κ. Let σ grow. If a root that grows with it is
+imaginary, ever shorter waves grow ever faster. Otherwise each root that decays away from an end needs a condition there.
+"""
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.discretise.evolution import EvolutionOperator
+from explorer.core.discretise.layers import characteristic_roots
+from explorer.core.discretise.matrix import Numbers
+from explorer.core.errors import SolveError
+from explorer.core.formulas.tree import Unknown, find
+
+_DIRECTIONS = np.exp(1j * np.radians(np.linspace(0, 75, 31)))  # of σ
+
+
+class IllPosed(SolveError):
+    """No solution depends continuously on the data."""
+
+
+def spatial_roots(operator: EvolutionOperator, partials: Array, rates: Numbers) -> Numbers:
+    """κ as (rates, points, roots), the least first, from ∂equation/∂slot as (points, equations, orders in t, slots)."""
+    pencil = np.einsum("rl,pels->rpes", rates[:, None] ** np.arange(operator.levels), partials)
+    roots = characteristic_roots(operator.slots, pencil.reshape(-1, *pencil.shape[2:])).reshape(*pencil.shape[:2], -1)
+    return np.take_along_axis(roots, np.abs(roots).argsort(axis=2), axis=2)
+
+
+def require_well_posed(
+    operator: EvolutionOperator, x: Array, partials: Array, t: float, direction: int, thorough: bool
+) -> None:
+    """At the ascending points x, at the time t. Unless `thorough`, only real σ are tried."""
+    if not operator.slots.states.size:
+        return
+    rates = (_DIRECTIONS if thorough else _DIRECTIONS[:1]) * direction / (operator.span[1] - operator.span[0])
+    slower, roots = np.split(spatial_roots(operator, partials, np.concatenate([1e9 * rates, 1e12 * rates])), 2)
+    fast = np.abs(roots) > 2 * np.abs(slower)
+    # Where a leading coefficient is all but zero, as outside a porous medium's front, its sign is an accident.
+    reach = np.abs(roots[0, :, -1])
+    fast &= (reach < 1e3 * reach[reach > 0].min(initial=np.inf))[:, None]
+    waves = fast & (np.abs(roots.real) < 0.03 * np.abs(roots)) & (np.abs(slower.real) < 0.03 * np.abs(slower))
+    if waves.any():
+        place = operator.where(x[waves.any(axis=(0, 2)).argmax()])
+        onset = "" if thorough else f" from about {operator.when(t)}"
+        raise IllPosed(
+            f"The problem is ill-posed{onset}: near {place}, ever shorter waves grow ever faster, as when heat is"
+            " followed backwards. Check the sign of the highest derivative, and at which end of the time the data"
+            " are given."
+        )
+    signs = np.sign(roots[0].real) * fast[0]
+    _require_conditions(operator, signs[0], signs[-1], "" if thorough else f" from about {operator.when(t)}")
+
+
+def _require_conditions(operator: EvolutionOperator, left: Array, right: Array, onset: str) -> None:
+    """The signs of the real parts of the fast roots at both ends, with 0 for the others."""
+    points = operator.points
+    places = [
+        {points[u][1] if u in points else None for u in find(Unknown, tree)}
+        for tree in operator.structure.conditions.trees
+    ]
+    counts = []
+    for end, inward in zip(operator.domain, (-left, right), strict=True):
+        own = sum(each == {end} for each in places)
+        shared = sum(len(each) > 1 or not each <= set(operator.domain) for each in places)
+        counts.append((end, int((inward > 0).sum()), int((inward == 0).sum()), own, shared))
+    for end, needed, _, own, shared in counts:
+        if own + shared < needed:
+            raise IllPosed(
+                f"The problem is ill-posed{onset}: it needs {needed} condition{'s' * (needed > 1)} at"
+                f" {operator.where(end)}, where information flows in, and has {own or 'none'} there. A condition at"
+                " an outflow end cannot be met."
+            )
+    for end, needed, neutral, own, _ in counts:
+        if own > needed + neutral:
+            raise IllPosed(
+                f"The problem is ill-posed{onset}: {operator.where(end)} is an outflow end, which can take"
+                f" {needed + neutral or 'no'} condition{'s' * (needed + neutral != 1)}, and has {own}."
+            )

@@ -1,0 +1,91 @@
+"""A model in space and time as an operator. Its first variable is x, and its conditions are those at fixed x."""
+
+from functools import cached_property
+
+import numpy as np
+
+from explorer.core.checks import Array
+from explorer.core.discretise.operator import Operator
+from explorer.core.formulas.shape import free_variables, known_parts
+from explorer.core.formulas.tree import Node, Parameter, Unknown, Variable, bind, substitute
+from explorer.core.functions.features import Features, find_features, landmarks_along
+from explorer.core.functions.piecewise import merged
+from explorer.core.model.model import Model
+
+_HELD = Parameter("the other variable")
+_SHARES = np.array([0.0731, 0.4871, 0.9137])
+
+
+class EvolutionOperator(Operator):
+    """The slots of the values come first, then those of their first time derivative, then those of the second."""
+
+    def __init__(self, model: Model) -> None:
+        self.t, self.span = model.system.variables[1], model.domain[1]
+        self.time_orders = np.array([u.orders[1] for u in model.system.highest])
+        self.levels = 1 + int(self.time_orders.max())
+        super().__init__(model)
+
+    def slot(self, u: Unknown) -> int:
+        return super().slot(u) + u.orders[1] * len(self.slots.pairs)
+
+    @property
+    def quantities(self) -> int:
+        return self.levels * len(self.slots.pairs)
+
+    def when(self, t: float) -> str:
+        digits = 6 + max(0, int(np.log10(max(abs(t) / (self.span[1] - self.span[0]), 1))))
+        return f"{self.t.name} = {t:.{digits}g}"
+
+    @cached_property
+    def features(self) -> Features:
+        """Of the formulas in x alone. The places of the conditions are edges too."""
+        sections = [part for kernel in self.kernels.values() for part in kernel.sections]
+        parts = known_parts([*self.structure.equations.trees, *sections], [self.t])
+        found = find_features(parts, self.x, self.domain, self.scalars)
+        return Features(found.breaks, merged(found.edges, np.array(self.places)))
+
+    @cached_property
+    def time_features(self) -> Features:
+        """The breaks of the formulas in t alone. The edges also follow those in both variables, along some lines."""
+        parts = known_parts(self.structure.equations.trees + self.structure.conditions.trees, [self.x])
+        found = find_features(parts, self.t, self.span, self.scalars)
+        edges = found.edges
+        for x in self._lines(self.x, self.domain):
+            edges = _no_coarser(edges, self._section(self.t, self.span, x))
+        return Features(found.breaks, edges)
+
+    def following_sources(self, edges: Array, start: float, end: float) -> Array:
+        """The mesh, cut where it could step over a formula in both variables between these times."""
+        for t in (start + (end - start) * _SHARES).tolist() if self._has_steep_sources else ():
+            edges = _no_coarser(edges, self._section(self.x, self.domain, t))
+        return edges
+
+    @cached_property
+    def _mixed(self) -> list[Node]:
+        return [part for part in self.structure.coefficients if len(free_variables(part)) > 1]
+
+    @cached_property
+    def _has_steep_sources(self) -> bool:
+        return any(len(self._section(self.x, self.domain, t)) > 5 for t in self._lines(self.t, self.span))
+
+    def _lines(self, variable: Variable, domain: tuple[float, float]) -> list[float]:
+        """Some values of one variable, among them the centres of pulses."""
+        a, b = domain
+        centres = []
+        for part in self._mixed:
+            other = self.t if variable is self.x else self.x
+            crowd = landmarks_along(bind(part, self.scalars), variable, domain, [other]).crowd
+            close = crowd[1:][np.diff(crowd) < 1e-9 * (b - a)]
+            centres += close[np.diff(close, prepend=-np.inf) > 1e-6 * (b - a)].tolist()
+        return [*(a + (b - a) * _SHARES).tolist(), *centres[:16]] if self._mixed else []
+
+    def _section(self, along: Variable, domain: tuple[float, float], held: float) -> Array:
+        parts = [substitute(part, {self.t if along is self.x else self.x: _HELD}) for part in self._mixed]
+        return find_features(parts, along, domain, {**self.scalars, _HELD: held}).edges
+
+
+def _no_coarser(edges: Array, wanted: Array) -> Array:
+    """The edges, with those of each wanted piece that is far narrower than the piece around it."""
+    widths = np.diff(wanted)
+    narrow = 2.5 * widths < np.diff(edges)[edges[1:-1].searchsorted(wanted[:-1] + widths / 2)]
+    return merged(edges, np.union1d(wanted[:-1][narrow], wanted[1:][narrow])) if narrow.any() else edges

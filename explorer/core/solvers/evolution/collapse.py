@@ -1,0 +1,83 @@
+"""Why the steps of a time-dependent problem shrink to nothing: a blow-up, a shock, or something else."""
+
+import numpy as np
+
+from explorer.core.diagnose.breakdown import BlowUp
+from explorer.core.discretise.evolution import EvolutionOperator
+from explorer.core.errors import NoConvergence, SolveError, Undefined
+from explorer.core.functions.piecewise import Piecewise
+
+STEEP = 300.0  # the growth of a slope after which a shock counts as certain
+
+
+class Watch:
+    """The size and the steepest slope of each unknown, at the end of every slab."""
+
+    def __init__(self, operator: EvolutionOperator, start: float) -> None:
+        self.operator, self.start = operator, start
+        self.times: list[float] = []
+        self.sizes: list[np.ndarray] = []
+        self.slopes: list[float] = []
+        # Nothing spreads a front if no unknown is of a higher order in x than in t.
+        self._can_shock = not operator.linear and max(operator.orders) <= operator.levels - 1
+        self._place = 0.0
+
+    def record(self, t: float, state: Piecewise) -> None:
+        slots = self.operator.slots
+        samples = np.abs(state.samples(slice(len(slots.pairs))))
+        self.times.append(t)
+        self.sizes.append(samples[:, slots.values].max(axis=(0, 2)))
+        tops = slots.tops[slots.derivative[slots.tops] > 0]
+        if self._can_shock and tops.size:
+            slopes = (samples[:, tops] / (np.max(self.sizes, axis=0)[slots.unknown[tops], None] + 1e-300)).max(axis=1)
+            self.slopes.append(float(slopes.max()))
+            self._place = float(state.sample_points().flat[slopes.argmax()])
+            self._refuse_shock()
+        if self.sizes[-1].max() > 1e250:
+            raise BlowUp(
+                f"The solution grows beyond the range of floating-point numbers near {self.operator.when(t)}. End the"
+                " time before that."
+            )
+        if len(self.times) > 12 and abs(t - self.times[-12]) < 1e-7 * abs(t - self.start) and self._rising(1.02):
+            raise self.cause(None)
+
+    def _refuse_shock(self) -> None:
+        """Before a shock, the reciprocal of the slope falls along a straight line."""
+        if len(self.slopes) < 12 or self.slopes[-1] < STEEP * min(self.slopes) or self._rising(1.5):
+            return
+        t, w = np.array(self.times[-9::4]), 1 / np.array(self.slopes[-9::4])
+        earlier, latest = t[1:] - w[1:] * np.diff(t) / np.diff(w)
+        if (
+            (np.diff(w) < 0).all()
+            and abs(latest - earlier) < 0.1 * abs(t[2] - t[0])
+            and self.operator.span[0] <= latest <= self.operator.span[1]
+        ):
+            when = self.operator.when(float(f"{latest:.4g}") if abs(latest) < 10 * abs(latest - self.start) else latest)
+            raise SolveError(
+                f"A shock forms at about {when}, near {self.operator.where(round(self._place / self.operator.length, 4) * self.operator.length + 0)}: the slope becomes"
+                " infinite there. End the time before that, or add a small viscosity."
+            )
+
+    def _rising(self, factor: float) -> bool:
+        sizes = np.array(self.sizes)
+        return len(sizes) > 12 and bool((sizes[-1] > factor * sizes[:-12].max(axis=0)).any())
+
+    def cause(self, failure: NoConvergence | None) -> SolveError:
+        operator = self.operator
+        when = operator.when(self.times[-1] if self.times else self.start)
+        if self._rising(1.02):
+            k = int(np.argmax(self.sizes[-1] / (self.sizes[-13] + 1e-300)))
+            return BlowUp(
+                f"The solution blows up near {when}, where {operator.names[k]} has reached {self.sizes[-1][k]:.3g}. End"
+                " the time before that."
+            )
+        if not self.times:
+            cause = f"{failure}" if failure else "The first step cannot be resolved"
+            return SolveError(
+                f"No solution could be started from {when}. {cause}. Check that the equations give the time derivatives"
+                " there, and that the conditions can be met."
+            )
+        cause = (
+            f"{failure}" if isinstance(failure, Undefined) else "A derivative seems to blow up or stop being real there"
+        )
+        return SolveError(f"The solution cannot be continued beyond {when}. {cause}. End the time before that.")

@@ -1,0 +1,70 @@
+"""A model in two variables: choose its solver, and judge the answer."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from explorer.core import checks
+from explorer.core.budget import Budget
+from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.functions.patchwork import Patchwork
+from explorer.core.iterate.answer import FieldAnswer, distance
+from explorer.core.model.model import Model
+from explorer.core.model.rewrites.exchange import exchanged
+from explorer.core.model.settings import Settings
+from explorer.core.model.time import time_axis
+from explorer.core.solvers.evolution.driver import EvolutionSolver
+from explorer.core.solvers.fields.solution import FieldSolution
+
+TOL = 1e-10
+
+
+class FieldSolver(Protocol):
+    """Made from a plain model and a guess, which it checks."""
+
+    method: str
+    most_degree: int
+    allowance: int
+
+    def adaptive(self, settings: Settings) -> FieldAnswer: ...
+
+    def one_polynomial(self, n: int, alpha: float, reference: FieldAnswer) -> Patchwork: ...
+
+
+@np.errstate(all="ignore")
+def solve_field(model: Model, guess: Any, settings: Settings) -> FieldSolution:
+    if (axis := time_axis(model)) is None:
+        raise InputError("Two variables in space are out of scope. Name the time t.", argument="domain")
+    model = exchanged(model) if axis == 0 else model
+    solver: FieldSolver = EvolutionSolver(model, guess)
+    n = None if settings.n is None else checks.integer("n", settings.n, 1, solver.most_degree)
+    with Budget(solver.allowance):
+        reference = solver.adaptive(settings if n is None else Settings(0.5, min(settings.tol, TOL)))
+
+    @np.errstate(all="ignore")
+    def with_degree(n: Any, alpha: float) -> FieldAnswer:
+        with Budget(solver.allowance):
+            function = solver.one_polynomial(checks.integer("n", n, 1, solver.most_degree), alpha, reference)
+        return FieldAnswer(
+            function, reference.sizes, _gaps(function, reference) + reference.errors, reference.exceptions
+        )
+
+    answer = reference if n is None else with_degree(n, settings.alpha)
+    solution = FieldSolution(model, answer, solver.method if n is None else "one polynomial", with_degree)
+    name, relative = solution.least_accurate()
+    if shortfall := settings.shortfall(relative):
+        warn_accuracy(
+            f"The error of {name} is about {solution.error_estimates[name]:.1e}, or {relative:.1e} of its size, which"
+            f" {shortfall}. {answer.obstacle or settings.advice()}"
+        )
+    return solution
+
+
+def _gaps(function: Patchwork, reference: FieldAnswer) -> Any:
+    """The largest differences, along lines that avoid the reference's exceptions."""
+    edges = reference.function.edges
+    lines = np.union1d(np.linspace(edges[0], edges[-1], 41), np.append(edges, edges[:-1] + np.diff(edges) / 3))
+    for _, (low, high) in reference.exceptions:
+        lines = lines[(lines < low) | (lines > high)]
+    sections = ((function.section(y), reference.function.section(y)) for y in lines.tolist())
+    return np.max([distance(*pair, slice(None)).max(axis=0) for pair in sections], axis=0)
