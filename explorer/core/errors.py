@@ -45,7 +45,7 @@ def warn_accuracy(message: str) -> None:
         collected.append(message)
         return
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("explorer.core"):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("explorer.core", "numpy.")):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 

@@ -1,7 +1,7 @@
 """Whether a time-dependent problem is well-posed, from its coefficients frozen at single points.
 
 For a growth rate σ, solutions exp(σt + κx) have the characteristic roots κ. Let σ grow. If a root that grows with it is
-imaginary, ever shorter waves grow ever faster. Otherwise each root that decays away from an end needs a condition there.
+imaginary, ever shorter waves grow ever faster. Otherwise each root that decays from an end needs a condition there.
 """
 
 import numpy as np

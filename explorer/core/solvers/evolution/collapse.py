@@ -53,9 +53,10 @@ class Watch:
             and self.operator.span[0] <= latest <= self.operator.span[1]
         ):
             when = self.operator.when(float(f"{latest:.4g}") if abs(latest) < 10 * abs(latest - self.start) else latest)
+            place = self.operator.where(round(self._place / self.operator.length, 4) * self.operator.length + 0)
             raise SolveError(
-                f"A shock forms at about {when}, near {self.operator.where(round(self._place / self.operator.length, 4) * self.operator.length + 0)}: the slope becomes"
-                " infinite there. End the time before that, or add a small viscosity."
+                f"A shock forms at about {when}, near {place}: the slope becomes infinite there. End the time before"
+                " that, or add a small viscosity."
             )
 
     def _rising(self, factor: float) -> bool:

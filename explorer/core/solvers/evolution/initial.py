@@ -63,8 +63,8 @@ def _parted(system: System) -> tuple[System, Form]:
         if not plain or find(Integral, tree) or degrees([tree], is_unknown)[tree] == NONLINEAR:
             example = to_text(Unknown(system.unknowns[0], (x, t), (0, 0), (x, Number(0))))
             raise InputError(
-                f"{condition.text!r} is no initial condition that can be used. Give the values along all of {x.name}, as"
-                f" in {example} = sin({x.name}).",
+                f"{condition.text!r} is no initial condition that can be used. Give the values along all of {x.name},"
+                f" as in {example} = sin({x.name}).",
                 argument="conditions",
             )
     return replace(system, conditions=boundary), Form([condition.residual for condition in initial], [x])
@@ -96,15 +96,15 @@ def _check_initial(system: System, initial: Form, start: float) -> None:
     )
     if missing := [to_text(u) for key, u in wanted.items() if key not in given]:
         raise InputError(
-            f"The initial {'values' if missing[1:] else 'value'} {' and '.join(missing)} {'are' if missing[1:] else 'is'}"
-            f" missing. An unknown needs as many as its order in {t.name}.",
+            f"An initial value is missing: give {' and '.join(missing)}. An unknown needs as many as its order in"
+            f" {t.name}.",
             argument="conditions",
         )
     if spare := [u for key, u in given.items() if key not in wanted]:
         order = system.highest[system.unknowns.index(spare[0].name)].orders[1]
         raise InputError(
-            f"{to_text(spare[0])} follows from the equations, which are of order {order} in {t.name} for {spare[0].name}."
-            " Remove its condition.",
+            f"{to_text(spare[0])} follows from the equations, which are of order {order} in {t.name} for"
+            f" {spare[0].name}. Remove its condition.",
             argument="conditions",
         )
     if len(initial.trees) != len(needed):

@@ -31,8 +31,8 @@ LOST = 0.1  # the distance, in the mean square, from which no digit is left
 
 
 _ROUGH = (
-    "A kink or a jump travels without being smoothed, and the error is largest along its path. Smooth the data, and make"
-    " them fit the conditions at the ends."
+    "A kink or a jump travels without being smoothed, and the error is largest along its path. Smooth the data, and"
+    " make them fit the conditions at the ends."
 )
 
 

@@ -127,9 +127,7 @@ class FieldSolution:
             raise InputError(f"A solution takes at most {limits.POINTS} points in one call, not {math.prod(shape)}.")
         for box, ((a, b), (c, d)) in zip(self.exceptions, self._answer.exceptions, strict=True):
             if ((x >= a) & (x <= b) & (y > c) & (y < d)).any():
-                warn_accuracy(
-                    f"Some points have {self._described(box)}, where the data are rough and the error estimate does not hold."
-                )
+                warn_accuracy(f"Some points have {self._described(box)}, where rough data void the error estimate.")
                 return
 
     def _described(self, box: dict[str, Domain]) -> str:
