@@ -248,3 +248,17 @@ def test_a_doubtful_reading_is_told_at_every_answer(fixed):
         page.alpha = alpha
         (note,) = page.runner.current().notes
         assert "y*(1" in note
+
+
+@pytest.mark.parametrize(
+    ("texts", "assumed", "truth"),
+    [
+        (("y'' + ky = 0", "y(0) = 0\ny'(0) = 1", "0, 2"), "k", np.sin),
+        (("P' = rP(1 - P/K)", "P(1) = 1/2", "1, 2"), "r,K", lambda t: 1 / (1 + np.exp(1 - t))),
+        (("r*T'' + T' = 0", "T(1) = 0\nT'(1) = 1", "1, 2"), "", np.log),
+    ],
+)
+def test_glued_names_and_a_radius_are_read_as_a_student_means_them(texts, assumed, truth):
+    page = typed(Solve(), *texts)
+    assert page.assumed == assumed
+    assert reloaded(page).problem.solve()(1.5) == pytest.approx(truth(1.5))

@@ -41,6 +41,9 @@ def inside(u: Unknown, x: Any, domain: Domain, argument: str) -> Array:
         point = np.ravel(x)[np.argmin(within)]
         delay = argument == "equation" and u.variables[0] in free_variables(u)
         hint = " A delay equation that needs a history is out of scope: solve it one delay at a time." * delay
+        hint += f" For a product, write {u.name}*({to_text(u.at[0])})." * (
+            argument == "equation" and not u.variables[1:]
+        )
         raise InputError(
             f"{to_text(u)} needs {u.name} at {point:.15g}, outside the domain [{a!r}, {b!r}].{hint}", argument=argument
         )

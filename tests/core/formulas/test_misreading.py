@@ -101,6 +101,8 @@ def test_pasted_equations(equation, conditions):
 def test_pasted_systems_and_points():
     for typed in r"\begin{cases} u' = v, \\ v' &= u \end{cases}", "{█(𝑢^′=𝑣@𝑣^′=𝑢)┤", "{u'[x] == v[x], v'[x] == u[x]}":
         assert read(typed)[0] == "u' = v; v' = u"
+    assert read("mu'' + ku = 0", "u(0) = 1") == ("m*u'' + k*u = 0; u(0) = 1", "m k")
+    assert read("y'[t] == E^t") == ("y' = e^t", "")
     assert read("y^{iv} = ∫_0^𝑥▒〖y(s)〗 ds")[0] == "y'''' = int(y(s), s, 0, x)"
     assert read("u' = where(x == 0, 1, u)", r"\left.(x*u + u')\right|_{x=2} = 0")[0].endswith("2*u(2) + u'(2) = 0")
     assert read("u_t = u_xx", "∂u/∂x|_{x=0} = t; u = x at t = 1", variables=("x", "t"))[0].endswith(

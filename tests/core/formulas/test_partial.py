@@ -72,6 +72,8 @@ def test_an_unknown_has_an_order_in_each_variable_and_a_full_point():
         ("c_A_t = c_A_xx - c_A*c_B; c_B_t = c_B_xx", "c_A_x(0,t) = 0", ("c_A", "c_B"), ()),
         ("v_x_t = v_x_xx", "v_x(0,t) = 0", ("v_x",), ()),
         ("u_t = v_x; v_xx = u", "u(x,0) = 1, periodic", ("u", "v"), ()),
+        ("u_t + uu_x = Du_xx + mu_t", "u(x,0) = 1", ("u",), ("D", "mu_t")),
+        ("iu_t + u_xx = 0", [], ("u",), ()),
         ("u_t = Δ*u", [], ("u",), ("Delta",)),
     ],
 )

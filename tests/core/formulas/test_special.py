@@ -24,7 +24,7 @@ def test_mittag_leffler(alpha):
     z = np.outer([-1, 1], np.array([0, 0.9, 2.3, 9, 31]) ** alpha).ravel()
     for beta in alpha, 1, 2, -3.5, 17.5:
         exact = [mittag_leffler(alpha, beta, point).real for point in z]
-        np.testing.assert_allclose(formula(f"mittagleffler({alpha}, {beta}, x)")(z), exact, rtol=2e-12)
+        np.testing.assert_allclose(formula(f"mittagleffler({alpha:.3f},{beta},x)")(z), exact, rtol=2e-12)
 
 
 def test_mittag_leffler_far_out_and_off_the_axis():

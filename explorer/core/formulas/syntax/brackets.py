@@ -76,6 +76,8 @@ def _directions(source: Source, tokens: list[Token], bars: list[int]) -> list[bo
         states = {key: sorted(following[key], key=lambda p: p[0])[:2] for key in sorted(following)[:_DEPTHS_TRIED]}
     best = states.get((0, False))
     if not best:
+        if bar := next((i for i in bars if tokens[i + 1 : i + 2] and tokens[i + 1].kind == "_"), None):
+            raise source.error(tokens[bar].start, "name the variable after this bar, as in u'|_{x=0}.")
         raise source.error(tokens[bars[-1]].start, "the bars do not pair up. Write abs(…) for an absolute value.")
     one, *others = (_unlinked(way) for cost, way in best if cost == best[0][0])
     if others:

@@ -43,10 +43,11 @@ class Vocabulary:
 
         Coefficients come first, as in ky. A letter after an unknown is as likely an index, as in Ta.
         """
-        if not 1 < len(word) <= _LONGEST or word in GREEK.values() or spellings.spelling(word):
+        primed = following == "'"  # only an unknown is differentiated, so mu'' is m*u'' unless mu is one
+        if not 1 < len(word) <= _LONGEST or (word in GREEK.values() and not primed) or spellings.spelling(word):
             return None
         ways = self._reasonable(word, following)
-        if not ways and word not in _WHOLE and not (word[0] == "d" and word[1:] in self.variables):
+        if not ways and (primed or word not in _WHOLE) and not (word[0] == "d" and word[1:] in self.variables):
             ways = [
                 [*head, *tail]
                 for size in range(1, len(word))

@@ -76,7 +76,7 @@ class Parser(Grammar):
         spare = len(arguments) > function.fewest and token.prefix in ("", "\\") and function.name != "where"
         if (len(arguments) > function.most and token.prefix != "math") or (spare and any(map(varies, arguments))):
             for comma in self.commas(opening):
-                if is_decimal_comma(*comma):
+                if is_decimal_comma(*comma) and not (function.name == "mittagleffler" and "." in comma[0].text):
                     raise comma_error(self.source, *comma)
 
     def _check_orders(self, token: Token, node: Node) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
 from explorer.core import limits
 from explorer.core.formulas.syntax.brackets import argument_spans, pair
@@ -38,7 +39,7 @@ def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) ->
     """Rewrite in place, and return the variables that Leibniz's notation names, as in du/dt."""
     if not any(t.kind in ("dot", "integral", "^") or t.text[0] in "d{[" or t.prefix == "\\" for t in tokens):
         return []
-    _mathematica(source, tokens)
+    _mathematica(source, tokens, parameters)
     for match in reversed(list(_PRIMES.finditer(_shape(tokens, parameters)))):
         tokens[match.start() : match.end()] = _primes(source, tokens[match.start() : match.end()])
     named: list[Token] = []
@@ -56,8 +57,11 @@ def rewrite(source: Source, tokens: list[Token], parameters: Collection[str]) ->
     return named
 
 
-def _mathematica(source: Source, tokens: list[Token]) -> None:
-    """D[u, {x, 2}] and Integrate[f, {s, a, b}] become diff(u, x, 2) and int(f, s, a, b)."""
+def _mathematica(source: Source, tokens: list[Token], parameters: Collection[str]) -> None:
+    """D[u, {x, 2}] and Integrate[f, {s, a, b}] become diff(u, x, 2) and int(f, s, a, b), and E^x is exp(x)."""
+    if "==" in source.text and "[" in source.text and "E" not in parameters:
+        for token, following in pairwise(tokens):
+            token.prefix = "math" if token.text == "E" and following.kind == "^" else token.prefix
     partners, dropped = pair(source, tokens), set()
     for i, stop in partners.items():
         name = {"D": "diff", "Integrate": "int"}.get(tokens[i - 1].text) if i and tokens[i].text == "[" else None

@@ -9,8 +9,9 @@ from collections.abc import Collection, Iterator, Sequence
 from explorer.core import limits
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.brackets import pair
-from explorer.core.formulas.syntax.characters import Source
+from explorer.core.formulas.syntax.characters import GREEK, Source
 from explorer.core.formulas.syntax.equations.parser import DERIVATIVE_NAMES, INTEGRAL_NAMES
+from explorer.core.formulas.syntax.glued import Vocabulary
 from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token, call_tokens
 
 
@@ -29,13 +30,16 @@ def stems(name: str, variables: Collection[str]) -> Iterator[tuple[str, list[str
             yield name, by
 
 
-def expand(tokens: list[Token], variables: Collection[str], unknowns: Collection[str], whole: Collection[str]) -> None:
-    """Turn the subscripts of unknowns into primes, in place, except in the `whole` names."""
+def expand(tokens: list[Token], vocabulary: Vocabulary, whole: Collection[str]) -> None:
+    """Turn the subscripts of unknowns into primes, in place, except in the `whole` names. uu_x is u*u_x."""
+    unknowns = vocabulary.unknowns
     for i, token in reversed(list(enumerate(tokens))):
         if token.kind == "name" and token.text not in whole and token.text not in unknowns:
-            for stem, by in stems(token.text, variables):
-                if stem in unknowns:
-                    tokens[i : i + 1] = [Token("name", stem, token.start, token.end, token.gap), *token.primes(by)]
+            for stem, by in stems(token.text, vocabulary.variables):
+                pieces = [stem] if stem in unknowns or stem in whole else vocabulary.unglued(stem, "'") or [stem]
+                if pieces[-1] in unknowns and (len(pieces) == 1 or stem not in GREEK.values() or by[1:]):
+                    tokens[i : i + 1] = [*(token.like("name", name) for name in pieces), *token.primes(by)]
+                    tokens[i].gap = token.gap
                     break
 
 

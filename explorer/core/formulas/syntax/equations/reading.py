@@ -39,7 +39,7 @@ def _read(
         raise InputError("equation is empty. Type one, such as u'' + u = 0.", argument="equation")
     statements += gather("conditions", conditions, CONDITIONS, values, named, given)
     try:
-        names = _unknowns(statements, unknowns, given, values)
+        names = _unknowns(statements, unknowns, given, values, free is not None)
         found = _variables(statements, named, given, names, values, free is not None)
         return _system(statements, names, found, given or [token.text for token in named[:1]], values, free)
     except InputError:
@@ -64,14 +64,14 @@ def _given_variables(variable: Any, variables: Any) -> tuple[str, ...]:
 
 
 def _unknowns(
-    statements: list[Statement], listed: Any, given: Sequence[str], values: Collection[str]
+    statements: list[Statement], listed: Any, given: Sequence[str], values: Collection[str], is_open: bool
 ) -> tuple[str, ...]:
     """The names of the unknowns. Their subscripts become primes on the way."""
     names = None if listed is None else declared_names("unknowns", listed)
     if len(given) > 1:
         stems = names or roles.find_stems(statements, given, {*values, *_RESERVED})
         for statement in statements:
-            partials.expand(statement.tokens, given, stems, values)
+            partials.expand(statement.tokens, Vocabulary(given, stems, {*values, *_CONSTANTS}, is_open), values)
     if names is None:
         names = roles.find_unknowns(statements, {*values, *given, *_RESERVED})
     if not names:

@@ -94,7 +94,7 @@ def find_unknowns(statements: list[Statement], taken: Collection[str]) -> tuple[
     if len(names) < equations or not in_conditions.issuperset(names):
         names += [name for name in evaluated if any(name in word for word in in_equations)]
     names = names or [name for name in used("perhaps integrated") if name not in ("x", "t", "lambda")][:1]
-    for name in list(names) if len(names) > equations else []:  # xu'' is x*u'', and mu'' alone is not m*u''
+    for name in list(names) if len(names) > equations else []:  # xu'' is x*u'', where u is another unknown
         vocabulary = Vocabulary(("x", "t", "r"), [other for other in names if other != name], taken, True)
         if name not in in_conditions and vocabulary.unglued(name, "'"):
             names.remove(name)
@@ -179,7 +179,11 @@ def find_stems(statements: list[Statement], variables: Sequence[str], taken: Col
         t.text for s in statements if s.words for t in [s.words.unknown, *s.tokens[:1]] if t and t.text in typed
     }
     found = {read[name][0] if name in read else name for name in functions if name not in (*taken, *variables)}
-    for stem, _ in sorted(read.values(), key=lambda way: (way[0] not in typed, "t" not in way[1], -len(way[1]))):
+    glued = {stem for stem in named - found if stem.endswith(tuple((named | found) - {stem}))}  # the ku of ku_xx
+    likeliest = sorted(
+        read.values(), key=lambda way: (way[0] in glued, way[0] not in typed, "t" not in way[1], -len(way[1]))
+    )
+    for stem, _ in likeliest:
         if len(found) < sum(not statement.is_condition for statement in statements):
             found.add(stem)
     return found
