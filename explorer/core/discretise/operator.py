@@ -34,8 +34,9 @@ class Operator:
         self.points = {u: (self.slot(u), self._place(u)) for u in self.structure.point_values}
         self.dtype = complex if model.system.is_complex else float  # only an eigenproblem is left complex
         self.joints = {
-            float(evaluate(point, self.scalars)): Joint(form, model.system.states, self.scalars)
+            x: Joint(form, model.system.states, self.scalars)
             for point, form in self.structure.interfaces
+            if a < (x := float(evaluate(point, self.scalars))) < b  # an event may end the interval before it
         }
 
     def with_scalar(self, scalar: Parameter, value: complex) -> "Operator":

@@ -20,7 +20,7 @@ from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, Integral, Node, Number, Parameter, Unknown, find, walk
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.pipeline import plain
-from explorer.core.model.sought import hint_to_find, read_ends, start_values
+from explorer.core.model.sought import hint_to_find, read_ends, start_values, with_events
 from explorer.core.model.structure import Structure
 
 INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
@@ -28,7 +28,14 @@ INFINITE = "An infinite interval is out of scope. Cut the domain off at a large 
 
 @np.errstate(all="ignore")
 def pose(
-    equation: Any, conditions: Any, domain: Any, parameters: Any, unknowns: Any, variable: Any, find: Any = None
+    equation: Any,
+    conditions: Any,
+    domain: Any,
+    parameters: Any,
+    unknowns: Any,
+    variable: Any,
+    find: Any = None,
+    until: Any = None,
 ) -> Model:
     """The plain model of a call, which knows the way back to the `typed` one. An eigenvalue starts at 0."""
     given, sought = parameter_values(parameters, real=False), start_values(find)
@@ -45,6 +52,7 @@ def pose(
         ):
             raise InputError(hint, argument=error.argument) from None
         raise
+    system = with_events(system, until, values)
     for caution in system.cautions:
         warn_accuracy(caution)
     scalars = {Parameter(name): value for name, value in values.items()}

@@ -1,6 +1,9 @@
-"""The arguments that leave something to be found: `find`, and ends of the domain that are formulas."""
+"""The arguments that leave something to be found: `find`, `until`, and ends of the domain that are formulas."""
 
+import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from explorer.core import checks, limits
@@ -11,6 +14,8 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import free_names, read_system
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree
+from explorer.core.formulas.system import System
+from explorer.core.formulas.tree import Delta, Derivative, Integral, Unknown, walk
 
 
 def start_values(find: Any) -> dict[str, Any]:
@@ -32,6 +37,33 @@ def read_ends(domain: Any, names: Collection[str], free: dict[str, None] | None 
         return ()
     scope = Scope({}, dict.fromkeys(names), free=free, advice="Give it a value in parameters, or a start in find.")
     return tuple(read_tree(Source(end, "domain"), scope) if isinstance(end, str) else end for end in domain)
+
+
+def with_events(system: System, until: Any, names: Collection[str]) -> System:
+    return system if until is None else _with_events(system, _texts(until), tuple(names))
+
+
+def _texts(until: Any) -> tuple[str, ...]:
+    texts = [until] if isinstance(until, str) else until
+    if not (
+        isinstance(texts, list | tuple)
+        and all(isinstance(text, str) and re.search("(?<![<>])=", text) for text in texts)
+        and texts
+    ):
+        raise checks.refusal("until", until, 'an equation such as "y = 0", or a list of them')
+    return tuple(texts)
+
+
+@lru_cache(maxsize=64)
+def _with_events(system: System, texts: tuple[str, ...], names: tuple[str, ...]) -> System:
+    try:
+        read = read_system(texts, None, parameters=names, unknowns=system.unknowns, variable=system.variable.name)
+    except InputError as error:
+        raise InputError(f"In until: {error}", argument="until") from None
+    if read.kinds & {Delta, Derivative, Integral} or any(isinstance(u, Unknown) and u.at for u in walk(*read.trees)):
+        problem = f"until may hold only {system.variable.name}, the unknowns and their derivatives, as in"
+        raise InputError(f'{problem} "{system.unknowns[0]} = 0": no point, and no integral.', argument="until")
+    return replace(system, events=read.equations)
 
 
 def hint_to_find(

@@ -1,6 +1,7 @@
 """`solve`: read the problem, choose the method for its kind, and judge the answer."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from explorer.core.diagnose.second_solution import refuse_if_not_unique
 from explorer.core.diagnose.singular_points import interior_points, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.discretise.capacity import checked_degree
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import InputError, Singular, SolveError
+from explorer.core.errors import InputError, Singular, SolveError, warn_accuracy
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.posing import pose
 from explorer.core.model.settings import Settings
@@ -23,6 +24,7 @@ from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution, warn_if_short
 from explorer.core.solvers.equations.starts import Guess, guessed, starts
 from explorer.core.solvers.fields.driver import TOL, solve_field
+from explorer.core.solvers.initial.events import Event, first_event
 from explorer.core.solvers.initial.marching import march
 
 
@@ -34,6 +36,7 @@ def solve(
     guess: Any = None,
     parameters: Mapping[str, Any] | None = None,
     find: Mapping[str, Any] | None = None,
+    until: str | Sequence[str] | None = None,
     unknowns: str | Sequence[str] | None = None,
     variable: str | None = None,
     n: int | None = None,
@@ -56,6 +59,8 @@ def solve(
             or a dict of them.
         parameters: The value of each other name in the text.
         find: A start for each constant to find, which takes one more condition. They come back in `constants`.
+        until: An event such as "y = 0", or a list of them. The solution of an initial-value problem ends at the first,
+            which is then an end of its `domain`. If none happens, there is an `AccuracyWarning`.
         unknowns, variable: The names, where the text leaves them open.
         n: None for adaptive pieces. A number gives u^(m) as one polynomial of degree n, through n + 1 nodes.
         alpha: The Gegenbauer parameter of the nodes.
@@ -70,7 +75,7 @@ def solve(
     >>> print(f"{u(1e-4):.11f}")  # 1 + erf(1/√2)
     1.68268949214
     """
-    model = pose(equation, conditions, domain, parameters, unknowns, variable, find)
+    model = pose(equation, conditions, domain, parameters, unknowns, variable, find, until)
     if model.system.has_eigenvalue:
         raise InputError(
             "lambda has no value. Give it one in parameters, or call eigenvalues to find it.", argument="parameters"
@@ -80,6 +85,9 @@ def solve(
     settings = Settings.read(alpha, tol, n)
     with np.errstate(all="ignore"), Budget():
         operator, given = Operator(model), guessed(model, guess)
+        event = _event(operator, settings, given) if until else None
+        if event:
+            operator = _up_to(operator, event.place)
         if n is None:
             answer, method = (
                 _adaptive(operator, settings, given),
@@ -90,9 +98,29 @@ def solve(
             reference = _adaptive(operator, settings.reference, given)
             start = None if operator.linear else next(starts(operator, given))
             answer, method = one_polynomial(operator, settings, degree, reference, start), "one polynomial"
-        solution = Solution(operator, answer, method)
+        solution = Solution(operator, answer, method, event)
         warn_if_short(solution, settings, model.scalars)
     return solution
+
+
+def _event(operator: Operator, settings: Settings, guess: Guess) -> Event | None:
+    origin, typed = operator.origin, operator.model.typed
+    if origin is None or operator.x is not typed.system.variable:
+        raise InputError(
+            "until needs an initial-value problem, with all conditions at one point. For a free end of a boundary-value"
+            ' problem, give the domain as (0, "L"), a start in find, and one more condition at L.',
+            argument="until",
+        )
+    event = first_event(operator, settings, origin, None if operator.linear else next(starts(operator, guess)))
+    if event is None:
+        events = " or ".join(relation.text for relation in typed.system.events)
+        warn_accuracy(f"The event {events} does not happen, so the solution runs to the end of the domain.")
+    return event
+
+
+def _up_to(operator: Operator, place: float) -> Operator:
+    a, b = operator.domain
+    return Operator(replace(operator.model, domain=((place, b) if operator.origin == b else (a, place),)))
 
 
 def _adaptive(operator: Operator, settings: Settings, guess: Guess) -> Answer:

@@ -25,6 +25,7 @@ from explorer.core.model.model import Scalars
 from explorer.core.model.settings import Settings
 from explorer.core.model.typesetting import number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
+from explorer.core.solvers.initial.events import Event
 
 _BATCH = 2**15
 
@@ -37,12 +38,13 @@ class Solution:
         variable, domain: The independent variable's name and interval.
         error_estimates: The largest absolute error of each unknown, by name.
         constants, constant_errors: The value found for each name in `find`, and its absolute error.
+        event, event_error: Where `until` came to hold, and the absolute error of that. None if it did not.
         method: "collocation", "marching" or "one polynomial".
         newton_history: The size of each Newton step relative to the solution, on mesh after mesh; for a march, on its
             hardest step. It is empty for a linear problem.
     """
 
-    def __init__(self, operator: Operator, answer: Answer, method: str) -> None:
+    def __init__(self, operator: Operator, answer: Answer, method: str, event: Event | None = None) -> None:
         self._model, self._answer, self.constant_errors = restored(operator.model, answer)
         self.constants = {p.name: self._model.scalars[p] for p in self._model.sought}
         system = self._model.system
@@ -50,6 +52,8 @@ class Solution:
         self.orders: tuple[int, ...] = tuple(u.order for u in system.highest)
         self.variable: str = system.variable.name
         self.domain = self._model.domain[0]
+        self.event = event.place if event else None
+        self.event_error = event.error if event else None
         self.method = method
         self.newton_history = answer.history
 
@@ -151,6 +155,9 @@ def warn_if_short(solution: Solution, settings: Settings, starts: Scalars) -> No
     rows = list(zip(answer.relative_errors, answer.errors, solution.unknowns, strict=True))
     for name, error in solution.constant_errors.items():
         rows.append((error / (max(abs(solution.constants[name]), abs(starts[Parameter(name)])) or 1), error, name))
+    if solution.event is not None and solution.event_error is not None:
+        length = solution.domain[1] - solution.domain[0]
+        rows.append((solution.event_error / max(length, abs(solution.event)), solution.event_error, "the event"))
     relative, error, name = max(rows)
     if shortfall := settings.shortfall(relative):
         warn_accuracy(
