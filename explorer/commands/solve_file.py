@@ -54,10 +54,11 @@ def _image(result: Result, suffix: str) -> bytes:
 def _heading(problem: Problem) -> list[str]:
     """The problem as it was read."""
     system = problem.system()
-    a, b = problem.interval
+    named = zip(system.variables, problem.intervals, strict=True)
+    domain = ", ".join(f"{x.name} in [{a:.15g}, {b:.15g}]" for x, (a, b) in named)
     values = "".join(f", {name} = {value:.15g}" for name, value in problem.values.items())
-    relations = [relation.text for relation in (*system.equations, *system.conditions)]
-    lines = [f"  {line}" for line in (*relations, f"{system.variable.name} in [{a:.15g}, {b:.15g}]{values}")]
+    relations = [relation.text for relation in (*system.equations, *system.all_conditions)]
+    lines = [f"  {line}" for line in (*relations, domain + values)]
     return [problem.title, *lines] if problem.title else lines
 
 

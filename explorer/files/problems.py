@@ -98,12 +98,19 @@ def _arguments(table: dict[str, Any]) -> dict[str, Any]:
             advice = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(_KEYS)}."
             advice += " A parameter's value goes under [parameters]." * isinstance(arguments[key], int | float)
             raise InputError(f"“{key[:40]}” is not a key of a problem file. {advice}", argument=key)
+    _check_domain_table(arguments.get("domain"))
     _check_parameter_table(arguments)
     for key, example in {"format": "1", "equation": '"u\' = u"', "domain": "[0, 1]"}.items():
         if key not in arguments:
             raise InputError(f"The file has no {key}. Add a line such as {key} = {example}.")
     del arguments["format"]
     return {"conditions": (), **arguments}
+
+
+def _check_domain_table(domain: Any) -> None:
+    for place, (name, value) in enumerate(domain.items() if isinstance(domain, dict) else ()):
+        if name.lower() in _KEYS and (place > 1 or not isinstance(value, list)):
+            raise InputError(f"{name} stands among the variables. Move it above [domain].", argument=name)
 
 
 def _check_parameter_table(arguments: dict[str, Any]) -> None:
@@ -135,7 +142,7 @@ def _check(problem: Problem) -> None:
     """Read every text now, while a fault can be given its line."""
     if problem.free_names():
         return
-    problem.interval  # noqa: B018
+    problem.intervals  # noqa: B018
     if problem.system().has_eigenvalue:
         problem.exact_eigenvalues([])
     else:
@@ -147,11 +154,13 @@ def problem_bytes(problem: Problem, mistyped: Mapping[str, str] | None = None) -
     table: dict[str, Any] = {"format": FORMAT}
     for key in dict.fromkeys(["title", "note", *DEFAULTS]):
         value = getattr(problem, key)
-        if value == DEFAULTS[key]:
+        if value == problem.defaults[key]:
             continue
         if key in ("equation", "exact", "guess") and len(value) == 1:
             value = value[0]
-        table[key] = dict(value) if key == "parameters" else str(value).strip("()") if type(value) is complex else value
+        if key == "parameters" or (key == "domain" and problem.variables):
+            value = dict(value)
+        table[key] = str(value).strip("()") if type(value) is complex else value
     return tomli_w.dumps({**table, **(mistyped or {})}, multiline_strings=True).encode(errors="replace")
 
 

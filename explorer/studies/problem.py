@@ -1,9 +1,9 @@
 """A typed problem with its settings: what a problem file, a gallery example and the solve page all hold."""
 
-import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Integral, Unknown, find
-from explorer.core.model.posing import INFINITE
+from explorer.studies.domains import Ends, intervals_in, is_named
 
 KINDS = (
     "Linear boundary-value problems",
@@ -33,6 +33,7 @@ KINDS = (
     "Integro-differential equations",
     "Eigenvalue problems",
 )
+TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Problem:
 
     equation: Any  # tuple of texts
     conditions: Any  # tuple of texts
-    domain: Any  # two ends, each a float or text such as "2*pi"
+    domain: Any  # two ends, each a float or text such as "2*pi"; or a tuple of (variable, two ends)
     title: str = ""
     note: str = ""
     exact: Any = ()  # tuple of texts, which may be named: "v = cos(x)". For eigenvalues, in k = 1, 2, …
@@ -73,13 +74,30 @@ class Problem:
     variable: str | None = None
     n: int | None = None
     alpha: float = 0.5
-    tol: float = 1e-12
+    tol: Any = None  # float
     count: int = 6
     near: float | complex | str = 0.0
 
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
             object.__setattr__(self, name, clean(name, getattr(self, name)))
+        if self.tol is None:
+            object.__setattr__(self, "tol", self.defaults["tol"])
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The value of each field that is not given."""
+        return DEFAULTS | {"tol": TOLS[len(self.ends)]}
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that the domain gives. There are none if it is just two ends."""
+        return tuple(name for name, _ in self.domain) if is_named(self.domain) else ()
+
+    @property
+    def ends(self) -> tuple[Ends, ...]:
+        """The ends of each interval, as they were given."""
+        return tuple(ends for _, ends in self.domain) if self.variables else (self.domain,)
 
     @property
     def values(self) -> dict[str, float]:
@@ -88,8 +106,13 @@ class Problem:
 
     @property
     def interval(self) -> Domain:
-        """The domain as numbers. Its ends may use the parameters."""
-        return checks.domain([constant("domain", end, self.values) for end in self.domain])
+        """The first of the `intervals`, and in one variable the whole domain."""
+        return self.intervals[0]
+
+    @property
+    def intervals(self) -> tuple[Domain, ...]:
+        """The domain as numbers, an interval for each variable. Its ends may use the parameters."""
+        return tuple(checks.domain([constant("domain", end, self.values) for end in ends]) for ends in self.ends)
 
     def system(self) -> System:
         return read_system(self.equation, self.conditions, **self._names())
@@ -98,14 +121,17 @@ class Problem:
         """The names in the equations, conditions, guess and domain that have no value in `parameters` yet."""
         names = free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
         in_ends: dict[str, None] = {}
-        for end in self.domain:
+        for end in chain(*self.ends):
             if isinstance(end, str):
                 read_tree(Source(end, "domain"), Scope({}, self.values, free=in_ends))
         return tuple(dict.fromkeys([*names, *in_ends]))
 
     def _names(self) -> dict[str, Any]:
+        names = {"parameters": self.values, "unknowns": self.unknowns}
+        if self.variables:
+            return names | {"variable": self.variable, "variables": self.variables}
         variable = self.variable or likely_variable(self.equation, self.conditions, tuple(self.values), self.unknowns)
-        return {"parameters": self.values, "unknowns": self.unknowns, "variable": variable}
+        return names | {"variable": variable}
 
     @property
     def kind(self) -> str:
@@ -131,11 +157,12 @@ class Problem:
         plain = {"parameters": self.values, "guess": _one_or_list(self.guess)}
         names = ["parameters", *own, "unknowns", "variable", "n", "alpha", "tol"]
         settings = vars(self) | self._names() | {"parameters": self.parameters}
-        given = {name: settings[name] for name in names if settings[name] != DEFAULTS[name]}
-        return SolverCall(solver, (equation, conditions, self.interval), {n: plain.get(n, given[n]) for n in given})
+        given = {name: settings[name] for name in names if settings[name] != self.defaults[name]}
+        domain = dict(zip(self.variables, self.intervals, strict=True)) if self.variables else self.interval
+        return SolverCall(solver, (equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
 
     def solve(self) -> Any:
-        """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise a `Solution` from `solve`."""
+        """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise what `solve` returns."""
         call = self.call()
         return getattr(core, call.solver)(*call.arguments, **call.keywords)
 
@@ -221,16 +248,10 @@ def _number_or_formula(name: str, value: Any) -> float | str:
     return constant(name, text) if re.fullmatch(r"[-+−–]?(\d+(\.\d*)?|\.\d+)([eE][-+−–]?\d+)?", text) else text
 
 
-def _domain(name: str, value: Any) -> tuple[float | str, ...]:
-    ends = list(value) if isinstance(value, np.ndarray) and value.shape == (2,) else value
-    if isinstance(value, str):  # "[0, 2*pi]"
-        text = _text(name, value).strip()
-        ends = re.split("[,;]", text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text)
-    if not isinstance(ends, list | tuple) or len(ends) != 2:
-        raise checks.refusal(name, value, 'two ends, such as [0, 1.5] or [0, "2*pi"]')
-    if any(isinstance(end, float) and math.isinf(end) for end in ends):
-        raise InputError(INFINITE, argument=name)
-    return tuple(_number_or_formula(name, end) for end in ends)
+def _domain(name: str, value: Any) -> tuple[Any, ...]:
+    given = intervals_in(_text(name, value) if isinstance(value, str) else value)
+    named = {variable: tuple(_number_or_formula(name, end) for end in ends) for variable, ends in given.items()}
+    return named.get(None) or tuple(named.items())
 
 
 def _parameters(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
@@ -275,7 +296,7 @@ _CLEANERS: dict[str, Any] = {
     "variable": lambda name, value: None if value is None else declared_name(name, value),
     "n": _degree,
     "alpha": lambda name, value: checks.alpha(_number(name, value)),
-    "tol": lambda name, value: checks.real(name, _number(name, value), 0, 1),
+    "tol": lambda name, value: None if value is None else checks.real(name, _number(name, value), 0, 1),
     "count": lambda name, value: checks.integer(name, _number(name, value), 1, limits.EIGENVALUES),
     "near": _near,
 }

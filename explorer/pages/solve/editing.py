@@ -10,13 +10,22 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.pages.frame.fields import Span
 from explorer.pages.solve.examples import FIRST, example_of
+from explorer.studies.domains import intervals_in
+from explorer.studies.problem import TOLS
 from explorer.studies.solve import names
 from explorer.studies.solve.form import TEXTS, FieldValues, problem_of
 from explorer.studies.solve.names import names_in
 
 STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
-_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near")  # FIRST has the default of each
+_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near")
 _MOST_REPLACED = 20
+
+
+def defaults(form: FieldValues) -> FieldValues:
+    """The settings of a problem that chooses none. The tolerance depends on the number of variables."""
+    with suppress(InputError):
+        return FIRST | {"tol": TOLS[len(intervals_in(form["domain"]))]}
+    return FIRST
 
 
 def assumed_names(form: FieldValues) -> list[str]:
@@ -58,8 +67,9 @@ def _fitting_settings(example: FieldValues, form: FieldValues) -> set[str]:
 def _settings(example: FieldValues, before: FieldValues, form: FieldValues) -> dict[str, Any]:
     """An example's settings go when another problem is typed, and return with it. The visitor's own stay."""
     old, new = _fitting_settings(example, before), _fitting_settings(example, form)
-    gone = {name: FIRST[name] for name in old - new if form[name] == example[name]}
-    return gone | {name: example[name] for name in new - old if form[name] == FIRST[name]}
+    usual = defaults(form)
+    gone = {name: usual[name] for name in old - new if form[name] == example[name]}
+    return gone | {name: example[name] for name in new - old if form[name] == usual[name]}
 
 
 def _has_new_variable(form: FieldValues) -> bool:
@@ -127,6 +137,8 @@ class Editor:
 
     def _other_fields(self, before: FieldValues, form: FieldValues, chosen: set[str]) -> dict[str, Any]:
         changes = _settings(self.origin, before, form) if example_of(self.origin) else {}
+        if "domain" in chosen and form["tol"] == defaults(before)["tol"]:
+            changes.setdefault("tol", defaults(form)["tol"])
         if chosen & set(STATEMENT):
             changes |= _words(self.origin, {**form, **changes})
         if not chosen & {"equation", "conditions"}:

@@ -18,6 +18,7 @@ from explorer.pages.solve import dials, editing, examples, wording
 from explorer.pages.solve.examples import EXAMPLES, FIRST
 from explorer.plots.charts import Plot
 from explorer.plots.solve import all_plots, drawing_of
+from explorer.studies import domains
 from explorer.studies.problem import Problem, salvaged
 from explorer.studies.solve import RESULTS, Result, form, names, result_type, study
 
@@ -78,11 +79,16 @@ class Solve(Page):
         doc="A gallery of problems of every kind, each with a note on what to notice.",
     )
     back = param.Event(label="Back to your problem", doc="Restore what you had typed before the example or the file.")
-    equation = _text("equation", "Equations", "One a line, such as u'' + k*sin(u) = 0. A new name gets a slider.", 2)
-    conditions = _text(
-        "conditions", "Conditions", "One a line, such as u(0) = 1, u'(0) = u'(1) or int(u(s), s, 0, 1) = 0.", 2
+    equation = _text(
+        "equation", "Equations", "One a line, such as u'' + k*sin(u) = 0 or u_t = u_xx. A new name gets a slider.", 2
     )
-    domain = _text("domain", "Interval", "The two ends, such as 0, 2*pi.")
+    conditions = _text(
+        "conditions",
+        "Conditions",
+        "One a line, such as u(0) = 1, u'(0) = u'(1), u(x, 0) = sin(x) or int(u(s), s, 0, 1) = 0.",
+        2,
+    )
+    domain = _text("domain", "Interval", f"The two ends, such as 0, 2*pi. For a PDE: {domains.EXAMPLE}.")
     parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
     assumed = fields.Text("", precedence=-1, label="Assumed", doc="The parameters that the visitor gave no value.")
     valued = param.Boolean(False, label="Give λ a value", doc="Solve for one lambda, instead of for eigenvalues.")
@@ -130,6 +136,10 @@ class Solve(Page):
     save = fields.Save(_problem_file, label="Save the problem", doc="A TOML file for this page or the solve command.")
 
     def __init__(self, **values: Any) -> None:
+        if isinstance(values.get("domain"), Mapping):
+            values["domain"] = "; ".join(
+                f"{x} = {a}, {b}" for x, (a, b) in domains.intervals_in(values["domain"]).items()
+            )
         for name, joiner in _JOINERS.items():
             if isinstance(values.get(name), list | tuple):
                 values[name] = joiner.join(map(str, values[name]))
@@ -140,6 +150,8 @@ class Solve(Page):
         self._kinds: dict[object, type[Result]] = {}
         if "equation" in values and "conditions" not in values and names.is_integral_equation(self._form):
             self.param.update(conditions="")
+        if "domain" in values and "tol" not in values and self.tol == FIRST["tol"]:
+            self.param.update(tol=editing.defaults(self._form)["tol"])
         # What was not given comes from an example, and stays only if it fits what was given.
         self._editor = editing.Editor(EXAMPLES.get(values.get("example", ""), FIRST))
         if {"title", "note"} & set(values) and examples.example_of(self._form):
@@ -216,7 +228,8 @@ class Solve(Page):
         kind = self._result_type()
         hidden = {name for other in RESULTS for name in other.settings} - set(kind.settings)
         hidden |= set(() if self.more else _MORE)
-        hidden -= {name for name in _ALWAYS_AT_WORK if getattr(self, name) != FIRST[name]}
+        usual = editing.defaults(self._form)
+        hidden -= {name for name in _ALWAYS_AT_WORK if getattr(self, name) != usual[name]}
         needed = {"n": self.fixed, "back": self._editor.replaced, "valued": "lambda" in names.typed_names(self._form)}
         hidden |= {*dials.DIALS, *(name for name, shown in needed.items() if not shown)}
         shown = [name for name in super().controls() if name not in hidden]

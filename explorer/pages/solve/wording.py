@@ -17,6 +17,14 @@ _PAGE_TERMS = {
     r"a larger tol\b": "a larger Tolerance (under More settings)",
     r"short of tol =": "short of the tolerance",
     r"^equation is empty": "The equation is empty",
+    r'Give the domain an interval for each variable, as in \{"(\w+)": \(0, 1\), "(\w+)": \(0, 1\)\}': (
+        r"Give an interval for each variable, as in \1 = 0, 1; \2 = 0, 1"
+    ),
+    r"The domain names the variables, so leave variable out": "The intervals name the variables, so clear this field",
+    r"(a point has 2 parts, as in (\w+)\(x, t\)\.) For a product, write \*\.": (
+        r"\1 A PDE takes conditions such as \2(x, 0) = sin(pi*x), \2(0, t) = 0 and \2(1, t) = 0."
+    ),
+    r"(or a derivative by \w+ \(\w+\)\. Write the one that you mean\.)": r"\1 For an ODE, give one interval, as 0, 1.",
     r"`near`": "“Eigenvalues near”",
     r"n=None for adaptive pieces": "switch off “One polynomial”",
     r"Call solve with one": "Switch on “Give λ a value”, or add one",
@@ -46,7 +54,8 @@ def reading(problem: Problem, form: FieldValues) -> str:
     system, assumed = problem.system(), assumed_names(form)
     values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.values.items()]
     unknowns = _listed("unknown", list(system.unknowns)) + "; eigenvalue lambda" * system.has_eigenvalue
-    return f"Variable {system.variable.name}; {unknowns}; {_listed('parameter', values)}."
+    variables = _listed("Variable", [x.name for x in system.variables])
+    return f"{variables}; {unknowns}; {_listed('parameter', values)}."
 
 
 def assumptions(form: FieldValues) -> list[str]:

@@ -1,14 +1,14 @@
 """A problem as the fields of a form, one text each."""
 
+import re
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
 from typing import Any
 
-from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.tree import Variable
+from explorer.studies.domains import cut, is_balanced, read_domain
 from explorer.studies.problem import Problem
 
 FieldValues = Mapping[str, Any]
@@ -24,7 +24,7 @@ def form_of(problem: Problem) -> dict[str, Any]:
     return {
         "equation": _in_lines(equations),
         "conditions": _in_lines(problem.conditions),
-        "domain": ", ".join(map(_spelled, problem.domain)),
+        "domain": _domain_text(problem),
         "guess": "; ".join(problem.guess),
         "exact": "; ".join(problem.exact),
         "parameters": problem.values,
@@ -41,9 +41,9 @@ def problem_of(form: FieldValues) -> Problem:
     return Problem(
         _statements(form["equation"]),
         _statements(form["conditions"]),
-        _ends(form["domain"]),
-        guess=_cut(form["guess"], ";"),
-        exact=_cut(form["exact"], ";"),
+        read_domain(form["domain"]),
+        guess=cut(form["guess"], ";"),
+        exact=cut(form["exact"], ";"),
         parameters=form["parameters"],
         unknowns=form["unknowns"].strip() or None,
         variable=form["variable"].strip() or None,
@@ -59,6 +59,11 @@ def _spelled(value: object) -> str:
     return value if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
+def _domain_text(problem: Problem) -> str:
+    heads = [f"{name} = " for name in problem.variables] or [""]
+    return "; ".join(head + ", ".join(map(_spelled, ends)) for head, ends in zip(heads, problem.ends, strict=True))
+
+
 def _in_lines(texts: Sequence[str]) -> str:
     """One statement a line. Where one runs over several lines, semicolons keep them apart."""
     text = "\n".join(texts)
@@ -68,41 +73,17 @@ def _in_lines(texts: Sequence[str]) -> str:
 def _statements(text: str) -> list[str]:
     """The lines, if each is a whole statement. Otherwise the parser decides where to cut."""
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    whole = all("=" in line[1:-1] and line[0] != "=" and _is_balanced(line) for line in lines)
+    whole = all(re.match(r"[^=].*=.|periodic\b|.*\bbounded\b", line) and is_balanced(line) for line in lines)
     return lines if whole else [text]
 
 
-def _depths(text: str) -> list[int]:
-    """How many brackets are open after each character."""
-    return list(accumulate((character in "([{") - (character in ")]}") for character in text))
-
-
-def _is_balanced(text: str) -> bool:
-    depths = [0, *_depths(text)]
-    return min(depths) == depths[-1] == 0
-
-
-def _cut(text: str, separators: str) -> list[str]:
-    """The parts between the separators that stand outside all brackets."""
-    cuts = [i for i, depth in enumerate(_depths(text)) if depth == 0 and text[i] in separators]
-    return [text[start + 1 : stop] for start, stop in pairwise([-1, *cuts, len(text)])]
-
-
-def _ends(domain: str) -> list[str]:
-    text = domain.strip()
-    ends = _cut(text[1:-1] if text.startswith(("(", "[")) and _is_balanced(text[1:-1]) else text, ",;")
-    if len(ends) != 2:
-        raise InputError("Give the two ends of the interval, such as 0, 2*pi.", argument="domain")
-    return ends
-
-
 def typeset(problem: Problem) -> list[str]:
-    """TeX for the equations, the conditions, the interval and the guess, built from their trees."""
+    """TeX for the equations, the conditions, the intervals and the guess, built from their trees."""
     system = problem.system()
-    x = to_latex(system.variable)
-    a, b = (formula(_spelled(end), (), problem.values, argument="domain").latex for end in problem.domain)
-    lines = [relation.latex for relation in (*system.equations, *system.conditions)]
-    lines.append(rf"{x} \in \left[{a}, {b}\right]")
+    lines = [said.latex for said in (*system.equations, *system.all_conditions)]
+    for x, ends in zip(system.variables, problem.ends, strict=True):
+        a, b = (formula(_spelled(end), (), problem.values, argument="domain").latex for end in ends)
+        lines.append(rf"{to_latex(x)} \in \left[{a}, {b}\right]")
     if problem.guess and not system.has_eigenvalue:
         guesses = read_guess(system, problem.values, list(problem.guess) if problem.guess[1:] else problem.guess[0])
         for name, guess in zip(system.unknowns, guesses, strict=True):

@@ -36,8 +36,9 @@ def typed_names(form: FieldValues) -> set[str]:
 
 def missing_names(form: FieldValues) -> list[str]:
     """The names in the equations, conditions, guess and interval that have no value."""
-    ends = {"x", "t"} & names_in(form["domain"])  # there they are a mistake
-    return [name for name in problem_of(form).free_names() if name not in ("lambda", *ends)]
+    problem = problem_of(form)
+    ends = {"x", "t", *problem.variables} & names_in(form["domain"])  # in an end they are a mistake
+    return [name for name in problem.free_names() if name not in ("lambda", *ends)]
 
 
 def is_small(name: str) -> bool:
