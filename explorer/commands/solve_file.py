@@ -54,10 +54,12 @@ def _image(result: Result, suffix: str) -> bytes:
 def _heading(problem: Problem) -> list[str]:
     """The problem as it was read."""
     system = problem.system()
-    named = zip(system.variables, problem.intervals, strict=True)
-    domain = ", ".join(f"{x.name} in [{a:.15g}, {b:.15g}]" for x, (a, b) in named)
+    ends = ([end if isinstance(end, str) else f"{end:.15g}" for end in pair] for pair in problem.posed_ends)
+    domain = ", ".join(f"{x.name} in [{a}, {b}]" for x, (a, b) in zip(system.variables, ends, strict=True))
     values = "".join(f", {name} = {value:.15g}" for name, value in problem.values.items())
     relations = [relation.text for relation in (*system.equations, *system.all_conditions)]
+    relations += [f"until {event.text}" for event in system.events]
+    values += "".join(f", {name} to find from {start:.15g}" for name, start in problem.starts.items())
     lines = [f"  {line}" for line in (*relations, domain + values)]
     return [problem.title, *lines] if problem.title else lines
 

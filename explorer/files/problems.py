@@ -116,7 +116,7 @@ def _check_domain_table(domain: Any) -> None:
 def _check_parameter_table(arguments: dict[str, Any]) -> None:
     """In TOML every line below [parameters] belongs to it, so a setting written there would be lost in silence."""
     parameters = arguments.get("parameters")
-    texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact")]
+    texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact", "until")]
     for name in parameters if isinstance(parameters, dict) else ():
         if name.lower() in _KEYS and name.lower() not in arguments:
             used = translate(str(texts)[: 20 * limits.FORMULA_LENGTH])[0]
@@ -131,7 +131,7 @@ def _may_be_factor(name: str, arguments: dict[str, Any]) -> bool:
     if "equation" not in arguments or not isinstance(others.pop(name), int | float):
         return False
     given: dict[str, Any] = {
-        key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable")
+        key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable", "find")
     }
     with suppress(InputError):
         return name in Problem(domain=(0, 1), parameters=others, **given).free_names()
@@ -158,7 +158,7 @@ def problem_bytes(problem: Problem, mistyped: Mapping[str, str] | None = None) -
             continue
         if key in ("equation", "exact", "guess") and len(value) == 1:
             value = value[0]
-        if key == "parameters" or (key == "domain" and problem.variables):
+        if key in ("parameters", "find") or (key == "domain" and problem.variables):
             value = dict(value)
         table[key] = str(value).strip("()") if type(value) is complex else value
     return tomli_w.dumps({**table, **(mistyped or {})}, multiline_strings=True).encode(errors="replace")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,17 @@ from explorer import core
 from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError
-from explorer.core.formulas import CheckedFunction, constant, formula
+from explorer.core.formulas import CheckedFunction, Formula, constant
 from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
 from explorer.core.formulas.calculus import differentiate, switches
+from explorer.core.formulas.declarations import Bounded
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_system
-from explorer.core.formulas.syntax.names import Scope
-from explorer.core.formulas.syntax.reading import read_tree
+from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import Integral, Unknown, find
+from explorer.core.formulas.tree import Delta, Derivative, Integral, Side, Unknown, find
+from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
 from explorer.studies.domains import Ends, intervals_in, is_named
 
 KINDS = (
@@ -32,6 +32,9 @@ KINDS = (
     "Integral equations",
     "Integro-differential equations",
     "Eigenvalue problems",
+    "Constants to find, and events",
+    "Interfaces and point loads",
+    "Complex problems",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 
@@ -77,6 +80,8 @@ class Problem:
     tol: Any = None  # float
     count: int = 6
     near: float | complex | str = 0.0
+    find: Any = ()  # like parameters, with a start for each
+    until: Any = ()  # tuple of texts
 
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
@@ -100,9 +105,23 @@ class Problem:
         return tuple(ends for _, ends in self.domain) if self.variables else (self.domain,)
 
     @property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, Any]:
         """The parameters as numbers."""
-        return parameter_values(dict(self.parameters))
+        return parameter_values(dict(self.parameters), real=False)
+
+    @property
+    def starts(self) -> dict[str, Any]:
+        """Those of the constants to find, as numbers."""
+        return start_values(dict(self.find))
+
+    @property
+    def scalars(self) -> dict[str, Any]:
+        """Every name that has a number: the parameters, and the constants at their starts."""
+        return self.values | self.starts
+
+    @property
+    def real_scalars(self) -> dict[str, float]:
+        return {name: value for name, value in self.scalars.items() if not isinstance(value, complex)}
 
     @property
     def interval(self) -> Domain:
@@ -111,26 +130,41 @@ class Problem:
 
     @property
     def intervals(self) -> tuple[Domain, ...]:
-        """The domain as numbers, an interval for each variable. Its ends may use the parameters."""
-        return tuple(checks.domain([constant("domain", end, self.values) for end in ends]) for ends in self.ends)
+        """The domain as numbers, an interval for each variable. A free end is at its start."""
+        return tuple(checks.domain([constant("domain", end, self.real_scalars) for end in ends]) for ends in self.ends)
+
+    @property
+    def posed_ends(self) -> tuple[Ends, ...]:
+        """The same for the solver, with a free end left as text."""
+
+        def is_free(end: float | str) -> bool:
+            sought: dict[str, None] = {}
+            read_ends((end, 0), self.values, sought)
+            return bool(sought)
+
+        pairs = (zip(*each, strict=True) for each in zip(self.ends, self.intervals, strict=True))
+        return tuple(tuple(end if self.find and is_free(end) else x for end, x in pair) for pair in pairs)
 
     def system(self) -> System:
-        return read_system(self.equation, self.conditions, **self._names())
+        system = read_system(self.equation, self.conditions, **self._names())
+        return with_events(system, self.until or None, self.scalars)
 
     def free_names(self) -> tuple[str, ...]:
-        """The names in the equations, conditions, guess and domain that have no value in `parameters` yet."""
+        """The names in the equations, conditions, guess, domain and events that have no value yet."""
         names = free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
         in_ends: dict[str, None] = {}
-        for end in chain(*self.ends):
-            if isinstance(end, str):
-                read_tree(Source(end, "domain"), Scope({}, self.values, free=in_ends))
+        for ends in self.ends:
+            read_ends(ends, self.scalars, in_ends)
+        if self.until:
+            valued = self._names() | {"parameters": [*self.scalars, *names]}
+            in_ends |= names_in_events(read_system(self.equation, self.conditions, **valued), self.until, self.scalars)
         return tuple(dict.fromkeys([*names, *in_ends]))
 
     def _names(self) -> dict[str, Any]:
-        names = {"parameters": self.values, "unknowns": self.unknowns}
+        names = {"parameters": self.scalars, "unknowns": self.unknowns}
         if self.variables:
             return names | {"variable": self.variable, "variables": self.variables}
-        variable = self.variable or likely_variable(self.equation, self.conditions, tuple(self.values), self.unknowns)
+        variable = self.variable or likely_variable(self.equation, self.conditions, tuple(self.scalars), self.unknowns)
         return names | {"variable": variable}
 
     @property
@@ -139,13 +173,20 @@ class Problem:
         system = self.system()
         residuals = [equation.residual for equation in system.equations]
         conditions = [condition.residual for condition in system.conditions]
+        if self.find or self.until:
+            return "Constants to find, and events"
+        if system.is_complex or len(self.real_scalars) < len(self.scalars):
+            return "Complex problems"
+        if system.kinds & {Delta, Derivative, Side} or any(isinstance(said, Bounded) for said in system.declarations):
+            return "Interfaces and point loads"
         if system.has_eigenvalue:
             return KINDS[6]
         if find(Integral, *residuals):
             return KINDS[5] if any(unknown.order for unknown in find(Unknown, *residuals)) else KINDS[4]
         if len(system.unknowns) > 1:
             return KINDS[3]
-        if len({unknown.at for unknown in find(Unknown, *conditions)}) == 1 and not find(Integral, *conditions):
+        points = {unknown.at for unknown in find(Unknown, *conditions)}
+        if len(points) == 1 and not (find(Integral, *conditions) or system.declarations):
             return KINDS[2]
         slopes = [differentiate(tree, unknown) for tree in residuals + conditions for unknown in find(Unknown, tree)]
         return KINDS[1] if find(Unknown, *slopes, *switches(*residuals, *conditions)) else KINDS[0]
@@ -153,12 +194,20 @@ class Problem:
     def call(self) -> SolverCall:
         """The call that solves it, without the settings that have their default value."""
         equation, conditions = _one_or_list(self.equation) or "", list(self.conditions)
-        solver, own = ("eigenvalues", ["count", "near"]) if self.system().has_eigenvalue else ("solve", ["guess"])
-        plain = {"parameters": self.values, "guess": _one_or_list(self.guess)}
+        solver, own = "solve", ["find", "until", "guess"]
+        if self.system().has_eigenvalue:
+            if self.find or self.until:
+                name = "find" if self.find else "until"
+                raise InputError(
+                    f"{name} has no place in an eigenproblem. Give lambda a value, or a start.", argument=name
+                )
+            solver, own = "eigenvalues", ["count", "near"]
+        plain = {"parameters": self.values, "find": self.starts}
+        plain |= {"guess": _one_or_list(self.guess), "until": _one_or_list(self.until)}
         names = ["parameters", *own, "unknowns", "variable", "n", "alpha", "tol"]
         settings = vars(self) | self._names() | {"parameters": self.parameters}
         given = {name: settings[name] for name in names if settings[name] != self.defaults[name]}
-        domain = dict(zip(self.variables, self.intervals, strict=True)) if self.variables else self.interval
+        domain = dict(zip(self.variables, self.posed_ends, strict=True)) if self.variables else self.posed_ends[0]
         return SolverCall(solver, (equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
 
     def solve(self) -> Any:
@@ -166,12 +215,14 @@ class Problem:
         call = self.call()
         return getattr(core, call.solver)(*call.arguments, **call.keywords)
 
-    def exact_solution(self) -> dict[str, CheckedFunction]:
-        """The exact solution of each unknown for which it is given."""
+    def exact_solution(self, constants: Mapping[str, Any] | None = None) -> dict[str, CheckedFunction]:
+        """The exact solution of each unknown for which it is given. It may use the `constants` that were found."""
         system = self.system()
         if system.has_eigenvalue:
             return {}
-        functions = read_guess(system, self.values, _one_or_list(self.exact), "exact", shared=False)
+        functions = read_guess(
+            system, self.scalars | dict(constants or {}), _one_or_list(self.exact), "exact", shared=False
+        )
         return {name: function for name, function in zip(system.unknowns, functions, strict=True) if function}
 
     def exact_eigenvalues(self, found: Any) -> Array | None:
@@ -180,7 +231,8 @@ class Problem:
             return None
         values = {name: value for name, value in self.values.items() if name != "k"}
         k = np.arange(1, 10 * limits.EIGENVALUES + 1)
-        exact = np.concatenate([formula(text, "k", values, argument="exact")(k) for text in self.exact])
+        trees = (read_formula(Source(text, "exact"), ("k",), values, real=False) for text in self.exact)
+        exact = np.concatenate([Formula(tree, ("k",))(k) for tree in trees])
         exact = exact[np.isfinite(exact)]
         if not exact.size:
             raise InputError("exact gives no finite eigenvalue for k = 1, 2, ….", argument="exact")
@@ -188,7 +240,7 @@ class Problem:
 
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
-_BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note"], "")
+_BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note", "find", "until"], "")
 _BLANKS |= {"domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
 
 
@@ -257,8 +309,19 @@ def _domain(name: str, value: Any) -> tuple[Any, ...]:
 def _parameters(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
     if isinstance(value, tuple) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in value):
         value = dict(value)
-    plain = parameter_values(value)
-    return tuple(zip(plain, (_number_or_formula(name, item) for item in (value or {}).values()), strict=True))
+    plain = start_values(value or None) if name == "find" else parameter_values(value, real=False)
+    typed = (str(item).strip("()") if isinstance(item, complex) else item for item in (value or {}).values())
+    return tuple(zip(plain, (_number_or_formula(name, item) for item in typed), strict=True))
+
+
+def _starts(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
+    """They may also be one text, such as "k = 6; L", where a name alone starts at 1."""
+    if isinstance(value, str):
+        pairs = [
+            part.partition("=") for part in re.split(r"[;\n]|,(?=\s*[^\W\d]\w*\s*(?:[=,;]|$))", _text(name, value))
+        ]
+        value = {key.strip(): start if equals else 1 for key, equals, start in pairs if key.strip() or equals}
+    return _parameters(name, value)
 
 
 def _degree(name: str, value: Any) -> int | None:
@@ -299,4 +362,6 @@ _CLEANERS: dict[str, Any] = {
     "tol": lambda name, value: None if value is None else checks.real(name, _number(name, value), 0, 1),
     "count": lambda name, value: checks.integer(name, _number(name, value), 1, limits.EIGENVALUES),
     "near": _near,
+    "find": _starts,
+    "until": _texts,
 }

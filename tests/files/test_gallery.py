@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 import scipy.special as sp
 from matplotlib.image import imread
+from numpy.polynomial import Legendre
 from scipy.integrate import solve_ivp
+from scipy.linalg import eigvals
 from scipy.optimize import brentq
 
 from explorer.core.errors import InputError
@@ -64,6 +66,31 @@ VALUES = {
     "kepler": [("x", 0, 2 * np.pi, 0.4), ("y", 0, 2 * np.pi, 0), ("x", 0, np.pi, -1.6)],
     "love": [("u", 0, x, nystrom_love(x)) for x in (0, 0.5, 1)],
     "population": [("u", 0, 0, 0.1)],
+    "limit-cycle": [("u", 0, 0, 2.00861986087484)],
+    "projectile": [("x", 0, 0, 0), ("y", 1, 0, 200**0.5)],
+    "star-radius": [("theta", 1, 3.6537537362, -0.20330128264)],
+    # By the three-moment equation, the moment over the middle support is 3/32.
+    "continuous-beam": [("w", 2, 1, -3 / 32), ("w", 3, 0.9, -19 / 32), ("w", 3, 1.1, 3 / 32)],
+    "repeated-doses": [("c", 0, 20, np.exp(-0.2 * np.array([20, 14, 8, 2])).sum())],
+}
+
+
+def landing():
+    def slopes(t, x, u, y, v):
+        return [u, -0.05 * u * np.hypot(u, v), v, -9.81 - 0.05 * v * np.hypot(u, v)]
+
+    start, options = [0, 200**0.5, 0, 200**0.5], {"rtol": 1e-13, "atol": 1e-14, "dense_output": True}
+    path = solve_ivp(lambda t, state: slopes(t, *state), (0, 3), start, "DOP853", **options).sol
+    return brentq(lambda t: path(t)[2], 1, 3, xtol=1e-14)
+
+
+# Constants, and the variable at an event. Van der Pol's period and the polytrope's radius are from published tables.
+FOUND = {
+    "limit-cycle": {"T": 6.663286859323130},
+    "oxygen-depth": {"L": 0.5},
+    "front-speed": {"c": 0.2 * 2**0.5},
+    "projectile": {"t": landing()},
+    "star-radius": {"x": 3.65375373621912},
 }
 
 
@@ -75,6 +102,18 @@ def double_well_levels():
     return np.linalg.eigvalsh(np.diag(k**2) + (sines * w * 60 * (9 * t**2 - 1) ** 2) @ sines.T)[:4]
 
 
+def orr_sommerfeld(count=90):
+    """By Galerkin's method in (1 − x²)² P_k(x). The first is Orszag's 0.23752649 + 0.00373967i."""
+    x, w = np.polynomial.legendre.leggauss(count + 8)
+    basis = [Legendre.fromroots([-1, -1, 1, 1]) * Legendre.basis(k) for k in range(count)]
+    u, bent = (np.array([each.deriv(order)(x) for each in basis]) for order in (0, 2))
+    mix = np.linalg.inv(np.linalg.qr((bent * w**0.5).T)[1]).T  # which makes the curvatures orthonormal
+    u, vorticity = mix @ u, mix @ (bent - u)
+    A = (u * w) @ ((1 - x**2) * vorticity + 2 * u).T - (vorticity * w) @ vorticity.T / 10000j
+    values = eigvals(A, (u * w) @ vorticity.T)
+    return values[np.abs(values - 0.24).argsort()[:4]]
+
+
 SPECTRA = {
     "string": np.arange(1, 7) ** 2,
     "harmonic-oscillator": np.arange(1, 12, 2),
@@ -82,6 +121,7 @@ SPECTRA = {
     "double-well": double_well_levels(),
     "beam-modes": [brentq(lambda k: np.cos(k) - 1 / np.cosh(k), j * np.pi, (j + 1) * np.pi) ** 4 for j in range(1, 6)],
     "mathieu": [*sp.mathieu_a([0, 1, 2, 3], 2), *sp.mathieu_b([1, 2, 3], 2)],
+    "orr-sommerfeld": orr_sommerfeld(),
     "ring-flow": [1, 2 - 2j, 2 + 2j, 5 - 4j, 5 + 4j],
 }
 
@@ -114,12 +154,17 @@ def test_an_unknown_example_is_refused():
 @pytest.mark.parametrize("name", [name for name in gallery() if name not in SPECTRA])
 def test_solution(name):
     problem, solution = example(name), studied(name).solution
-    x, exact = np.linspace(*problem.interval, 201), problem.exact_solution()
+    x, exact = np.linspace(*solution.domain, 201), problem.exact_solution()
     assert exact or name in VALUES
     for unknown, function in exact.items():
         assert np.abs(solution[unknown](x) - function(x)).max() <= 1e-10 * np.abs(function(x)).max()
     for unknown, derivative, point, value in VALUES.get(name, []):
         assert solution[unknown](point, derivative=derivative) == pytest.approx(value, rel=1e-10, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", FOUND)
+def test_what_is_found(name):
+    assert {key: value for key, (value, _) in studied(name).found.items()} == pytest.approx(FOUND[name], rel=1e-11)
 
 
 @pytest.mark.parametrize("name", SLOPES)

@@ -31,11 +31,20 @@ def meaning(content):
 
 def test_the_first_format_still_opens_and_solves():
     problem = read_problem(FIXTURE)
-    assert all(getattr(problem, field.name) != field.default for field in fields(problem))
+    given = [field.name for field in fields(problem) if getattr(problem, field.name) != field.default]
+    assert given == [field.name for field in fields(problem)][:15]  # every key that the format began with
     assert (problem.values, problem.interval) == ({"eps": 0.5, "L": 2 * np.pi}, (0, 2 * np.pi))
     values = problem.solve().values
     np.testing.assert_allclose(values, [1 / 8, 4 / 8, 9 / 8], rtol=1e-10)
     np.testing.assert_allclose(problem.exact_eigenvalues(values), [1 / 8, 4 / 8, 9 / 8], rtol=1e-15)
+
+
+def test_a_file_with_a_constant_an_event_and_a_complex_parameter():
+    problem = read_problem(FIXTURE.with_name("problem-find-until.toml"))
+    solution = problem.solve()
+    assert solution.constants == pytest.approx({"k": -1 + 3j})
+    assert solution.domain == pytest.approx((0, np.log(2)))
+    assert parse_problem(problem_bytes(problem)) == problem
 
 
 @pytest.mark.parametrize(

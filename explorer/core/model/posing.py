@@ -43,6 +43,8 @@ def pose(
         raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
     values = given | sought
     names, intervals = _variables(domain, variable)
+    if len(intervals) > 1 and sought:
+        raise InputError("find is only for problems in one variable.", argument="find")
     try:
         system = read_system(equation, conditions, parameters=values, unknowns=unknowns, **names)
         ends = [read_ends(interval, values) for interval in intervals]
@@ -67,8 +69,6 @@ def pose(
             ends, intervals, np.max([u.orders for u in system.highest], axis=0).tolist(), strict=True
         )
     ]
-    if len(intervals) > 1 and sought:
-        raise InputError("Constants can be found only in problems of one variable.", argument="find")
     trees = ends[0] and tuple(
         end if isinstance(end, Node) else Number(x) for end, x in zip(ends[0], intervals[0], strict=True)
     )

@@ -1,7 +1,8 @@
 """The arguments that leave something to be found: `find`, `until`, and ends of the domain that are formulas."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -56,14 +57,29 @@ def _texts(until: Any) -> tuple[str, ...]:
 
 @lru_cache(maxsize=64)
 def _with_events(system: System, texts: tuple[str, ...], names: tuple[str, ...]) -> System:
-    try:
+    if system.variables[1:]:
+        raise InputError("until is only for problems in one variable.", argument="until")
+    with _about_until():
         read = read_system(texts, None, parameters=names, unknowns=system.unknowns, variable=system.variable.name)
-    except InputError as error:
-        raise InputError(f"In until: {error}", argument="until") from None
     if read.kinds & {Delta, Derivative, Integral} or any(isinstance(u, Unknown) and u.at for u in walk(*read.trees)):
         problem = f"until may hold only {system.variable.name}, the unknowns and their derivatives, as in"
         raise InputError(f'{problem} "{system.unknowns[0]} = 0": no point, and no integral.', argument="until")
     return replace(system, events=read.equations)
+
+
+def names_in_events(system: System, until: Any, values: Mapping[str, Any]) -> dict[str, None]:
+    """Those that have no value."""
+    texts, x = _texts(until), system.variable.name
+    with _about_until():
+        return dict.fromkeys(free_names(texts, None, parameters=values, unknowns=system.unknowns, variable=x))
+
+
+@contextmanager
+def _about_until() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace("In equation,", "In until,"), argument="until") from None
 
 
 def hint_to_find(

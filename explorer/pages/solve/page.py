@@ -23,8 +23,17 @@ from explorer.studies.problem import Problem, salvaged
 from explorer.studies.solve import RESULTS, Result, form, names, result_type, study
 
 _JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
+_JOINERS |= {"until": "; "}
 _MORE = ("tol", "unknowns", "variable", "title", "note")
-_ALWAYS_AT_WORK = ("tol", "unknowns", "variable", "guess", "near")  # once set, they can change or block any answer
+_ALWAYS_AT_WORK = (
+    "tol",
+    "unknowns",
+    "variable",
+    "guess",
+    "near",
+    "find",
+    "until",
+)  # once set, they can change or block any answer
 
 
 def _text(name: str, label: str, doc: str, lines: int = 1) -> fields.Text:
@@ -66,7 +75,8 @@ class Solve(Page):
         "largest value of each unknown.",
         "Write derivatives as <code>u'</code> or <code>du/dx</code>, an integral as <code>int(x*s*u(s), s, 0, 1)</code>"
         ", and a system with one equation a line. Any new name gets a slider, except that <code>lambda</code> in a "
-        "homogeneous problem asks for eigenvalues.",
+        "homogeneous problem asks for eigenvalues, and <code>i</code> is the imaginary unit. A point load is "
+        "<code>delta(x - a)</code>.",
     )
     carries = ("alpha",)  # a given n would ask for one polynomial
     display_only = (*dials.DIALS, "more", "title", "note", "edited", "assumed")
@@ -85,10 +95,12 @@ class Solve(Page):
     conditions = _text(
         "conditions",
         "Conditions",
-        "One a line, such as u(0) = 1, u'(0) = u'(1), u(x, 0) = sin(x) or int(u(s), s, 0, 1) = 0.",
+        "One a line, such as u(0) = 1, u(x, 0) = sin(x), periodic, u bounded at 0 or u(1+) - u(1-) = 2.",
         2,
     )
-    domain = _text("domain", "Interval", f"The two ends, such as 0, 2*pi. For a PDE: {domains.EXAMPLE}.")
+    domain = _text(
+        "domain", "Interval", f"The two ends, such as 0, 2*pi, or 0, L with L to find. For a PDE: {domains.EXAMPLE}."
+    )
     parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
     assumed = fields.Text("", precedence=-1, label="Assumed", doc="The parameters that the visitor gave no value.")
     valued = param.Boolean(False, label="Give λ a value", doc="Solve for one lambda, instead of for eigenvalues.")
@@ -102,6 +114,10 @@ class Solve(Page):
     )
     near = _text("near", "Eigenvalues near", "A number, such as 40 or 2+3i, or the word lowest.")
     guess = _text("guess", "Guess (optional)", "Where Newton's method starts. For a system: u = x; v = 1.")
+    find = _text(
+        "find", "Constants to find (optional)", "Each with a start, such as k = 6; L = 1, and a condition more."
+    )
+    until = _text("until", "Stop when (optional)", "An event that ends an initial-value problem, such as y = 0.")
     exact = _text(
         "exact",
         "Exact solution (optional)",
@@ -143,6 +159,8 @@ class Solve(Page):
         for name, joiner in _JOINERS.items():
             if isinstance(values.get(name), list | tuple):
                 values[name] = joiner.join(map(str, values[name]))
+        if isinstance(values.get("find"), Mapping):
+            values["find"] = "; ".join(f"{name} = {start}" for name, start in values["find"].items())
         if "n" in values:
             values.setdefault("fixed", True)
         super().__init__(**values)

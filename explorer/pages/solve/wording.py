@@ -14,6 +14,10 @@ _PAGE_TERMS = {
     r"List them in unknowns, and not in parameters": "List them in Unknowns, under More settings",
     r"so variable must be given": "so name the Variable, under More settings",
     r"Give it a value in parameters": f"The page has room for {limits.PAGE_SLIDERS} parameters",
+    r"move it to find": "name it under Constants to find",
+    r"(?<=start )in find|(?<=starts )in find": "under Constants to find",
+    r"^until needs": "“Stop when” needs",
+    r'give the domain as \(0, "L"\)': "give the interval as 0, L",
     r"a larger tol\b": "a larger Tolerance (under More settings)",
     r"short of tol =": "short of the tolerance",
     r"^equation is empty": "The equation is empty",
@@ -39,7 +43,7 @@ def for_page(message: str, form: FieldValues) -> str:
         message = re.sub(pattern, words, message)
     if re.search(_STOCK_UNKNOWN, message):
         with suppress(InputError):
-            alone = problem_of({**form, "conditions": "", "guess": ""})
+            alone = problem_of({**form, "conditions": "", "guess": "", "until": ""})
             valued = {**form, "conditions": "", "parameters": alone.values | dict.fromkeys(alone.free_names(), 1.0)}
             message = re.sub(_STOCK_UNKNOWN, problem_of(valued).system().unknowns[0], message)
     return message
@@ -54,6 +58,8 @@ def reading(problem: Problem, form: FieldValues) -> str:
     system, assumed = problem.system(), assumed_names(form)
     values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.values.items()]
     unknowns = _listed("unknown", list(system.unknowns)) + "; eigenvalue lambda" * system.has_eigenvalue
+    unknowns += f"; {_listed('constant', list(problem.starts))} to find" * bool(problem.find)
+    unknowns += "; i is the imaginary unit" * system.is_complex
     variables = _listed("Variable", [x.name for x in system.variables])
     return f"{variables}; {unknowns}; {_listed('parameter', values)}."
 

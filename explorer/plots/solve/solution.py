@@ -17,7 +17,8 @@ def _solution(result: SolveResult) -> Chart:
     """The exact solution is drawn only beside one polynomial: the pieces would hide it."""
     shown = result.exact.values() if result.problem.n is not None and not result.exact_in_doubt else ()
     curves = [thinned(result.samples.x, y) for y in shown]
-    behind = [Line(curve.x, curve.y, "exact", style.METHOD["reference"], dash="dashed") for curve in curves]
+    parts = [(c.x, y) for c in curves for y in ((c.y.real, c.y.imag) if np.iscomplexobj(c.y) else (c.y,))]
+    behind = [Line(x, y, "exact", style.METHOD["reference"], dash="dashed") for x, y in parts]
     return function.values("Solution", result.samples, behind)
 
 
@@ -56,11 +57,24 @@ def _phase(result: SolveResult) -> Chart:
     return Chart("Phase portrait", symbol(first), ", ".join(paths) if len(paths) <= 4 else "value", layers)
 
 
+def _argand(result: SolveResult) -> Chart:
+    """The path of each unknown in the complex plane."""
+    samples, layers = result.samples, list[Layer]()
+    for (name, color), z in zip(function.colors(samples).items(), samples.values, strict=True):
+        kept = np.union1d(outline(z, MOST_POINTS), evenly(z.size, 4 * MOST_POINTS))
+        layers.append(Line(z.real[kept], z.imag[kept], symbol(name), color, width=1.4))
+    first, label = samples.values[:, 0], f"{function.variable(samples)} = {samples.x[0]:.6g}"
+    layers.append(Dots(first.real, first.imag, label, style.RED, marker="ring", size=9))
+    return Chart("In the complex plane", "real part", "imaginary part", layers)
+
+
 def _plots(result: SolveResult) -> dict[str, Plot]:
     samples, solution = result.samples, result.solution
     slope, *higher = function.derivatives(samples).items()
     plots: dict[str, Plot] = {"solution": _solution(result)}
-    if result.evolves and sum(solution.orders) > 1:
+    if np.iscomplexobj(samples.values):
+        plots["phase"] = _argand(result)
+    elif result.evolves and sum(solution.orders) > 1:
         plots["phase"] = _phase(result)
     plots |= [slope, ("coefficients", function.coefficients(samples))]
     if result.exact:

@@ -13,7 +13,7 @@ from explorer.studies.problem import Problem
 
 FieldValues = Mapping[str, Any]
 
-FORMULAS = ("equation", "conditions", "domain", "guess", "exact")
+FORMULAS = ("equation", "conditions", "domain", "guess", "exact", "find", "until")
 TEXTS = (*FORMULAS, "near", "unknowns", "variable", "title", "note")
 _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
 
@@ -27,6 +27,8 @@ def form_of(problem: Problem) -> dict[str, Any]:
         "domain": _domain_text(problem),
         "guess": "; ".join(problem.guess),
         "exact": "; ".join(problem.exact),
+        "find": "; ".join(f"{name} = {_spelled(start)}" for name, start in problem.find),
+        "until": "; ".join(problem.until),
         "parameters": problem.values,
         "unknowns": ", ".join(problem.unknowns or ()),
         "variable": problem.variable or "",
@@ -44,6 +46,8 @@ def problem_of(form: FieldValues) -> Problem:
         read_domain(form["domain"]),
         guess=cut(form["guess"], ";"),
         exact=cut(form["exact"], ";"),
+        find=form["find"],
+        until=cut(form["until"], ";"),
         parameters=form["parameters"],
         unknowns=form["unknowns"].strip() or None,
         variable=form["variable"].strip() or None,
@@ -82,10 +86,12 @@ def typeset(problem: Problem) -> list[str]:
     system = problem.system()
     lines = [said.latex for said in (*system.equations, *system.all_conditions)]
     for x, ends in zip(system.variables, problem.ends, strict=True):
-        a, b = (formula(_spelled(end), (), problem.values, argument="domain").latex for end in ends)
+        a, b = (formula(_spelled(end), (), problem.real_scalars, argument="domain").latex for end in ends)
         lines.append(rf"{to_latex(x)} \in \left[{a}, {b}\right]")
+    lines += [rf"\text{{until }} {event.latex}" for event in system.events]
+    lines += [rf"\text{{find }} {to_latex(Variable(name))}" for name in problem.starts]
     if problem.guess and not system.has_eigenvalue:
-        guesses = read_guess(system, problem.values, list(problem.guess) if problem.guess[1:] else problem.guess[0])
+        guesses = read_guess(system, problem.scalars, list(problem.guess) if problem.guess[1:] else problem.guess[0])
         for name, guess in zip(system.unknowns, guesses, strict=True):
             if guess and guess.formula:
                 lines.append(rf"\text{{guess: }} {to_latex(Variable(name))} \approx {guess.formula.latex}")

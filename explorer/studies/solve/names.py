@@ -59,6 +59,10 @@ def fitted_parameters(
     lambda gets one if it is `valued`, or by default if it cannot be an eigenvalue. While the texts cannot be read,
     nothing changes.
     """
+    with suppress(InputError):  # a constant to find has no slider
+        sought = problem_of(form).starts
+        kept = {name: x for name, x in kept.items() if name not in sought}
+        valued = False if "lambda" in sought else valued
     for attempt in kept, {name: kept[name] for name in _BUILT_IN if name in kept}:  # one may be an unknown now
         with suppress(InputError):
             values = _completed(form, attempt, offered)
@@ -84,7 +88,7 @@ def may_have_eigenvalues(form: FieldValues) -> bool:
 
 def is_integral_equation(form: FieldValues) -> bool:
     """Whether the equations hold no derivative, and so take no conditions."""
-    alone = {**form, "conditions": "", "guess": ""}
+    alone = {**form, "conditions": "", "guess": "", "until": ""}
     with suppress(InputError):
         system = problem_of(alone | {"parameters": fitted_parameters(alone, {}, {})}).system()
         return not any(unknown.order for unknown in find(Unknown, *(each.residual for each in system.equations)))

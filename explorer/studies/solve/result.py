@@ -1,5 +1,6 @@
 """What every kind of result tells of itself. The solve page, the command and the exports know no more than this."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -64,6 +65,26 @@ class Result(ABC):
 
 def correct_digits(relative_error: float) -> int:
     return int(np.clip(np.floor(-np.log10(max(relative_error, EPS))), 0, 15)) if relative_error < 1 else 0
+
+
+def trusted(value: complex, error: float) -> str:
+    """A number down to its first uncertain digit.
+
+    >>> trusted(4.00000123, 2e-4), trusted(2 - 0.5j, 1e-3), trusted(3e-17, 1e-14)
+    ('4.0000', '2.000 − 0.500i', '0')
+    """
+    if abs(value) <= error < 1e-6 or value == 0:
+        return "0"
+    digits = min(max(correct_digits(error / abs(value) / 10), 2), 15)
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    form = f"z.{decimals}f" if 0 <= decimals <= 18 else f".{digits - 1}e"
+    imaginary = f" {'+-'[bool(value.imag < 0)]} {abs(value.imag):{form}}i" if value.imag else ""
+    return f"{value.real:{form}}{imaginary}".replace("-", "−")
+
+
+def in_full(value: complex) -> str:
+    """A number with the digits that Python reads back to the same bits."""
+    return repr(complex(value)).strip("()") if value.imag else repr(float(value.real))
 
 
 def disagrees(gap: Any, estimate: Any, size: Any) -> bool:

@@ -11,7 +11,7 @@ from explorer.core.formulas import CheckedFunction
 from explorer.core.formulas.tree import Unknown, find
 from explorer.studies.problem import Problem
 from explorer.studies.solve.curves import Samples, sampled, tabulated
-from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt
+from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt, in_full, trusted
 from explorer.studies.words import counted, number
 
 _EXCERPT_ROWS = 11
@@ -22,7 +22,7 @@ class SolveResult(Result):
     """`solution` is what `solve` returned."""
 
     name = "solution"
-    settings = ("guess",)
+    settings = ("guess", "find", "until")
 
     solution: Any
     samples: Samples
@@ -37,10 +37,18 @@ class SolveResult(Result):
     def of(cls, problem: Problem) -> Self:
         formulas = problem.exact_solution() if problem.exact else {}
         solution = problem.solve()
+        formulas = problem.exact_solution(solution.constants) if formulas and solution.constants else formulas
         samples = sampled(solution)
         exact = {name: _finite_values(formula, samples.x) for name, formula in formulas.items()}
         conditions = (condition.residual for condition in problem.system().conditions)
         return cls(problem, solution, samples, exact, len({node.at for node in find(Unknown, *conditions)}) == 1)
+
+    @property
+    def found(self) -> dict[str, tuple[complex, float]]:
+        """Each constant, and the variable at an event, with its error."""
+        s = self.solution
+        event = {} if s.event is None else {s.variable: (s.event, s.event_error)}
+        return {name: (value, s.constant_errors[name]) for name, value in s.constants.items()} | event
 
     @property
     def differences(self) -> dict[str, Array]:
@@ -78,13 +86,19 @@ class SolveResult(Result):
             digits, error = "about " * bool(self.digits) + digits, f"the estimated error is {estimate}"
         else:
             error = f"the error is {number(max(self.errors.values()))}, and was estimated as {estimate}"
-        return f"{digits.capitalize()} {self.discretisation}: {error}."
+        found = [f"{self._lead(name)} = {trusted(*pair)}. " for name, pair in self.found.items()]
+        return f"{''.join(found)}{digits.capitalize()} {self.discretisation}: {error}."
+
+    def _lead(self, name: str) -> str:
+        return f"The event is at {name}" if name == self.solution.variable else name
 
     def doubts(self) -> list[str]:
         return [doubt(max(self.errors.values()), "solution")] if self.exact_in_doubt else []
 
     def summary(self) -> list[str]:
         lines = [f"Solved {self.discretisation}."]
+        for name, (value, error) in self.found.items():
+            lines.append(f"{self._lead(name)} = {in_full(value)}, with an error of about {error:.1e}.")
         for name, estimate in self.solution.error_estimates.items():
             measured = f"; it differs from exact by {self.errors[name]:.1e}" if name in self.errors else ""
             lines.append(f"The error of {name} is about {estimate:.1e}{measured}.")
@@ -97,10 +111,16 @@ class SolveResult(Result):
         return {name: [f"{y:.12g}" for y in column] for name, column in self._named(x, self.solution(x))}
 
     def tables(self) -> dict[str, Callable[[], Columns]]:
-        return {"Solution": self._columns}
+        return {"Solution": self._columns} | ({"Constants": self._constants} if self.found else {})
+
+    def _constants(self) -> Columns:
+        values, errors = zip(*self.found.values(), strict=True)
+        return [("name", list(self.found)), ("value", values), ("error_estimate", errors)]
 
     def arrays(self) -> dict[str, Any]:
-        return {"error_estimate": self.solution.error_estimate, **dict(self._columns())}
+        event = {} if self.solution.event is None else {"event": self.solution.event}
+        estimate = {"error_estimate": self.solution.error_estimate}
+        return {**estimate, **event, **self.solution.constants, **dict(self._columns())}
 
     def _columns(self) -> list[tuple[str, Array]]:
         x, (values,) = tabulated([self.solution])
@@ -110,13 +130,15 @@ class SolveResult(Result):
         return [(self.solution.variable, x), *zip(self.solution.unknowns, np.atleast_2d(values), strict=True)]
 
     def snippet(self) -> str:
+        constants = "print(solution.constants, solution.constant_errors)\n" * bool(self.problem.find)
+        event = "print(solution.event, solution.event_error)\n" * bool(self.problem.until)
         return f"""
 import numpy as np
 from explorer.core import solve
 
 solution = {self.problem.call().source}
 print(solution(np.linspace(*solution.domain, 11)), solution.error_estimate)
-"""
+{constants}{event}"""
 
 
 def _finite_values(exact: CheckedFunction, x: Array) -> Array:

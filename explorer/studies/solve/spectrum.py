@@ -1,6 +1,5 @@
 """The result of `eigenvalues` in one variable."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,28 +9,8 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.studies.problem import Problem
 from explorer.studies.solve.curves import tabulated
-from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt
+from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt, in_full, trusted
 from explorer.studies.words import counted
-
-
-def trusted(value: complex, error: float) -> str:
-    """An eigenvalue down to its first uncertain digit.
-
-    >>> trusted(4.00000123, 2e-4), trusted(2 - 0.5j, 1e-3), trusted(3e-17, 1e-14)
-    ('4.0000', '2.000 − 0.500i', '0')
-    """
-    if abs(value) <= error < 1e-6 or value == 0:
-        return "0"
-    digits = min(max(correct_digits(error / abs(value) / 10), 2), 15)
-    decimals = digits - 1 - math.floor(math.log10(abs(value)))
-    form = f"z.{decimals}f" if 0 <= decimals <= 18 else f".{digits - 1}e"
-    imaginary = f" {'+-'[bool(value.imag < 0)]} {abs(value.imag):{form}}i" if value.imag else ""
-    return f"{value.real:{form}}{imaginary}".replace("-", "−")
-
-
-def _in_full(value: complex) -> str:
-    """An eigenvalue with the digits that Python reads back to the same bits."""
-    return repr(complex(value)).strip("()") if value.imag else repr(float(value.real))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +73,7 @@ class SpectrumResult(Result):
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         columns = {
             "k": [str(k + 1) for k in range(len(self.spectrum))],
-            "lambda": list(map(_in_full, self.spectrum.values)),
+            "lambda": list(map(in_full, self.spectrum.values)),
             "error estimate": [f"{error:.1e}" for error in self.spectrum.error_estimates],
         }
         return columns | ({} if self.errors is None else {"from exact": [f"{error:.1e}" for error in self.errors]})
@@ -107,7 +86,7 @@ class SpectrumResult(Result):
         first, (x, modes) = self.spectrum.functions[0], tabulated(self.spectrum.functions)
         columns = [(first.variable, x)]
         for k, (value, mode) in enumerate(zip(self.spectrum.values, modes, strict=True), 1):
-            headings = [f"{name}_{k} (lambda = {_in_full(value)})" for name in first.unknowns]
+            headings = [f"{name}_{k} (lambda = {in_full(value)})" for name in first.unknowns]
             columns += zip(headings, mode, strict=True)
         return columns
 
