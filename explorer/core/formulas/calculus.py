@@ -35,7 +35,7 @@ from explorer.core.formulas.tree import (
     walk,
 )
 
-_JUMPING = ("sign", "step", "floor", "ceil", "where")
+JUMPING = ("sign", "step", "floor", "ceil", "where")
 
 
 def differentiate(tree: Node, by: Node) -> Node:
@@ -204,7 +204,7 @@ def jump(tree: Node, along: Variable | None = None) -> Node | None:
     for node in nodes:
         if isinstance(node, Call):
             disguised = node.name == "abs" and (node in divisors or node.arguments[0] in divisors)
-            if (disguised or node.name in _JUMPING) and _moves(node.arguments[0], along):
+            if (disguised or node.name in JUMPING) and _moves(node.arguments[0], along):
                 return node
     return None
 

@@ -34,6 +34,8 @@ LIMITS = [
     ("(1 - x)*log(1 - x)", 1, 0),
     ("x*sin(1/x)", 0, 0),
     ("sin(|x|)/|x|", 0, 1),
+    ("(x < 1)*sin(x)/x + where(x < 1, tan(x)/x, 0)", 0, 2),
+    ("(x > 0)*x^x + where(x < 0, 1/x, x)", 0, 0),
     ("sin(x)/x*(1 + exp(-1e12*x^2))", 0, 2),
 ]
 
@@ -50,7 +52,7 @@ def test_limit(typed, x, limit):
     [
         *["1/x", "cos(x)/x", "sin(x)/x^2", "(1 - cos(x))/x^3", "(x^2 + x)/x^2", "exp(-x^2)*sin(x)/x^2", "|x|/x"],
         *["(e^x - 1)/|x|", "log|x|*sin(x)/x", "cos(x)*sin(1/x)", "(sin(x) + 1e-12)/x", "x*exp(1/x)", "sqrt(x - 1)/x"],
-        "(x + 1e-6*|x|)/x",
+        *["(x + 1e-6*|x|)/x", "(x > 1)/(x > 1)", "(x - 1)^x/sin(x)"],
     ],
 )
 def test_poles_and_jumps_are_refused(typed):

@@ -69,7 +69,9 @@ class Limit:
             for points, distances in (chosen[exact], _AT), (chosen[~exact], _BESIDE):
                 if points.size:
                     limit, error = self._limit([array.flat[points] for array in arrays], axis, distances)
-                    better = error < np.where(np.isinf(loss[points]), np.inf, EPS * loss[points] * np.abs(limit))
+                    # With no bound on a value's noise, only a plain difference shows that it is wrong.
+                    differs = np.isfinite(error) & ~(np.abs(value.flat[points] - limit) <= error)
+                    better = np.where(np.isinf(loss[points]), differs, error < EPS * loss[points] * np.abs(limit))
                     value.flat[points[better]] = limit[better]
         return value[()]
 
@@ -96,10 +98,16 @@ class Limit:
         )
         noise = EPS * np.abs(f) * (4 + loss + np.abs(points[axis] / steps))
         noise = np.where(np.isfinite(noise) & (x != points[axis]), noise, np.inf)
+        # Rounding may leave the nearest samples without a value. A gap with any other cause is not bridged.
+        first = np.isfinite(noise).argmax(axis=1)
+        explained = np.take_along_axis(loss, first[:, None], axis=1)[:, 0] > 1e6
+        bridged = explained | (distances[first] <= 2.0**-40 * np.maximum(1, np.abs(points[axis])))
+        noise = np.where(bridged[:, None], noise, np.inf)
         (right, right_error), (left, left_error) = (_one_side(f[k], noise[k]) for k in (0, 1))
         middle, middle_error = _extrapolated(f.mean(axis=0), noise.mean(axis=0), 4)
         agree = np.isfinite(right_error + left_error) & (np.abs(right - left) <= 100 * (right_error + left_error))
         ends = np.isnan(f[:, distances <= 2.0**-30]).all(axis=1).any(axis=0)  # one side has no values, as in x log x
+        ends &= distances is _AT
         errors = np.array([right_error, left_error, middle_error])
         return np.choose(errors.argmin(axis=0), [right, left, middle]), np.where(
             agree | ends, errors.min(axis=0), np.inf
@@ -109,7 +117,7 @@ class Limit:
 def _one_side(f: Any, noise: Any) -> tuple[Any, Any]:
     """Samples that fall by a steady power of the distance, or faster, tend to 0 even if they are not smooth there."""
     limit, error = _extrapolated(f, noise, 2)
-    reliable = noise <= 1e-3 * np.abs(f)
+    reliable = np.isfinite(noise) & (noise <= 1e-3 * np.abs(f))
     first = np.minimum(reliable.argmax(axis=0), len(f) - 5 * _WINDOW)
     rows = first + np.arange(5 * _WINDOW)[:, None]
     sizes = np.take_along_axis(np.abs(f), rows, axis=0).reshape(5, _WINDOW, -1).max(axis=1)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from explorer.core.formulas.calculus import JUMPING
 from explorer.core.formulas.tree import (
     ONE,
     ZERO,
@@ -40,7 +41,7 @@ class Part(NamedTuple):
 
 
 def find_parts(trees: Sequence[Node], inputs: Collection[Node]) -> dict[Node, tuple[Part, tuple[Node, ...]]]:
-    """For each largest such part that is free of unknowns, the node that holds it, and that node's other factors.
+    """The largest such parts without unknowns or jumps, by the node that holds each, with that node's other factors.
 
     The part of sin(x)·u/x is sin(x)/x, and the other factor is u.
     """
@@ -58,7 +59,7 @@ def find_parts(trees: Sequence[Node], inputs: Collection[Node]) -> dict[Node, tu
         children = node.children
         if node in opaque or isinstance(node, Unknown | Integral):
             opaque.add(node)
-        elif not opaque.isdisjoint(children):
+        elif not opaque.isdisjoint(children) or (_jumps(node) and not varying.isdisjoint(children)):
             opaque.add(node)
             known = [child for child in children if child not in opaque]
             grouped = isinstance(node, Product) and collide(known)
@@ -76,6 +77,10 @@ def find_parts(trees: Sequence[Node], inputs: Collection[Node]) -> dict[Node, tu
         if part := _part(tree, {*varying, tree}, inputs):
             found[node] = part, tuple(child for child in node.children if factors and child in opaque)
     return found
+
+
+def _jumps(node: Node) -> bool:
+    return isinstance(node, Call) and node.name in JUMPING
 
 
 def _periodic_pole(node: Node) -> bool:
