@@ -38,7 +38,7 @@ def rows() -> Iterator[Row]:
 
     matrix = partial(integration_matrix, alpha=ALPHA)
     yield Row("Matrix, n = 256", "qmat", *race(partial(matrix, 256), partial(by_qmat, 256)), at_least=60)
-    for n, target in (16, 1), (64, 1), (256, 3), (1024, 12), (2048, 30):
+    for n, target in (16, 1.3), (64, 1), (256, 3), (1024, 12), (2048, 30):
         times = race(partial(matrix, n), partial(by_vandermonde, n), rounds=3)
         yield Row(f"Matrix, n = {n}", "SciPy's nodes and a Vandermonde solve", *times, at_least=target)
 

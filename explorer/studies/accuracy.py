@@ -90,7 +90,8 @@ _NONE = Errors(np.empty(0), np.empty(0))
 
 
 def _equispaced(n: int) -> Rule:
-    return custom_rule(np.linspace(-1, 1, n + 1))
+    with collect_warnings():  # they are shown for what they cost
+        return custom_rule(np.linspace(-1, 1, n + 1))
 
 
 def _worst(exact: Reference, at: Array, rule_at: Callable[[float], Rule]) -> Errors:

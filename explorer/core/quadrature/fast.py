@@ -25,6 +25,11 @@ ROWS_AT_ONCE = 256
 
 def fast_matrix(lagrange: Lagrange, lengths: Array, reach: float, order: int = 1) -> Array:
     """The q-fold integrals of the L_i from 0 to each of the `lengths`, none of which exceeds `reach`."""
+    if len(lagrange.x) <= GRID and len(lengths) <= ROWS_AT_ONCE:  # one panel, into which nothing is carried
+        checkpoint()
+        panel = _Panel(lagrange, order)
+        panel.move_to(0.0, reach)
+        return panel.within(lengths[:, None]) @ panel.values
     P = np.empty((len(lengths), len(lagrange.x)))
     _fill(P, lagrange, lengths, reach, order)
     return P
@@ -122,9 +127,12 @@ class _Panel:
     def integrals(self, ends: Array, out: Array | None = None) -> Array:
         """The rows for these points of the panel."""
         h = ends[:, None] - self.left
+        return self._combine(self.within(h), h**self.powers / self.factorials, out)
+
+    def within(self, h: Array) -> Array:
+        """From values on the grid to their integrals over the lengths h, a column, from the left edge."""
         C = _quotients(1.0, h[:, 0] / (self.width or 1), self.grid.x)
-        within = C @ self.means / (C @ self.grid.xi)[:, None] * h**self.order
-        return self._combine(within, h**self.powers / self.factorials, out)
+        return C @ self.means / (C @ self.grid.xi)[:, None] * h**self.order
 
     def carry(self) -> None:
         """Take the carried integrals on to the right edge."""

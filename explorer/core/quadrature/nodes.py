@@ -5,7 +5,7 @@ so θ is the angle from the nearer end and sin θ keeps its relative accuracy.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -85,10 +85,10 @@ def _end_nodes(N: int, alpha: float | Array, count: int, K: int) -> Array:
     x = c * s
 
     B = s * s * b2.T[..., None]  # B[k − 1] is B_k
-    downward = [np.ones_like(x), x]  # F_K, F_{K−1}, …
-    for B_k in B[::-1]:
-        downward.append(x * downward[-1] - B_k * downward[-2])
-    F = np.array(downward[::-1])
+    if x.ndim == 1 and count <= 16:  # so few are quicker one by one, as Python's floats
+        F = np.array([_downward(*node) for node in zip(x.tolist(), B.T.tolist(), strict=True)]).T
+    else:
+        F = np.array(_downward(x, B))
 
     # The addition theorem gives the weight as a sum of positive terms.
     products = np.cumprod(B * (1 + 2 * alpha / k).T[..., None], axis=0)
@@ -96,6 +96,14 @@ def _end_nodes(N: int, alpha: float | Array, count: int, K: int) -> Array:
 
     delta = (2 * alpha + 1) * F[0] / (N * (N + 2 * alpha) * s * F[1])  # one Newton step in θ
     return np.array([np.sin(np.arctan(c) - delta), s + x * delta, weights * (1 + 4 * alpha * c * delta)])
+
+
+def _downward(x: Any, B: Any) -> list[Any]:
+    """F_0 … F_K by the recurrence from F_K = 1, for one node or an array of them."""
+    F = [x**0, x]
+    for B_k in B[::-1]:
+        F.append(x * F[-1] - B_k * F[-2])
+    return F[::-1]
 
 
 def cotangents(N: int, alphas: Array) -> Array:

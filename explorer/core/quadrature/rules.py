@@ -8,7 +8,7 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
-from explorer.core.quadrature.base import METHODS, Rule
+from explorer.core.quadrature.base import METHODS, WARNING_DIGITS, Rule
 from explorer.core.quadrature.basis import basis_matrix
 from explorer.core.quadrature.ends import reference_rule
 from explorer.core.quadrature.fast import GRID, symmetric_matrix
@@ -17,6 +17,7 @@ from explorer.core.quadrature.lagrange import Lagrange
 __all__ = ["ENDS", "METHODS", "Rule", "custom_rule", "gauss_rule", "integration_matrix"]
 
 ENDS = (None, "left", "right", "both")
+AMPLIFYING = 20  # Σ |w| / (b − a), from which a custom rule warns: its integrals lose over a digit of the data
 WELL_PLACED_ALPHA = 2  # up to here the integration matrix has the norm of the integral itself
 
 
@@ -67,11 +68,11 @@ class _GaussRule(Rule):
         return np.select([t < -0.5, t > 0.5], [(y - a) / self._unit - 1, (y - b) / self._unit + 1], t)
 
     def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Array:
-        at_nodes = np.array_equal(lengths[::step], lagrange.x)
+        at_nodes = (method == "basis" or self.n >= GRID) and np.array_equal(lengths[::step], lagrange.x)
         if method == "basis":
             x = step * self._lagrange.x[::step]
             return basis_matrix(x, self._weights[::step], self.alpha, x[::step] if at_nodes else lengths - 1, order)
-        if method == "fast" and at_nodes and order == step == 1 and self.ends in (None, "both") and self.n >= GRID:
+        if method == "fast" and at_nodes and order == step == 1 and self.ends in (None, "both"):
             return symmetric_matrix(lagrange)
         return super()._integrals(method, lagrange, lengths, order, step)
 
@@ -103,8 +104,9 @@ def gauss_rule(n: int, alpha: float, *, domain: Any = (-1, 1), ends: str | None 
 def custom_rule(nodes: Any, *, domain: Any = (-1, 1)) -> Rule:
     """The interpolatory rule on any distinct nodes of the domain, in O(n²).
 
-    The nodes are sorted: weights and the columns of matrices follow `rule.nodes`. If the Lebesgue constant reaches a
-    million, as it does for 29 equally spaced nodes, an `AccuracyWarning` gives the digits lost.
+    The nodes are sorted: weights and the columns of matrices follow `rule.nodes`. An `AccuracyWarning` tells if the
+    weights magnify errors in the values 20 times, as those of 15 equally spaced nodes do. If the Lebesgue constant
+    reaches a million, as it does for 29 of them, the warning gives the digits that rounding alone costs.
 
     >>> custom_rule([0, 0.5, 1], domain=(0, 1)).integration_weights * 6
     array([1., 4., 1.])
@@ -120,7 +122,16 @@ def custom_rule(nodes: Any, *, domain: Any = (-1, 1)) -> Rule:
     ends = ENDS[(x[0] == domain[0]) + 2 * (x[-1] == domain[1])]
     with np.errstate(under="ignore"):
         rule = Rule(Lagrange.through(x), domain, domain, None, ends)
-    rule._warn_if_badly_placed(rule.lebesgue_constant, f"Interpolation on these {len(x)} nodes")
+    if rule.lebesgue_constant >= 10**WARNING_DIGITS:
+        rule._warn_if_badly_placed(rule.lebesgue_constant, f"Interpolation on these {len(x)} nodes")
+    elif (
+        rule.lebesgue_constant >= AMPLIFYING
+        and (gain := np.abs(rule.integration_weights).sum() / np.ptp(domain)) >= AMPLIFYING
+    ):
+        warn_accuracy(
+            f"The weights of these {len(x)} nodes have both signs, and magnify errors in the values {gain:.0f} times."
+            " Cluster the nodes toward the ends, or use a few at a time, as Simpson's rule does."
+        )
     return rule
 
 

@@ -93,8 +93,17 @@ def test_neighbouring_floats_are_distinct_nodes():
     assert_array_equal(rule.interpolation_matrix(rule.nodes), np.eye(4))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_custom_rule_warns_if_and_only_if_its_weights_magnify_errors(seed):
+    x = np.sort(np.random.default_rng(seed).uniform(2, 5, 3 + seed // 2)) if seed else np.linspace(2, 5, 26)
+    with collect_warnings() as warned:
+        custom_rule(x, domain=(2, 5))
+    weights = np.array(exact_matrix(x, [5], 1, origin=2), dtype=float)
+    assert bool(warned) == (np.abs(weights).sum() >= 3 * 20)
+    assert seed or "weights of these 26 nodes" in warned[0]
+
+
 def test_equally_spaced_nodes_warn_with_the_digits_lost():
-    custom_rule(np.linspace(-1, 1, 28))
     with pytest.warns(AccuracyWarning, match="about 15 of the 16 digits") as caught:
         rule = custom_rule(np.linspace(-1, 1, 60))
     assert caught[0].filename == __file__
@@ -115,6 +124,7 @@ def test_lebesgue_constants():
     chebyshev = np.sum(1 / np.tan((2 * np.arange(n + 1) + 1) * np.pi / (4 * n + 4))) / (n + 1)
     assert gauss_rule(n, 0, domain=(2, 3)).lebesgue_constant == pytest.approx(chebyshev, rel=1e-12)
     assert gauss_rule(n, 1).lebesgue_constant == pytest.approx(n + 1, rel=1e-12)
-    rule = custom_rule(np.linspace(-1, 1, 21))
+    with pytest.warns(AccuracyWarning, match="544 times"):
+        rule = custom_rule(np.linspace(-1, 1, 21))
     dense = np.abs(rule.interpolation_matrix(np.linspace(-1, 0, 10**4))).sum(axis=1).max()
     assert rule.lebesgue_constant == pytest.approx(dense, rel=1e-3)
