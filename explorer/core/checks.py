@@ -76,8 +76,8 @@ def domain(value: Any, name: str = "domain") -> Domain:
     return a, b
 
 
-def reals(name: str, value: Any, most: int = limits.POINTS) -> Array:
-    """A new array of finite floats, in the shape given."""
+def reals(name: str, value: Any, most: int = limits.POINTS, *, infinite: bool = False) -> Array:
+    """A new array of floats in the shape given, which are finite unless they may be `infinite`."""
     if isinstance(value, range | list | tuple) and value[most : most + 1]:  # before NumPy spends memory on it
         raise refusal(name, value, f"at most {most} numbers")
     try:
@@ -88,7 +88,7 @@ def reals(name: str, value: Any, most: int = limits.POINTS) -> Array:
         raise refusal(name, value, "real numbers")
     if array.size > most:
         raise InputError(f"{name} must be at most {most} numbers, not {array.size}.", argument=name)
-    finite = np.isfinite(array)
+    finite = ~np.isnan(array) if infinite else np.isfinite(array)
     if not finite.all():
         raise refusal(name, array[~finite][0], "finite")
     return array.astype(float)
@@ -96,9 +96,9 @@ def reals(name: str, value: Any, most: int = limits.POINTS) -> Array:
 
 def points(name: str, value: object, within: Domain, most: int = limits.POINTS) -> Array:
     """Points of an interval, in the shape given. One that is outside only by rounding moves onto the end."""
-    x = reals(name, value, most)
     a, b = within
-    slack = 8 * EPS * max(abs(a), abs(b))
+    x = reals(name, value, most, infinite=math.isinf(b - a))
+    slack = 8 * EPS * max((abs(end) for end in within if math.isfinite(end)), default=0)
     outside = (x < a - slack) | (x > b + slack)
     if outside.any():
         raise refusal(name, x[outside][0], f"in the domain [{a!r}, {b!r}]")

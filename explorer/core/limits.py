@@ -70,6 +70,7 @@ PIECES = 20_000  # of a mesh, or steps of a march
 SOLVE_BAND_ENTRIES = 6 * 10**6  # in the blocks of a banded matrix: 5190 pieces for one equation of second order
 SOLVE_DENSE_UNKNOWNS = 3600  # where integrals join every piece to every other
 SOLVE_PROBES = 2**18  # points at which a coefficient is searched for peaks and jumps
+FUNCTION_PIECES = 10_000  # in one call of `approximate` or `integrate`
 KERNEL_KINKS = 32  # of an integral's kernel, at one x
 EIGENVALUES = 200  # in one call
 EIGEN_PIECES = 2000

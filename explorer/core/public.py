@@ -2,6 +2,9 @@
 
 from explorer.core.errors import AccuracyWarning, InputError, SolveError
 from explorer.core.formulas import Formula, formula
+from explorer.core.functions.approximating import approximate
+from explorer.core.functions.approximation import Approximation
+from explorer.core.functions.integration import integrate
 from explorer.core.quadrature import algorithms
 from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
 from explorer.core.quadrature.feasibility import feasibility_map, optimal_feasibility_map
@@ -14,6 +17,7 @@ from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
 
 __all__ = [
     "AccuracyWarning",
+    "Approximation",
     "FieldSolution",
     "Formula",
     "InputError",
@@ -24,6 +28,7 @@ __all__ = [
     "Spectrum",
     "TelegraphSolution",
     "algorithms",
+    "approximate",
     "asymptotic_bound",
     "custom_rule",
     "eigenvalues",
@@ -33,6 +38,7 @@ __all__ = [
     "feasibility_map",
     "formula",
     "gauss_rule",
+    "integrate",
     "integration_matrix",
     "optimal_feasibility_map",
     "optimal_matrix",

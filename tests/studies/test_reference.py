@@ -45,6 +45,7 @@ def test_the_doubt_covers_the_error_at_a_singular_end(text, total):
         ("1+1e4*exp(-1e9*cos(3x)^2)", 2 + 2e4 / 3 * np.pi * i0e(5e8)),
         ("exp(1e10 (sin(5x) - 1))", 2 / 5 * 2 * np.pi * i0e(1e10)),
         ("sech(1e7 (x^2 - 0.09))", 2 * np.pi / 6e6),
+        ("exp(-((x + 0.9999)/1e-7)^2)", 1e-7 * np.sqrt(np.pi)),
         ("max(0, 1 - 1e8 |x - 0.123|)", 1e-8),
         ("1e-9/(1e-18 + (x - 0.2)^2)", np.arctan(0.8e9) + np.arctan(1.2e9)),
     ],

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.printing import brief
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.names import PI_NAMES
 from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.syntax.tokens import plain_name
+from explorer.core.formulas.tree import Node, scalars_in
 
 
 def declared_name(argument: str, name: object) -> str:
@@ -39,25 +42,47 @@ def declared_names(argument: str, names: Any) -> tuple[str, ...]:
 
 
 def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
-    """Checked parameters. A value may be constant text, such as "2*pi"."""
+    """Checked parameters. A value may be a formula in the others, in any order, such as "sqrt(h/k)" or "2*pi"."""
     if parameters is None:
         return {}
     if not isinstance(parameters, Mapping) or len(parameters) > limits.PARAMETERS:
         raise checks.refusal("parameters", parameters, f"a dictionary of at most {limits.PARAMETERS} names and numbers")
     if sum(len(value) for value in parameters.values() if isinstance(value, str)) > limits.FORMULA_LENGTH:
         raise checks.refusal("parameters", parameters, f"at most {limits.FORMULA_LENGTH} characters in all")
+    given = {declared_name("parameters", name): (f"parameters[{name!r}]", value) for name, value in parameters.items()}
+    if len(given) < len(parameters):
+        names = [plain_name(name) for name in parameters]
+        raise InputError(f"parameters gives {max(names, key=names.count)} twice.", argument="parameters")
     values: dict[str, Any] = {}
-    for name, value in parameters.items():
-        plain = declared_name("parameters", name)
-        if plain in values:
-            raise InputError(f"parameters gives {plain} twice.", argument="parameters")
-        label = f"parameters[{name!r}]"
-        try:
-            values[plain] = constant(label, value) if real else complex_constant(label, value)
-        except InputError as error:
-            message = str(error) if str(error).startswith(label) else f"{label}: {error}"
-            raise InputError(message, argument="parameters") from None
-    return values
+
+    def work_out(name: str, path: tuple[str, ...]) -> None:
+        label, value = given[name]
+        if name in path:
+            circle = " → ".join([*path[path.index(name) :], name])
+            raise InputError(f"{label} is defined through itself: {circle}.", argument="parameters")
+        if isinstance(value, str):
+            tree = _parameter_tree(value, label, tuple(other for other in given if other != name), real)
+            for other in scalars_in(tree):
+                if other.name not in values:
+                    work_out(other.name, (*path, name))
+            value = evaluate(tree, {other: values[other.name] for other in scalars_in(tree)})
+            if not np.isfinite(value):
+                raise InputError(f"{label} = {brief(tree)} is not a finite real number.", argument="parameters")
+        values[name] = checks.real(label, value) if real else complex_constant(label, value)
+
+    try:
+        for name in given:
+            if name not in values:
+                work_out(name, ())
+    except InputError as error:
+        message = str(error) if str(error).startswith(str(error.argument)) else f"{error.argument}: {error}"
+        raise InputError(message, argument="parameters") from None
+    return {name: values[name] for name in given}
+
+
+@lru_cache(maxsize=256)
+def _parameter_tree(text: str, label: str, others: tuple[str, ...], real: bool) -> Node:
+    return read_formula(Source(text, label), (), dict.fromkeys(others), real)
 
 
 def constant(name: str, value: object, parameters: Mapping[str, float] | None = None) -> float:

@@ -12,6 +12,7 @@ from explorer.core.functions.piecewise import spread
 Curve = Callable[[Array], Array]
 
 _SECTIONS = np.linspace(-1, 1, 33)
+_TOWARD = np.append(4.0 ** -np.arange(40), 0)
 
 
 def bracketed(g: Curve, left: Array, right: Array, sign: Array) -> Array:
@@ -41,6 +42,10 @@ def crossings(g: Curve, x: Array, values: Array) -> Array:
 def dips_and_zeros(g: Curve, probes: Array, domain: Domain) -> tuple[Array, Array]:
     """Where g comes nearest to zero and turns back (an end counts), and where it changes sign."""
     x = np.concatenate([domain[:1], probes, domain[1:]])
+    beside = x[[0, -1], None] + (x[[1, -2]] - x[[0, -1]])[:, None] * _TOWARD
+    size = np.abs(g(beside))
+    hidden = size.min(axis=1) < (1 - 1e-9) * size[:, [0, -1]].min(axis=1)  # between an end and the probe next to it
+    x = np.union1d(x, beside[[0, 1], size.argmin(axis=1)][hidden]) if hidden.any() else x
     values = g(x)
     size, sign = np.abs(values), np.sign(values)
     middle, before, after = size[1:-1], size[:-2], size[2:]

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,14 @@ from explorer.core.budget import Budget
 from explorer.core.checks import Array
 from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import warn_accuracy
+from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.latex import name_to_latex
+from explorer.core.formulas.syntax.equations import read_output
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Parameter
+from explorer.core.functions.approximation import Approximation, markov
+from explorer.core.functions.outputs import Evaluator
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Scalars
@@ -30,8 +33,10 @@ from explorer.core.solvers.initial.events import Event
 _BATCH = 2**15
 
 
-class Solution:
+class Solution(Approximation):
     """A solution that evaluates itself: `s(x)`, `s(x, derivative=1)`, and `s["v"](x)` for one unknown of a system.
+
+    A single unknown has the `roots`, extremes, `integral` and `derivative` of any `Approximation`.
 
     Attributes:
         unknowns, orders: The name of each unknown, and its highest derivative in the equations.
@@ -78,6 +83,26 @@ class Solution:
     def __iter__(self) -> Iterator["Solution"]:
         """Each unknown in turn, so that `u, v = solve(...)` works."""
         return (self[name] for name in self.unknowns)
+
+    def evaluate(self, formula: str) -> Any:
+        """A formula in the unknowns, parameters and constants: a number, or an `Approximation` if it still varies.
+
+        >>> from explorer.core import solve
+        >>> fin = solve("T'' = m^2*T", ["T(0) = 1", "T'(1) = 0"], (0, 1), parameters={"m": "sqrt(h/k)", "h": 8, "k": 2})
+        >>> round(fin.evaluate("-k*T'(0)"), 10), round(fin.evaluate("h*T").integral(), 10)
+        (3.8561103203, 3.8561103203)
+        """
+        model, scalars = self._model, self._model.scalars
+        tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
+        whole = copy.copy(self)
+        whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
+        function = cache(lambda name, order: whole[name].derivative(order))
+        variable, tol = model.system.variable, self._answer.relative_error
+        return Evaluator(function, scalars, variable, self.domain, self.breaks, tol).output(tree)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.unknowns)
 
     @property
     def error_estimates(self) -> dict[str, float]:
@@ -131,6 +156,24 @@ class Solution:
         for _ in range(order - slots.orders[k]):
             series = derivative(series, function.edges)
         return series
+
+    def _piecewise(self, order: int) -> Piecewise:
+        return Piecewise(self._answer.function.edges, np.stack([self._series(u, order) for u in self.unknowns], 1))
+
+    def _single(self) -> Piecewise:
+        if len(self.unknowns) > 1:
+            raise InputError(f'Choose one of the unknowns ({self.name}), as in solution["{self.unknowns[0]}"].')
+        return self._piecewise(0)
+
+    def _slopes(self) -> NDArray[Any]:
+        return self._series(self.unknowns[0], 1)
+
+    def _errors(self, order: int) -> Array:
+        """The derivatives in the equations were solved for, and have about the relative error of the values."""
+        own, function = min(order, self.orders[0]), self._single()
+        size, own_size = (np.abs(self._piecewise(d).coefficients).sum(axis=2).max() for d in (0, own))
+        gain = max(own_size / size if size else 0, np.ptp(function.edges) ** -own)
+        return self.error_estimate * gain * markov(function) ** (order - own)
 
     def _summary(self) -> str:
         pieces = len(self._answer.function.edges) - 1

@@ -1,0 +1,133 @@
+"""From text or a callable to an `Approximation`."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from explorer.core import checks, limits
+from explorer.core.budget import Budget
+from explorer.core.checks import EPS, Array, Domain
+from explorer.core.errors import InputError, SolveError, warn_accuracy
+from explorer.core.formulas.callables import Formula
+from explorer.core.formulas.printing import brief
+from explorer.core.functions.approximation import Approximation
+from explorer.core.functions.fit import TERMS, Fit, fit
+from explorer.core.functions.piecewise import Piecewise
+from explorer.core.functions.survey import (
+    Subject,
+    Survey,
+    grows,
+    read_end,
+    read_subject,
+    require_values,
+    singular_points,
+    slivers,
+    survey,
+)
+
+TOL = 1e-12
+
+
+def approximate(
+    f: Any, domain: Any, *, variable: str = "x", parameters: Mapping[str, Any] | None = None, tol: float = TOL
+) -> Approximation:
+    """Text, a number or a callable as a function with roots, extremes, an integral and a derivative.
+
+    It may be complex, and have kinks, jumps and narrow peaks, but must be bounded. An end of the domain may be infinite
+    if f has a limit there. An error above `tol` times the largest |f| gives an `AccuracyWarning`.
+
+    >>> f = approximate("x*exp(-x)", (0, "inf"))
+    >>> print(f"{f.argmax():.10f} {f.integral():.10f}", f.roots())
+    1.0000000000 1.0000000000 [0.]
+    """
+    if not isinstance(domain, tuple | list | np.ndarray) or np.shape(domain) != (2,):
+        raise checks.refusal("domain", domain, "two ends (a, b) with a < b")
+    a, b = (read_end("domain", end, parameters) for end in domain)
+    if not a < b or (math.isinf(b - a) and math.isfinite(a) and math.isfinite(b)):
+        raise checks.refusal("domain", domain, "two ends (a, b) with a < b")
+    tol = checks.real("tol", tol, limits.SOLVE_TOL_MIN, limits.SOLVE_TOL_MAX)
+    return _of_subject(read_subject(f, variable, parameters), (a, b), tol)
+
+
+def _of_subject(subject: Subject, domain: Domain, tol: float) -> Approximation:
+    if not subject.trees:
+        return approximated(subject, domain, tol)
+    formula = Formula(subject.trees[0], (subject.variable,))
+
+    def slope() -> Approximation:
+        return _of_subject(read_subject(formula.derivative(), subject.variable, None), domain, tol)
+
+    return approximated(replace(subject, name=brief(formula.tree)), domain, tol, slope)
+
+
+@np.errstate(all="ignore")
+def approximated(
+    subject: Subject, domain: Domain, tol: float = TOL, slope: Callable[[], Approximation] | None = None
+) -> Approximation:
+    """The same for a function that has been read. `slope` makes its derivative."""
+    with Budget():
+        plan = survey(subject, domain, lambda values: values[-1])
+        edges, widths = plan.edges, np.diff(plan.edges)
+        for points, side in (edges[:-1], 1), (edges[1:], -1):
+            chosen = np.isin(points, plan.breaks)
+            _refuse_unbounded(subject, points[chosen], partial(grows, subject, sides=side, room=widths[chosen]))
+        tries = []
+        for aim in tol / 500, 1e-11, 1e-8:  # closing in on noise, as in (1 − cos x)/x², makes it worse
+            tries.append(_tried(subject, plan, max(aim, tol / 500)))
+            if tries[-1][1].max() <= max(tol, 100 * aim) * tries[-1][2] + 10 * subject.usual_noise(plan.probes):
+                break
+        function, errors, size = min(tries, key=lambda each: each[1].max())
+        own, middles = errors.max(), function.edges[:-1] + np.diff(function.edges) / 2
+        noise = np.nan_to_num(subject.noise(middles)) if subject.noise else np.zeros_like(errors)
+    where = f"near {subject.place(middles[errors.argmax()])}"
+    if own > max(0.1 * size, 10 * noise.max()):
+        raise SolveError(f"{subject.name} could not be followed: it oscillates too fast, or is too rough, {where}.")
+    if own > max(tol * size, 10 * noise.max()):
+        warn_accuracy(f"The error of {subject.name} is about {own:.1e} {where}, which is short of tol = {tol:g}.")
+    result = Approximation(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
+    for end in domain if subject.noise is None else ():
+        if math.isinf(end) and not _has_limit(result, end):
+            raise InputError(f"{subject.name} has no limit as {subject.variable} goes to {end}.", argument="f")
+    return result
+
+
+def _tried(subject: Subject, plan: Survey, aim: float) -> tuple[Piecewise, Array, float]:
+    """The series, their errors, and the function's size."""
+    scale, most = 0.1 * subject.usual_noise(plan.probes) / aim, limits.FUNCTION_PIECES
+    fitted = fit(subject.rows, plan.edges, plan.probes, aim, scale=scale, most=most, open_edges=plan.open_edges)
+    _refuse_unbounded(subject, singular_points(subject, fitted), lambda points: np.ones(len(points), bool))
+    require_values(subject, fitted)
+    function, errors = _without_slivers(fitted)
+    return function, errors, float(np.abs(function.samples()).max())
+
+
+def _without_slivers(fitted: Fit) -> tuple[Piecewise, Array]:
+    """The series across a jump overshoots, so it gives way to the value at the end of the piece before it."""
+    series, narrow = fitted.function.coefficients.copy(), slivers(fitted)
+    sound = np.flatnonzero(~narrow)
+    for k in np.flatnonzero(narrow) if sound.size else ():
+        near = sound[max(sound.searchsorted(k) - 1, 0)]
+        series[k] = 0
+        series[k, 0, 0] = series[near, 0] @ np.sign(k - near) ** np.arange(series.shape[2])
+    size = np.abs(series[:, 0])
+    slow = size[:, -3:].max(axis=1) > 0.02 * size[:, TERMS // 2 :].max(
+        axis=1
+    )  # as at a kink: many more terms would follow
+    errors = np.where(narrow, 0, np.where(slow, TERMS, 4) * fitted.misfits[:, 0]) + 2 * EPS * size.sum(axis=1)
+    return Piecewise(fitted.edges, series), errors
+
+
+def _refuse_unbounded(subject: Subject, points: Array, is_unbounded: Callable[[Array], Any]) -> None:
+    if points.size and (found := points[is_unbounded(points)]).size:
+        raise InputError(f"{subject.name} is unbounded near {subject.place(found[0])}.", argument="f")
+
+
+def _has_limit(function: Approximation, end: float) -> bool:
+    try:
+        return bool(np.isfinite(function(end)))
+    except InputError:
+        return False

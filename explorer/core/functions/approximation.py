@@ -1,0 +1,235 @@
+"""The function that users get: from `approximate`, as a solution, or as a formula in one."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from explorer.core import checks, limits
+from explorer.core.budget import Budget
+from explorer.core.checks import EPS, Array, Domain
+from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.functions.integration import TOL, integral
+from explorer.core.functions.piecewise import Piecewise, derivative, locate
+from explorer.core.functions.roots import roots, runs, turning_points
+from explorer.core.functions.survey import Subject, read_end
+
+_BATCH = 2**15
+
+
+class Approximation:
+    """A real or complex function of one variable, held as a Chebyshev series on each piece of its domain.
+
+    `f(x)` and `f(x, derivative=1)` evaluate it. Complex values are compared by their modulus. On an infinite domain,
+    the pieces reach as far as the function changes.
+
+    Attributes:
+        name, variable, domain: What the function and its variable are called, and the interval.
+    """
+
+    def __init__(
+        self,
+        function: Piecewise,
+        errors: Array,
+        domain: Domain,
+        name: str = "f",
+        variable: str = "x",
+        slope: Callable[[], "Approximation"] | None = None,
+    ) -> None:
+        """`errors` has one entry a piece. `slope` makes the derivative, if it can do better than the series."""
+        self._function, self._piece_errors, self._slope = function, errors, slope
+        self._name, self.variable, self.domain = name, variable, domain
+
+    def __call__(self, x: Any, derivative: int = 0) -> Any:
+        """The values, or a derivative, in the shape of x; for a system, with one row an unknown."""
+        x = checks.points("x", x, self.domain)
+        rows = self._at(x.ravel(), checks.integer("derivative", derivative, 0, limits.ORDER))
+        return rows.reshape(x.shape)[()] if len(rows) == 1 else rows.reshape(len(rows), *x.shape)
+
+    def __repr__(self) -> str:
+        pieces, (a, b) = len(self.breaks) - 1, self.domain
+        return (
+            f"<Approximation of {self.name} for {self.variable} in [{a:.10g}, {b:.10g}]:"
+            f" {pieces} piece{'s' * (pieces != 1)}, error about {self.error_estimate:.1e}>"
+        )
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def error_estimate(self) -> float:
+        """The largest absolute error of the values."""
+        return float(self._piece_errors.max())
+
+    @property
+    def breaks(self) -> Array:
+        """The ends of the pieces, ascending."""
+        return self._piecewise(0).edges.copy()
+
+    def error_at(self, x: Any) -> Any:
+        """The estimated absolute error at x. It may be far below the largest."""
+        return self._errors(0)[locate(self._single().edges, checks.points("x", x, self.domain))[0]]
+
+    def derivative(self, order: int = 1) -> "Approximation":
+        """The derivative, as a function. A jump contributes nothing."""
+        order = checks.integer("order", order, 0, limits.ORDER)
+        name = self.name if self.name.rstrip("'").isidentifier() else f"({self.name})"
+        self._single()
+        if order == 0:
+            return self
+        function, errors, following = self._piecewise(order), self._errors(order), partial(self.derivative, order + 1)
+        return Approximation(function, errors, self.domain, name + "'" * order, self.variable, following)
+
+    def antiderivative(self) -> "Approximation":
+        """The integral from the left end of a finite domain, as a function."""
+        if math.isinf(self.domain[1] - self.domain[0]):
+            raise InputError("An antiderivative needs a finite domain. Use integral(a, b).")
+        function = self._single()
+        errors, name = np.cumsum(self._errors(0) * np.diff(function.edges)), f"int({self.name})"
+        return Approximation(function.antiderivative(), errors, self.domain, name, self.variable, lambda: self)
+
+    def integral(self, a: Any = None, b: Any = None) -> Any:
+        """The integral from a to b, which are by default the ends of the domain."""
+        a, b = (
+            end if given is None else checks.points(name, read_end(name, given), self.domain).item()
+            for name, given, end in zip("ab", (a, b), self.domain, strict=True)
+        )
+        function = self._single()
+        if (a, b) == (function.edges[0], function.edges[-1]):
+            return function.integrals().sum().item()
+        tol = max(TOL, 1e3 * self._errors(0).min() / (np.abs(function.samples()).max() or 1))
+        with np.errstate(all="ignore"), Budget():
+            return integral(self._subject(), a, b, tol)
+
+    def roots(self) -> Array:
+        """The points where the function is zero to within its error, ascending. A touching root counts once.
+
+        A jump across zero is no root. Where the function stays within its error of zero, roots cannot be told: they are
+        left out with an `AccuracyWarning`, which is spared for decay toward an infinite end.
+        """
+        function, errors = self._single(), self._errors(0)
+        slopes = Piecewise(function.edges, self._slopes()[:, None])
+        turn = np.exp(-0.7390851j) if np.iscomplexobj(function.coefficients) else 1.0  # any odd direction will do
+        along = Piecewise(function.edges, (turn * function.coefficients).real)
+        found, vague = roots(along, (turn * slopes.coefficients[:, 0]).real, errors)
+        if turn != 1 and found.size:
+            piece = locate(function.edges, found)[0]
+            blur = np.abs(function.coefficients[piece, 0]).sum(axis=1) + np.abs(found * slopes.at(found, 0))
+            found = found[np.abs(function.at(found, 0)) <= 100 * (errors[piece] + EPS * blur)]
+        far = [edge for edge, end in zip(function.edges[[0, -1]], self.domain, strict=True) if math.isinf(end)]
+        if vague := [(a, b) for a, b in vague if a not in far and b not in far]:
+            warn_accuracy(
+                f"{self.name} is zero to within its error for {self.variable} from {vague[0][0]:.6g} to"
+                f" {vague[0][1]:.6g}{', and elsewhere' * (len(vague) > 1)}. Any roots there are left out."
+            )
+        return found[~np.isin(found, far)]
+
+    def min(self) -> Any:
+        """The least value. At a jump or an infinite end it may be a limit."""
+        return self._extreme(-1)[1]
+
+    def max(self) -> Any:
+        """The greatest value. At a jump or an infinite end it may be a limit."""
+        return self._extreme(1)[1]
+
+    def argmin(self) -> float:
+        """Where the least value is taken: the first such point, if several are equal to within the error."""
+        return self._extreme(-1)[0]
+
+    def argmax(self) -> float:
+        """Where the greatest value is taken: the first such point, if several are equal to within the error."""
+        return self._extreme(1)[0]
+
+    # What a solution does differently.
+
+    def _piecewise(self, order: int) -> Piecewise:
+        """A derivative, with a row for each function that this stands for."""
+        if order and self._slope:
+            return self._slope()._piecewise(order - 1)
+        series = self._function.coefficients[:, 0]
+        for _ in range(order):
+            series = derivative(series, self._function.edges)
+        return Piecewise(self._function.edges, series[:, None])
+
+    def _errors(self, order: int) -> Array:
+        """Of a derivative, on each of its pieces."""
+        if order and self._slope:
+            return self._slope()._errors(order - 1)
+        return self._piece_errors * markov(self._function) ** order
+
+    def _slopes(self) -> NDArray[Any]:
+        """The series of the first derivative, on the function's own pieces."""
+        return derivative(self._function.coefficients[:, 0], self._function.edges)
+
+    def _single(self) -> Piecewise:
+        return self._piecewise(0)
+
+    # Shared steps.
+
+    def _subject(self) -> Subject:
+        edges = self._single().edges
+        return Subject(self, self.name, self.variable, breaks=edges, reach=(edges[0], edges[-1]), noise=self.error_at)
+
+    def _at(self, x: Array, order: int) -> NDArray[Any]:
+        """The rows at a flat list of points of the domain."""
+        with np.errstate(all="ignore"):
+            function = self._piecewise(order)
+            inside = np.clip(x, function.edges[0], function.edges[-1]) if math.isinf(np.ptp(self.domain)) else x
+            rows = np.hstack([function.at(inside[k : k + _BATCH]) for k in range(0, max(x.size, 1), _BATCH)])
+            for side, beyond in ((0, x < inside), (-1, x > inside)) if inside is not x else ():
+                if beyond.any():
+                    slope = self._far_slope(side, order)[:, None]
+                    rows[:, beyond] += np.where(slope == 0, 0, slope * (x - inside)[beyond])
+        return rows
+
+    def _far_slope(self, side: int, order: int) -> NDArray[Any]:
+        """Beyond its last piece a function is known if it has settled, or if its slope has."""
+        function = self._piecewise(order)
+        edge = function.edges[side]
+        step = (function.edges[-1 - side] - edge) / 64
+        last, near, nearer = function.at(edge + step * np.arange(3)).T
+        slope, bend = (near - last) / step, np.abs(nearer - 2 * near + last)
+        settled = np.abs(near - last) <= 1e-8 * np.abs(function.samples()).max(axis=(0, 2))
+        if not (settled | (bend <= 1e-8 * np.abs(near - last))).all():
+            place = f"{self.variable} = {edge:.6g}"
+            raise InputError(f"{self.name} is known only as far as {place}, where it has not settled.", argument="x")
+        return np.where(settled, 0, slope)
+
+    def _extreme(self, sign: int) -> tuple[float, Any]:
+        function, errors = self._single(), self._errors(0)
+        series, edges, slopes = function.coefficients[:, 0], function.edges, self._slopes()
+        if is_complex := np.iscomplexobj(series):
+            slopes = np.array([_product(c.conj(), d).real for c, d in zip(series, slopes, strict=True)])
+        height: Callable[[Any], Any] = (lambda v: sign * np.abs(v)) if is_complex else (lambda v: sign * v)
+        spread = np.abs(series[:, 1:]).sum(axis=1)
+        hopeful = height(series[:, 0]) + spread + errors >= (height(function.samples(0)).max(axis=1) - errors).max()
+        points = turning_points(edges, slopes, hopeful & (spread > 0), np.array([-1.0, 1.0]))
+        values = points.values(function)
+        heights = height(values) - (errors - errors.min())[points.piece]
+        rounding = 32 * EPS * (spread + np.abs(series[:, 0]))[points.piece]
+        start, stop = runs(heights >= heights.max() - rounding - errors[points.piece])[0]
+        for end, is_reached in zip(self.domain, (start == 0, stop == len(heights) - 1), strict=True):
+            if math.isinf(end) and (is_reached or height(self(end)) == math.inf):
+                return end, self(end).item()
+        run = slice(start, stop + 1)
+        x = np.clip(points.x, edges[points.piece], edges[points.piece + 1])[run]
+        tied = heights[run] >= heights[run].max() - rounding[run]
+        # Beside a smooth peak an edge may be as high to rounding, and yet 1e-8 away.
+        beside = tied & points.turns[run] & (np.abs(x - x[tied.argmax()]) < 1e-6 * np.diff(edges)[points.piece[run]])
+        best = (beside if beside.any() else tied).argmax()
+        return float(x[best]), values[run][best].item()
+
+
+def markov(function: Piecewise) -> Array:
+    """The most by which differentiation magnifies an error, on each piece."""
+    return 2 * function.coefficients.shape[2] ** 2 / np.diff(function.edges)
+
+
+def _product(one: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:
+    product = chebyshev.chebmul(one, other)
+    return np.pad(product, (0, len(one) + len(other) - len(product)))

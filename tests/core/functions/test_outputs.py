@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from numpy import cos, pi, sin
+from numpy.testing import assert_allclose
+from scipy.special import jn_zeros, sici
+
+from explorer.core import AccuracyWarning, Approximation, InputError, SolveError, eigenvalues, formula, solve
+
+
+@pytest.fixture(scope="module")
+def wave():
+    """u = sin 2t and v = cos 2t."""
+    return solve(["du/dt = w*v", "v' = -w*u"], "u(0) = 0, v(0) = 1", (0, 5), parameters={"w": "2a", "a": 1})
+
+
+def test_the_heat_flow_of_a_fin():
+    parameters = {"m": "sqrt(400*h/k)", "h": 50, "k": 200}
+    fin = solve("T'' = m^2*(T - 300)", ["T(0) = 400", "T'(0.1) = 0"], (0, 0.1), parameters=parameters)
+    assert fin.evaluate("-k*T'(0)") == pytest.approx(2e5 * np.tanh(1), rel=1e-13)
+    assert fin.evaluate("int(T(s) - 300, s, 0, 0.1)/10") == pytest.approx(np.tanh(1), rel=1e-13)
+
+
+def test_a_solution_is_a_function():
+    u = solve("x*u'' + u' + x*u = 0", ["u(0) = 1", "u'(0) = 0"], (0, 20))
+    assert isinstance(u, Approximation)
+    assert_allclose(u.roots(), jn_zeros(0, 6), rtol=1e-13)
+    assert_allclose(u.derivative().roots(), [0, *jn_zeros(1, 6)], rtol=1e-13)
+    assert_allclose([u.argmin(), u.min(), u.argmax(), u.max()], [*jn_zeros(1, 1), -0.402759395702553, 0, 1], atol=1e-12)
+    assert u.derivative().integral(1, 7) == pytest.approx(u(7) - u(1), abs=1e-14)
+
+
+def test_a_solution_may_touch_zero():
+    u = solve("u'' + u = 1", "u(0) = 0, u'(0) = 0", (0, 20))
+    assert_allclose(u.roots(), 2 * pi * np.arange(4), rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("w + a", 3),
+        ("Q = u'(1)*v(pi/4 + a)", 2 * cos(2) * cos(pi / 2 + 2)),
+        ("u'''(1)", -8 * cos(2)),
+        ("int(u^2, t, 0, pi)", pi / 2),
+        ("int(abs(u(s)), s, 0, 3pi/2)", 3),
+        ("int(u(s)/s, s, 0, 5)", sici(10)[0]),
+        ("int(1/sqrt(u(s/10 + 0.1)^2 + v(s/10 + 0.1)^2)/sqrt(s), s, 0, 4)", 4),
+        ("int(exp(-(1e4 u(s))^2), s, 1, 2)", pi**0.5 / 2e4 * (1 + 1 / 4e8)),
+        ("int(int(v(r), r, 0, s), s, 0, 1)", (1 - cos(2)) / 4),
+        ("int(u'' + 4u, t, 0, 5)", 0),
+        ("v(1) + i*u(1)", np.exp(2j)),
+    ],
+)
+def test_numbers(wave, text, truth):
+    value = wave["v"].evaluate(text)
+    assert type(value) in (float, complex)
+    assert value == pytest.approx(truth, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("u^2 + v^2", "1"),
+        ("t*du/dt - u(1)", "2t cos(2t) - sin(2)"),
+        ("(u*v)'", "2cos(4t)"),
+        ("max(u, v)", "max(sin(2t), cos(2t))"),
+        ("u(t/2)", "sin(t)"),
+        ("int(u(s), s, 0, t)", "sin(t)^2"),
+        ("int((t - s)*v(s), s, 0, t)", "sin(t)^2/2"),
+    ],
+)
+def test_functions(wave, text, truth):
+    f, t = wave.evaluate(text), np.linspace(0, 5, 77)
+    assert np.abs(f(t) - formula(truth, "t")(t)).max() <= 10 * f.error_estimate < 1e-10
+    assert_allclose(f.derivative()(t[1:]), formula(truth, "t").derivative()(t[1:]), rtol=0, atol=1e-10)
+
+
+def test_eigenvalues_constants_and_jumps_are_known():
+    u = eigenvalues("-u'' = lambda*u", "u(0) = 0, u(pi) = 0", (0, pi), count=2).functions[1]
+    assert u.evaluate("int(u'^2, x, 0, pi)/int(lambda*u^2, x, 0, pi)") == pytest.approx(1, rel=1e-12)
+    u = solve("u'' = k*delta(x - 0.3)", "u(0) = 0, u'(0) = 1, u(1) = 0", (0, 1), find={"k": 1})
+    assert_allclose([u.evaluate("u'(0.3+) - u'(0.3-)"), u.evaluate("k"), u.argmax()], [-1 / 0.7, -1 / 0.7, 0.3])
+
+
+def test_a_number_made_of_error_says_so(wave):
+    with pytest.warns(AccuracyWarning, match="no correct digit"):
+        wave.evaluate("1/u(pi)")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("u(6)", r"In u\(6\), t must be in the domain"),
+        ("int(u(s), s, 0, 6)", "must be in the domain"),
+        ("q*u", "not a known name"),
+        ("u = 1", "not an equation"),
+        ("sqrt(u(2))", "not real"),
+        ("1/v", "unbounded near t = 0.785"),
+        ("int(1/v, t, 0, 1)", "diverges"),
+        ("", "one formula"),
+        (1, "must be text"),
+    ],
+)
+def test_refusals(wave, text, cause):
+    with pytest.raises((InputError, SolveError), match=cause):
+        wave.evaluate(text)
+
+
+def test_a_system_must_be_asked_for_one_unknown(wave):
+    with pytest.raises(InputError, match=r'solution\["u"\]'):
+        wave.roots()
+    assert wave["u"].integral() == pytest.approx(sin(5) ** 2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [({"a": "b", "b": "2a"}, "a → b → a"), ({"a": "1/b", "b": 0}, "not a finite"), ({"a": "c"}, "not a known name")],
+)
+def test_parameters_that_have_no_value_are_refused(parameters, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        formula("a*x", parameters=parameters)
+    assert refusal.value.argument == "parameters"
