@@ -20,6 +20,7 @@ X = np.r_[np.random.default_rng(1).uniform(-1, 1, 200), -0.99999, 0.3, 0.31, 1]
         ("sqrt(|x - 0.3|)", lambda x: np.sign(x - 0.3) * abs(x - 0.3) ** 1.5 / 1.5),
         ("1 + exp(-((x - 0.31)/1e-6)^2)", lambda x: x + 1e-6 * np.sqrt(np.pi) / 2 * erf((x - 0.31) / 1e-6)),
         ("sin(x - 2)/(x - 2)", lambda x: sici(x - 2)[0]),
+        ("sin(x)/x", lambda x: sici(x)[0]),
         ("1e-200 exp(x)", lambda x: 1e-200 * np.exp(x)),
         ("0", lambda x: 0 * x),
     ],
@@ -62,7 +63,6 @@ def test_what_cannot_be_resolved_is_in_doubt():
     ("text", "where"),
     [
         ("1/x", "x = 0"),
-        ("sin(x)/x", "x = 0"),
         ("log(x)", "x = -0.99"),
         ("1/(x - 0.3)", "x = 0.3"),
         ("log(|x - 0.3|)", "x = 0.3"),
