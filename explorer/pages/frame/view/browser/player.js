@@ -64,6 +64,7 @@ function poser(control) {
   const box = find("input:not([type=range])"), thumb = find(".MuiSlider-thumb"), rail = find(".MuiSlider-track")
   const classic = find(".noUi-target")?.noUiSlider
   return (text, share) => {
+    if (!box || !(classic ?? thumb)) return // they are drawn later than the button
     box.value = text
     if (classic) classic.set(Number(text), false)
     else thumb.style.left = rail.style.width = `${100 * share}%`
