@@ -19,7 +19,7 @@ _RECORD = """([title, box, button]) => {
             button.click()
             button.click()
         }
-        requestAnimationFrame(note)
+        setTimeout(() => requestAnimationFrame(note))  // after the player's turn, so it sees what is painted
     }
     note()
 }"""

@@ -113,8 +113,8 @@ export function render({model, view}) {
       if (frame !== shown) {
         shown = frame
         for (const each of tracks) each.show(shown)
-        pose(reel.texts[shown], shown / last)
       }
+      pose(reel.texts[shown], shown / last) // at every repaint, since a late echo may have reset the box
       if (shown == last) stop()
       else request = requestAnimationFrame(advance)
     }
