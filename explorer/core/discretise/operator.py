@@ -59,7 +59,17 @@ class Operator:
 
     def scales(self, peaks: Array) -> Array:
         """What each slot is measured against: its peak, and for a derivative at least peak(u) / length^d."""
-        return np.maximum(peaks, peaks[..., self.slots.value_of] * self.natural_sizes)
+        return self.shared(np.maximum(peaks, peaks[..., self.slots.value_of] * self.natural_sizes))
+
+    def shared(self, sizes: Array) -> Array:
+        """The size of each slot, where both parts of a complex unknown take the larger: one of them may be zero."""
+        return sizes if self._partners is None else np.maximum(sizes, sizes[..., self._partners])
+
+    @cached_property
+    def _partners(self) -> list[int] | None:
+        pairs = [tuple(parts) for step in self.model.history for parts in step.parts.values()]
+        other = {self.names.index(a): self.names.index(b) for pair in pairs for a, b in (pair, pair[::-1])}
+        return [self.slots.pairs.index((other.get(k, k), d)) for k, d in self.slots.pairs] if other else None
 
     @cached_property
     def natural_sizes(self) -> Array:

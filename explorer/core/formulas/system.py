@@ -18,6 +18,7 @@ from explorer.core.formulas.tree import (
     Unknown,
     Variable,
     find,
+    is_complex,
     scalars_in,
     walk,
 )
@@ -108,9 +109,10 @@ class System:
         """The kinds of node that occur."""
         return frozenset(map(type, walk(*self.all_trees)))
 
-    @property
+    @cached_property
     def is_complex(self) -> bool:
-        return Imaginary in self.kinds
+        """Whether real unknowns would leave a residual complex. An i inside abs, real or imag does not."""
+        return Imaginary in self.kinds and any(map(is_complex, self.all_trees))
 
     @cached_property
     def states(self) -> tuple[Unknown, ...]:

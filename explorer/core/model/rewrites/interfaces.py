@@ -99,6 +99,9 @@ def _joined(
         if (place := place_of(delta, system)) not in sites:
             raise InputError(f"The place of {brief(delta)} cannot depend on lambda.", argument="equation")
         deltas.setdefault(sites[place], []).append(delta)
+    for side in find(Side, *system.trees[len(system.equations) :]):
+        if sites.get(side.point) == OUTSIDE:
+            raise InputError(f"The point {brief(side)} of a condition is outside the domain.", argument="conditions")
     conditions, typed = _sorted(system, sites, spare, ladders)
     for end in LEFT, RIGHT:
         conditions = _beyond(conditions, end, sites, loads(system, deltas[end]) if end in deltas else {})

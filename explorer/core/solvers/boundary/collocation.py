@@ -152,7 +152,8 @@ class OnMesh:
         suspect, blind = self._suspect
         gaps, nodes = distance(fine.function, coarse.function, values).max(axis=0), fine.equations.grid.x.ravel()
         noise = (fine.noise + _misplaced_jumps(fine))[values]
-        answer = Answer(fine.function, nodes, fine.peaks[values], gaps, noise, self.history + fine.history)
+        sizes = self.solver.operator.shared(fine.peaks)[values]
+        answer = Answer(fine.function, nodes, sizes, gaps, noise, self.history + fine.history)
         # Like pieces have like rounding errors, which add up faster than the random ones of the estimate.
         attainable = np.maximum(
             tol * answer.sizes, max(4, len(self.edges) ** 0.5) * (answer.noise + coarse.noise[values])

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core.checks import Array
 from explorer.core.discretise.element import numbering
 from explorer.core.errors import SolveError
 from explorer.core.functions.piecewise import Piecewise, derivative
@@ -58,10 +57,8 @@ def restored(model: Model, answer: Answer) -> Restored:
             function, nodes = step.map.restored(function, held, known), step.map.position(nodes, known)
     function = _completed(function, held, [u.order for u in typed.system.highest])
 
-    def combined(each: Array) -> Array:
-        return np.hypot.reduce(np.abs(weights) * each, axis=1)
-
-    sizes, gaps, rounding = map(combined, (answer.sizes, answer.gaps, answer.rounding))
+    sizes = (np.abs(weights) * answer.sizes).max(axis=1)
+    gaps, rounding = (np.hypot.reduce(np.abs(weights) * each, axis=1) for each in (answer.gaps, answer.rounding))
     if typed.typed_ends and (shift := sum(errors.get(name, 0.0) for name in model.real)):
         # The error of a free end moves the whole solution sideways.
         slots = numbering(tuple(u.order for u in typed.system.highest))

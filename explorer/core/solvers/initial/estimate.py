@@ -43,7 +43,7 @@ def estimate(coarse: Track) -> Answer:
     function, rounding = fine.function(), np.nan_to_num(noise, nan=np.inf, posinf=np.inf).max(axis=0)
     if operator.structure.switches and any(map(jump, operator.structure.equations.trees)):
         rounding *= coarse.ends.count(None)  # an error also moves each jump that the solution trips, which neither sees
-    sizes = np.abs(function.samples(slots.values)).max(axis=(0, 2))
+    sizes = operator.shared(np.abs(function.samples()).max(axis=(0, 2)))[slots.values]
     gaps = distance(function, rough, slots.values).max(axis=0)
     if ((gaps + rounding > NO_DIGIT * sizes) & (gaps + rounding > 1e-11 * sizes.max())).any():
         raise too_sensitive(operator, rough, _last_trusted(coarse, fine, noise))
