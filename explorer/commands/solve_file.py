@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.model.typesetting import bracketed_ends
 from explorer.files import solutions
 from explorer.files.output import suffix_of, write_whole
 from explorer.files.problems import read_problem
@@ -55,7 +56,7 @@ def _heading(problem: Problem) -> list[str]:
     """The problem as it was read."""
     system = problem.system()
     ends = ([end if isinstance(end, str) else f"{end:.15g}" for end in pair] for pair in problem.posed_ends)
-    domain = ", ".join(f"{x.name} in [{a}, {b}]" for x, (a, b) in zip(system.variables, ends, strict=True))
+    domain = ", ".join(f"{x.name} in {bracketed_ends(a, b)}" for x, (a, b) in zip(system.variables, ends, strict=True))
     values = "".join(f", {name} = {value:.15g}" for name, value in problem.values.items())
     relations = [relation.text for relation in (*system.equations, *system.all_conditions)]
     relations += [f"until {event.text}" for event in system.events]

@@ -72,6 +72,7 @@ SOLVE_DENSE_UNKNOWNS = 3600  # where integrals join every piece to every other
 SOLVE_PROBES = 2**18  # points at which a coefficient is searched for peaks and jumps
 FUNCTION_PIECES = 10_000  # in one call of `approximate` or `integrate`
 KERNEL_KINKS = 32  # of an integral's kernel, at one x
+CUT_PIECES = 400  # of a solution on an infinite interval whose cut still moves outward
 EIGENVALUES = 200  # in one call
 EIGEN_PIECES = 2000
 EIGEN_ENTRIES = 10**5  # in the eigenvectors of a mesh that is still halved for more digits

@@ -1,6 +1,5 @@
 """A problem's domain as it was typed: two ends, or an interval for each variable by name."""
 
-import math
 import re
 from collections.abc import Mapping
 from itertools import accumulate, pairwise
@@ -10,8 +9,7 @@ import numpy as np
 
 from explorer.core import checks
 from explorer.core.errors import InputError
-from explorer.core.formulas.arguments import declared_name
-from explorer.core.model.posing import INFINITE
+from explorer.core.formulas.arguments import declared_name, infinite_end
 
 Ends = tuple[Any, Any]
 
@@ -104,6 +102,10 @@ def _ends(subject: str, value: Any) -> Ends:
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         refusal = checks.refusal(subject, value, 'two ends, such as [0, 1.5] or [0, "2*pi"]')
         raise InputError(str(refusal), argument="domain")
-    if any(isinstance(end, float) and math.isinf(end) for end in ends):
-        raise InputError(INFINITE, argument="domain")
-    return ends[0], ends[1]
+    return spelled_ends(ends)
+
+
+def spelled_ends(ends: Any) -> Ends:
+    """With an infinite end as the text "inf" or "-inf", which a file, a link and a program all read."""
+    a, b = (end if (infinite := infinite_end(end)) is None else str(infinite) for end in ends)
+    return a, b

@@ -12,7 +12,7 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas import CheckedFunction, Formula, constant
-from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
+from explorer.core.formulas.arguments import declared_name, declared_names, infinite_end, interval, parameter_values
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.declarations import Bounded
 from explorer.core.formulas.guesses import read_guess
@@ -22,7 +22,7 @@ from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Delta, Derivative, Integral, Side, Unknown, find
 from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
-from explorer.studies.domains import Ends, intervals_in, is_named
+from explorer.studies.domains import Ends, intervals_in, is_named, spelled_ends
 
 KINDS = (
     "Linear boundary-value problems",
@@ -35,6 +35,7 @@ KINDS = (
     "Constants to find, and events",
     "Interfaces and point loads",
     "Complex problems",
+    "Infinite intervals",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 
@@ -131,7 +132,7 @@ class Problem:
     @property
     def intervals(self) -> tuple[Domain, ...]:
         """The domain as numbers, an interval for each variable. A free end is at its start."""
-        return tuple(checks.domain([constant("domain", end, self.real_scalars) for end in ends]) for ends in self.ends)
+        return tuple(interval(ends, self.real_scalars) for ends in self.ends)
 
     @property
     def posed_ends(self) -> tuple[Ends, ...]:
@@ -143,7 +144,7 @@ class Problem:
             return bool(sought)
 
         pairs = (zip(*each, strict=True) for each in zip(self.ends, self.intervals, strict=True))
-        return tuple(tuple(end if self.find and is_free(end) else x for end, x in pair) for pair in pairs)
+        return tuple(spelled_ends(end if self.find and is_free(end) else x for end, x in pair) for pair in pairs)
 
     def system(self) -> System:
         system = read_system(self.equation, self.conditions, **self._names())
@@ -173,6 +174,8 @@ class Problem:
         system = self.system()
         residuals = [equation.residual for equation in system.equations]
         conditions = [condition.residual for condition in system.conditions]
+        if any(map(infinite_end, self.ends[0])):
+            return "Infinite intervals"
         if self.find or self.until:
             return "Constants to find, and events"
         if system.is_complex or len(self.real_scalars) < len(self.scalars):

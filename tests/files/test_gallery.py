@@ -66,6 +66,10 @@ VALUES = {
     "kepler": [("x", 0, 2 * np.pi, 0.4), ("y", 0, 2 * np.pi, 0), ("x", 0, np.pi, -1.6)],
     "love": [("u", 0, x, nystrom_love(x)) for x in (0, 0.5, 1)],
     "population": [("u", 0, 0, 0.1)],
+    "blasius-to-infinity": [("f", 2, 0, 0.3320573362151963), ("f", 0, 100, 100 - 1.7207876575205)],
+    "thomas-fermi": [("u", 1, 0, -1.588071022611375)],
+    "heated-wall": [("T", 1, 0, -0.5046341858313869), ("f", 2, 0, 0.6760195301956957)],
+    "rotating-disc": [("F", 1, 0, 0.510232618867), ("G", 1, 0, -0.615922014399), ("H", 0, np.inf, -0.884474110209)],
     "limit-cycle": [("u", 0, 0, 2.00861986087484)],
     "projectile": [("x", 0, 0, 0), ("y", 1, 0, 200**0.5)],
     "star-radius": [("theta", 1, 3.6537537362, -0.20330128264)],
@@ -122,6 +126,8 @@ SPECTRA = {
     "beam-modes": [brentq(lambda k: np.cos(k) - 1 / np.cosh(k), j * np.pi, (j + 1) * np.pi) ** 4 for j in range(1, 6)],
     "mathieu": [*sp.mathieu_a([0, 1, 2, 3], 2), *sp.mathieu_b([1, 2, 3], 2)],
     "orr-sommerfeld": orr_sommerfeld(),
+    "hydrogen": -0.5 / np.arange(1, 5) ** 2,
+    "morse": -((5.5 - np.arange(1, 6)) ** 2),
     "ring-flow": [1, 2 - 2j, 2 + 2j, 5 - 4j, 5 + 4j],
 }
 
@@ -154,7 +160,7 @@ def test_an_unknown_example_is_refused():
 @pytest.mark.parametrize("name", [name for name in gallery() if name not in SPECTRA])
 def test_solution(name):
     problem, solution = example(name), studied(name).solution
-    x, exact = np.linspace(*solution.domain, 201), problem.exact_solution()
+    x, exact = np.linspace(*solution.window, 201), problem.exact_solution()
     assert exact or name in VALUES
     for unknown, function in exact.items():
         assert np.abs(solution[unknown](x) - function(x)).max() <= 1e-10 * np.abs(function(x)).max()

@@ -189,7 +189,7 @@ def test_a_slider_reaches_its_value(name, value):
         ("conditions", "u(-1) = 0\nu(7) = 0"),
         ("domain", "0"),
         ("domain", "1, -1"),
-        ("domain", "0, inf"),
+        ("domain", "inf, 0"),
         ("guess", "sin("),
         ("exact", "y"),
         ("near", "highest"),

@@ -1,5 +1,6 @@
 """Checks for the arguments that give names and numbers to a formula."""
 
+import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
@@ -8,15 +9,20 @@ from typing import Any
 import numpy as np
 
 from explorer.core import checks, limits
+from explorer.core.checks import Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.names import PI_NAMES
+from explorer.core.formulas.syntax.names import INFINITY_NAMES, PI_NAMES
 from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Node, scalars_in
+
+_INFINITE_END = re.compile(
+    rf"([-+−–]?)\s*(?:(?:np|numpy|math|sp|sympy)\.|\\)?(?:∞|{'|'.join(INFINITY_NAMES)})", re.IGNORECASE
+)
 
 
 def declared_name(argument: str, name: object) -> str:
@@ -107,3 +113,24 @@ def complex_constant(name: str, value: object) -> complex:
     if isinstance(value, complex | np.complexfloating) and np.isfinite(value):
         return complex(value) if value.imag else float(value.real)
     return checks.real(name, value)
+
+
+def infinite_end(value: object) -> float | None:
+    """The end of an interval, if it is infinite.
+
+    >>> infinite_end("−∞"), infinite_end("+Inf"), infinite_end(1e308)
+    (-inf, inf, None)
+    """
+    if isinstance(value, str) and (match := _INFINITE_END.fullmatch(value.strip())):
+        return math.inf if match[1] in "+" else -math.inf
+    return float(value) if isinstance(value, float | np.floating) and math.isinf(value) else None
+
+
+def interval(ends: Any, parameters: Mapping[str, float] | None = None) -> Domain:
+    """Two ends, each a number or text, and either of them perhaps infinite."""
+    a, b = (infinite_end(end) or constant("domain", end, parameters) for end in ends)
+    if math.isfinite(a) and math.isfinite(b):
+        return checks.domain((a, b))
+    if not a < b:
+        raise checks.refusal("domain", (a, b), "two ends (a, b) with a < b, such as (0, inf)")
+    return a, b

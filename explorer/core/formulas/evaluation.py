@@ -122,6 +122,8 @@ class Program:
         if isinstance(node, Imaginary | Delta):
             self._slots.append(np.complex128(1j) if node is IMAGINARY else np.float64(0))
             return len(self._slots) - 1
+        if isinstance(node, Sum) and (exact := _without_cancellation(node)):
+            return (yield exact)
         if isinstance(node, Sum | Product):
             inverse, join, undo = _CHAINS[type(node)]
             first, *rest = node.children
@@ -152,6 +154,16 @@ _CHAINS: dict[type, tuple[type[Node], Operation, Operation]] = {
     Sum: (Negative, operator.add, operator.sub),
     Product: (Reciprocal, operator.mul, operator.truediv),
 }
+
+
+def _without_cancellation(node: Sum) -> Node | None:
+    """exp(z) − 1 and 1 − exp(z), which would be 0 for a small z and so put a pole beside the true one."""
+    match node.terms:
+        case Call("exp", (z,)), Number(-1):
+            return Call("expm1", (z,))
+        case Number(1), Negative(Call("exp", (z,))):
+            return Negative(Call("expm1", (z,)))
+    return None
 
 
 def _operation(node: Node) -> tuple[Operation, tuple[Node, ...]]:

@@ -12,6 +12,7 @@ from explorer.core.formulas.tree import (
     Delta,
     Derivative,
     Imaginary,
+    Infinity,
     Integral,
     Negative,
     Node,
@@ -82,6 +83,8 @@ class _Writer:
         match node:
             case Number(value):
                 return _number(value)
+            case Infinity():
+                return r"\infty"
             case Variable(name) | Parameter(name):
                 return name_to_latex(name)
             case Unknown(at=at):

@@ -90,6 +90,10 @@ class Eigenvalue(Parameter):
     """A parameter whose value is sought."""
 
 
+class Infinity(Parameter):
+    """The far end of an infinite interval. It stands only as a place, or as the limit of an integral."""
+
+
 class Unknown(Node):
     """A derivative of an unknown function, with an order in each of its variables. It may be taken `at` a point."""
 
@@ -253,7 +257,7 @@ class Imaginary(Node):
 IMAGINARY = Imaginary()
 ZERO, ONE, TWO = Number(0), Number(1), Number(2)
 PI, E = Parameter("pi", math.pi), Parameter("e", math.e)
-EIGENVALUE = Eigenvalue("lambda")
+EIGENVALUE, INFINITY = Eigenvalue("lambda"), Infinity("inf")
 
 
 def add(*terms: Node) -> Node:

@@ -10,20 +10,18 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Domain
 from explorer.core.errors import InputError, warn_accuracy
-from explorer.core.formulas.arguments import parameter_values
+from explorer.core.formulas.arguments import infinite_end, interval, parameter_values
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.evaluation import evaluate, require_finite
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import free_variables, is_leaf
 from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import EIGENVALUE, Integral, Node, Number, Parameter, Unknown, find, walk
+from explorer.core.formulas.tree import EIGENVALUE, INFINITY, Integral, Node, Number, Parameter, Unknown, find, walk
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.pipeline import plain
 from explorer.core.model.sought import hint_to_find, read_ends, start_values, with_events
 from explorer.core.model.structure import Structure
-
-INFINITE = "An infinite interval is out of scope. Cut the domain off at a large finite number."
 
 
 @np.errstate(all="ignore")
@@ -47,7 +45,7 @@ def pose(
         raise InputError("find is only for problems in one variable.", argument="find")
     try:
         system = read_system(equation, conditions, parameters=values, unknowns=unknowns, **names)
-        ends = [read_ends(interval, values) for interval in intervals]
+        ends = [read_ends(each, values) for each in intervals]
     except InputError as error:
         if len(intervals) == 1 and (
             hint := hint_to_find(equation, conditions, intervals[0], given, sought, unknowns, names["variable"])
@@ -60,6 +58,8 @@ def pose(
     scalars = {Parameter(name): value for name, value in values.items()}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
+    if INFINITY in system.scalars:
+        scalars[INFINITY] = math.inf
     intervals = [
         _interval(
             tuple(evaluate(end, scalars) if isinstance(end, Node) else end for end in typed) if typed else given_ends,
@@ -85,12 +85,7 @@ def _variables(domain: Any, variable: Any) -> tuple[dict[str, Any], list[Any]]:
         raise checks.refusal("domain", domain, "the one place that names the variables, each with its interval")
     if len(domain) == 1:
         return {"variable": next(iter(domain))}, list(domain.values())
-    if any(
-        isinstance(end, float) and math.isinf(end)
-        for ends in domain.values()
-        if isinstance(ends, tuple | list)
-        for end in ends
-    ):
+    if any(infinite_end(end) for ends in domain.values() if isinstance(ends, tuple | list) for end in ends):
         raise InputError("In two variables, an infinite interval is out of scope. Cut it off.", argument="domain")
     return {"variables": tuple(domain)}, list(domain.values())
 
@@ -111,8 +106,9 @@ def prepared(typed: Model) -> Model:
 
 
 def _interval(domain: Any, order: int) -> Domain:
-    if isinstance(domain, tuple | list) and any(isinstance(end, float) and math.isinf(end) for end in domain[:2]):
-        raise InputError(INFINITE, argument="domain")
+    ends = domain.tolist() if isinstance(domain, np.ndarray) else domain
+    if isinstance(ends, tuple | list) and len(ends) == 2 and any(map(infinite_end, ends)):
+        return interval(ends)
     a, b = checks.domain(domain)
     reach = 10 ** (limits.SOLVE_DECADES / max(1, order))
     if not (max(1 / reach, 1e5 * EPS * max(abs(a), abs(b))) <= b - a <= reach):

@@ -9,7 +9,7 @@ from typing import Any
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.core.formulas.arguments import complex_constant, declared_name
+from explorer.core.formulas.arguments import complex_constant, declared_name, infinite_end
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import free_names, read_system
@@ -37,7 +37,8 @@ def read_ends(domain: Any, names: Collection[str], free: dict[str, None] | None 
     if not (isinstance(domain, tuple | list) and len(domain) == 2 and str in map(type, domain)):
         return ()
     scope = Scope({}, dict.fromkeys(names), free=free, advice="Give it a value in parameters, or a start in find.")
-    return tuple(read_tree(Source(end, "domain"), scope) if isinstance(end, str) else end for end in domain)
+    ends = (infinite_end(end) or end for end in domain)
+    return tuple(read_tree(Source(end, "domain"), scope) if isinstance(end, str) else end for end in ends)
 
 
 def with_events(system: System, until: Any, names: Collection[str]) -> System:

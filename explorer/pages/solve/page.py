@@ -99,7 +99,9 @@ class Solve(Page):
         2,
     )
     domain = _text(
-        "domain", "Interval", f"The two ends, such as 0, 2*pi, or 0, L with L to find. For a PDE: {domains.EXAMPLE}."
+        "domain",
+        "Interval",
+        f"The two ends, such as 0, 2*pi; 0, inf; or 0, L with L to find. For a PDE: {domains.EXAMPLE}.",
     )
     parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
     assumed = fields.Text("", precedence=-1, label="Assumed", doc="The parameters that the visitor gave no value.")

@@ -54,6 +54,7 @@ def _marks(samples: Samples, names: Sequence[str], order: int) -> Dots:
     """On the curves: the ends of the pieces or, for one polynomial, its nodes."""
     solution = samples.solution
     x, label = (solution.nodes, "nodes") if solution.method == "one polynomial" else (solution.breaks, "ends of pieces")
+    x = x[(x >= samples.x[0]) & (x <= samples.x[-1])]
     kept = x[evenly(x.size, _MOST_MARKS // len(names))]
     label += f" ({kept.size} of {x.size})" * (kept.size < x.size)
     y = np.concatenate([solution[name](kept, derivative=order).real for name in names])

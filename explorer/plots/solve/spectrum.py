@@ -7,7 +7,7 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.checks import EPS
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Layer, Line, Plot, Table, error_chart
+from explorer.plots.charts import Chart, Dots, Guides, Layer, Line, Plot, Table, error_chart
 from explorer.plots.solve import function
 from explorer.plots.solve.drawing import Dial, Drawing
 from explorer.studies.solve.curves import DENSITY, SPREAD, sampled, thinned
@@ -23,9 +23,14 @@ def _places(result: SpectrumResult) -> tuple[np.ndarray, np.ndarray]:
 
 def _spectrum(result: SpectrumResult, k: int) -> Chart:
     x, y = _places(result)
-    layers = [Dots(x, y, "λ", size=8), Dots([x[k]], [y[k]], f"number {k + 1}", style.RED, marker="ring", size=15)]
+    layers: list[Layer] = [
+        Dots(x, y, "λ", size=8),
+        Dots([x[k]], [y[k]], f"number {k + 1}", style.RED, marker="ring", size=15),
+    ]
     if np.iscomplexobj(result.spectrum.values):
         return Chart("Eigenvalues in the complex plane", "Re λ", "Im λ", layers)
+    edges = [edge for ends in result.spectrum.continuum for edge in ends if np.isfinite(edge)]
+    layers += [Guides(edges, "continuous spectrum starts", style.GREY, axis="y")] * bool(edges)
     return Chart("Eigenvalues", "number", "λ", layers, whole_x=True, xlim=(0.5, x.size + 0.5))
 
 
@@ -57,8 +62,8 @@ def _eigenfunctions(result: SpectrumResult, k: int) -> Chart:
     functions, most = result.spectrum.functions, len(style.SERIES)
     start, first = k - k % most, functions[0]
     layers: list[Layer] = []
+    x = sample_points(functions[start : start + most], SPREAD, DENSITY)
     for j, color in zip(range(start, min(start + most, len(functions))), cycle(style.SERIES)):
-        x = sample_points([functions[j]], SPREAD, DENSITY)
         curve = thinned(x, functions[j][first.unknowns[0]](x).real)
         layers.append(Line(curve.x, curve.y, str(j + 1), color, width=3 if j == k else 1.2))
     name = "Re " * np.iscomplexobj(result.spectrum.values) + function.symbol(first.unknowns[0])

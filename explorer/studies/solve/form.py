@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from explorer.core.formulas import formula
+from explorer.core.formulas.arguments import infinite_end
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.tree import Variable
+from explorer.core.model.typesetting import interval_latex, number_latex
 from explorer.studies.domains import cut, is_balanced, read_domain
 from explorer.studies.problem import Problem
 
@@ -86,8 +88,13 @@ def typeset(problem: Problem) -> list[str]:
     system = problem.system()
     lines = [said.latex for said in (*system.equations, *system.all_conditions)]
     for x, ends in zip(system.variables, problem.ends, strict=True):
-        a, b = (formula(_spelled(end), (), problem.real_scalars, argument="domain").latex for end in ends)
-        lines.append(rf"{to_latex(x)} \in \left[{a}, {b}\right]")
+        a, b = (
+            number_latex(far)
+            if (far := infinite_end(end))
+            else formula(_spelled(end), (), problem.real_scalars, argument="domain").latex
+            for end in ends
+        )
+        lines.append(rf"{to_latex(x)} \in {interval_latex(a, b)}")
     lines += [rf"\text{{until }} {event.latex}" for event in system.events]
     lines += [rf"\text{{find }} {to_latex(Variable(name))}" for name in problem.starts]
     if problem.guess and not system.has_eigenvalue:

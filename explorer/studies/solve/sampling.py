@@ -12,8 +12,9 @@ _EVEN_TERMS = 64  # a longer series can hold layers at its ends that equally spa
 
 
 def sample_points(solutions: Sequence[Any], spread: int, density: float) -> Array:
-    """Ascending points from end to end: `density` for each coefficient of each piece, and no fewer than `spread`."""
-    breaks = np.unique(np.concatenate([solution.breaks for solution in solutions]))
+    """Ascending points in the windows: `density` for each coefficient of each piece, and no fewer than `spread`."""
+    windows = np.array([solution.window for solution in solutions])
+    breaks = np.unique(np.concatenate([solution.breaks for solution in solutions]).clip(windows.min(), windows.max()))
     terms = max(len(s.nodes) // (len(s.breaks) - 1) + max(s.orders) for s in solutions)
     lengths = np.diff(breaks)
     counts = np.ceil(np.maximum(density * terms, spread * (lengths / lengths.sum()))).astype(int)

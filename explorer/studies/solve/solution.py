@@ -107,7 +107,7 @@ class SolveResult(Result):
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         if saved:
             return {}
-        x = np.linspace(self.solution.domain[0], self.solution.domain[1], _EXCERPT_ROWS)
+        x = np.linspace(self.solution.window[0], self.solution.window[1], _EXCERPT_ROWS)
         return {name: [f"{y:.12g}" for y in column] for name, column in self._named(x, self.solution(x))}
 
     def tables(self) -> dict[str, Callable[[], Columns]]:
@@ -137,7 +137,7 @@ import numpy as np
 from explorer.core import solve
 
 solution = {self.problem.call().source}
-print(solution(np.linspace(*solution.domain, 11)), solution.error_estimate)
+print(solution(np.linspace(*solution.window, 11)), solution.error_estimate)
 {constants}{event}"""
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.solvers.eigen.continuum import Continuum
 from explorer.studies.problem import Problem
 from explorer.studies.solve.curves import tabulated
 from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt, in_full, trusted
@@ -57,6 +58,9 @@ class SpectrumResult(Result):
         return correct_digits(float((errors / self.sizes).max()))
 
     def answer(self) -> str:
+        return " ".join([self._found(), *self.summary()])
+
+    def _found(self) -> str:
         near, values = self.problem.near, self.spectrum.values
         first, found = trusted(values[0], self.spectrum.error_estimates[0]), counted(len(values), "eigenvalue")
         worst = f"the worst with {'about ' * bool(self.digits)}{counted(self.digits, 'correct digit')}"
@@ -68,7 +72,8 @@ class SpectrumResult(Result):
         return [doubt(self.errors.max(), "eigenvalues")] if self.errors is not None and self.exact_in_doubt else []
 
     def summary(self) -> list[str]:
-        return []
+        continuum = Continuum(self.spectrum.continuum)
+        return [f"The spectrum is continuous {continuum}."] * bool(continuum.intervals)
 
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         columns = {

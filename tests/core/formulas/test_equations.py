@@ -110,8 +110,6 @@ def test_free_names():
 @pytest.mark.parametrize(
     ("equation", "conditions", "message"),
     [
-        ("u = int(u(s), s, 0, inf)", [], "infinite interval"),
-        ("u' = u", "u(∞) = 0", "infinite interval"),
         ("u^(4) = u'", [], "u^4 or diff(u, 4)"),
         ("u' = int(s*u, s, 0, 1)", [], "u(s) or u(x)"),
         ("u' = u^2(1 - x)", [], "u^2*(1 - x) or u(1 - x)^2"),

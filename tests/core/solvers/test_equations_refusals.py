@@ -133,7 +133,7 @@ def test_work_can_be_cancelled():
     ("equation", "conditions", "options", "words"),
     [
         ("u'' = u", ZERO_ENDS, {"domain": (0, np.inf)}, "infinite interval"),
-        ("u = 1 + int(exp(-s)*u(s), s, 0, inf)", [], {}, "infinite interval"),
+        ("u = 1 + int(exp(-s)*u(s), s, 0, inf)", [], {}, "names inf, which is outside"),
         ("u = 1 + int(u(s)/sqrt(x - s), s, 0, x)", [], {}, "singular kernel"),
         ("u = 1 + int(log(abs(x - s))*u(s), s, 0, 1)", [], {}, "singular kernel"),
         ("u = 1 + int(u(s)/sqrt(abs(x - s^2)), s, 0, 1)", [], {}, "singular kernel"),

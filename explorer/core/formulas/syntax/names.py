@@ -9,10 +9,10 @@ from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.characters import GREEK, Source
 from explorer.core.formulas.syntax.glued import Vocabulary, splits
 from explorer.core.formulas.syntax.tokens import Token
-from explorer.core.formulas.tree import IMAGINARY, PI, E, Node, Number, Parameter, Variable
+from explorer.core.formulas.tree import IMAGINARY, INFINITY, PI, E, Node, Number, Parameter, Variable
 
 PI_NAMES = ("pi", "Pi", "PI", "M_PI")
-_INFINITY = ("inf", "infty", "infinity", "oo")
+INFINITY_NAMES = ("inf", "infty", "infinity", "oo")
 _KEYWORDS = ("if", "else", "for", "in", "import", "return", "and", "or", "not")
 
 
@@ -55,9 +55,10 @@ class Scope:
     def missing(self, source: Source, token: Token, applied: bool) -> Node:
         """Collect or refuse a name that has no meaning."""
         name = token.text
-        if name.lower() in _INFINITY:
-            problem = "an infinite interval or value is out of scope. Cut the interval off at a large finite number."
-            raise source.error(token.start, problem)
+        if name.lower() in INFINITY_NAMES:
+            if self.unknowns:
+                return INFINITY
+            raise source.error(token.start, "a formula must be finite. inf can be an end of an interval, by itself.")
         if name in _KEYWORDS:
             raise source.error(token.start, f"“{name}” is program text. For cases, write where(x < 0, a, b).")
         numbered = re.fullmatch(r"([A-Za-z]+)(\d+)([A-Za-z]*)", name)

@@ -10,6 +10,7 @@ from explorer.core.model.model import Model
 from explorer.core.model.rewrites.bounded import bounded
 from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
 from explorer.core.model.rewrites.constants import constants
+from explorer.core.model.rewrites.cut_off import cut_off
 from explorer.core.model.rewrites.flux import fluxes
 from explorer.core.model.rewrites.free_ends import free_ends
 from explorer.core.model.rewrites.interfaces import interfaces
@@ -18,6 +19,7 @@ from explorer.core.model.rewrites.on_boundary import on_boundary
 from explorer.core.model.rewrites.periodic import periodic
 
 REWRITES: tuple[Callable[[Model], Model], ...] = (
+    cut_off,
     on_boundary,
     fluxes,
     periodic,

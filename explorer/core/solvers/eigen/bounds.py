@@ -22,6 +22,7 @@ def below_spectrum(operator: Operator, unit: float, count: ZeroCount | None) -> 
     )
     structure = operator.structure
     unseen = not structure.is_differential or EIGENVALUE in structure.conditions.inputs or bool(structure.interfaces)
+    unseen &= count is None
     for power in range(60):
         bound = -unit * 8.0**power
         if not count.below(bound) if count else _all_decay(operator, bound, rate):

@@ -2,25 +2,25 @@
 
 import cmath
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
-from explorer.core.discretise.capacity import checked_degree
 from explorer.core.discretise.layers import survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.shape import NONLINEAR, degrees
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.model.posing import pose
+from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.rewrites.rate import rate
 from explorer.core.model.settings import Settings
-from explorer.core.solvers.eigen.matching import Found, compare
-from explorer.core.solvers.eigen.modes import modes, separated
-from explorer.core.solvers.eigen.search import EigenSearch
+from explorer.core.solvers.eigen.bound_states import bound_states
+from explorer.core.solvers.eigen.continuum import Continuum
+from explorer.core.solvers.eigen.modes import Modes
+from explorer.core.solvers.eigen.search import find_modes
 from explorer.core.solvers.eigen.spectrum import Spectrum
 from explorer.core.solvers.equations.solution import Solution
 
@@ -46,7 +46,8 @@ def eigenvalues(
 
     Args:
         count: How many eigenvalues to find. If the problem seems to have fewer, there is an `AccuracyWarning`.
-        near: A real or complex number that they should be nearest, or "lowest" for the least real parts.
+        near: A real or complex number that they should be nearest, or "lowest" for the least real parts. On an
+            infinite interval, a number inside the continuous spectrum gives those farthest from it.
         guess: Not needed, as for any linear problem.
 
     The other arguments are those of `solve`. `lambda` may also stand in a condition, and must enter linearly.
@@ -63,29 +64,18 @@ def eigenvalues(
     with np.errstate(all="ignore"), Budget():
         operator = Operator(model)
         _check(operator, target)
-        search = EigenSearch(operator, settings if n is None else settings.reference, count + (n is not None), target)
-        found = search.run() if n is None else _one_polynomial(search, settings, count)
-        found = replace(found, pairs=separated(found.pairs, operator.dtype is float))
-        values, method = found.pairs.values, "collocation" if n is None else "one polynomial"
-        if operator.dtype is complex:  # whose eigenvalues may all the same be real
-            values = np.where(np.abs(values.imag) <= 2 * found.errors, values.real, values)
+        if open_sides(model):
+            modes, continuum = bound_states(model, settings, count, target)
+        else:
+            modes, continuum = find_modes(operator, settings, count, target), Continuum(())
+        values, method = modes.values, "collocation" if n is None else "one polynomial"
         functions = tuple(
             Solution(operator.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
-            for value, answer in zip(values, modes(found, search.powers), strict=True)
+            for value, answer in zip(values, modes.answers, strict=True)
         )
-        _warn_if_short(settings, found, count)
-    return Spectrum(operator, values if values.imag.any() else values.real.copy(), found.errors, functions)
-
-
-def _one_polynomial(search: EigenSearch, settings: Settings, count: int) -> Found:
-    operator = search.operator
-    element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
-    reference = search.run()
-    pairs = search.on(operator.joined(operator.domain), element, reference.pairs.shift)
-    found = compare(pairs[: min(count, len(reference.errors))], reference.pairs)
-    if not found.errors.size:
-        raise SolveError(f"There is no eigenvalue with n = {settings.n}. Try a larger n.")
-    return replace(found, errors=found.errors + reference.errors[found.partners])
+        _warn_if_short(settings, modes, count, continuum)
+    values = values if values.imag.any() else values.real.copy()
+    return Spectrum(operator, values, modes.errors, functions, continuum.intervals)
 
 
 def _target(near: Any) -> complex | None:
@@ -141,15 +131,17 @@ def _check(operator: Operator, target: complex | None) -> None:
         )
 
 
-def _warn_if_short(settings: Settings, found: Found, count: int) -> None:
+def _warn_if_short(settings: Settings, modes: Modes, count: int, continuum: Continuum) -> None:
     fixed = settings.n is not None
-    relative = found.relative_errors
+    relative = modes.errors / modes.scales
     k = int(relative.argmax())
     if len(relative) < count:
         cause = settings.advice() if fixed else "There may be no more, or they may be too sensitive to rounding."
+        if continuum.intervals and not fixed:
+            cause = f"There seem to be no more outside the continuous spectrum, which runs {continuum}."
         warn_accuracy(f"Only {len(relative)} of the {count} eigenvalues asked for could be found. {cause}")
     if shortfall := settings.shortfall(relative[k]):
         warn_accuracy(
-            f"The error of eigenvalue {k + 1} is about {found.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
+            f"The error of eigenvalue {k + 1} is about {modes.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
             f" {shortfall}. {settings.advice()}"
         )

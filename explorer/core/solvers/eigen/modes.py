@@ -1,11 +1,13 @@
 """Eigenvectors as functions with a fixed size and sign, and the error of each."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.core.checks import EPS
+from explorer.core.checks import EPS, Array
 from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.operator import Operator
 from explorer.core.functions.piecewise import Piecewise, spread
 from explorer.core.functions.zeros import zoom
 from explorer.core.iterate.answer import Answer, side_by_side
@@ -14,7 +16,33 @@ from explorer.core.solvers.eigen.pencil import Pairs
 from explorer.core.solvers.eigen.powers import Powers
 
 
-def modes(found: Found, powers: Powers) -> list[Answer]:
+@dataclass(frozen=True)
+class Modes:
+    """Eigenvalues with their errors, the `scales` that those are relative to, and the eigenfunctions."""
+
+    operator: Operator
+    values: Numbers
+    errors: Array
+    scales: Array
+    answers: tuple[Answer, ...]
+
+    @classmethod
+    def of(cls, operator: Operator, found: Found, powers: Powers) -> "Modes":
+        found = replace(found, pairs=_separated(found.pairs, operator.dtype is float))
+        values = found.pairs.values
+        if operator.dtype is complex:  # whose eigenvalues may all the same be real
+            values = np.where(np.abs(values.imag) <= 2 * found.errors, values.real, values)
+        return cls(operator, values, found.errors, found.scales, tuple(_answers(found, powers)))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, which: NDArray[np.intp]) -> "Modes":
+        answers = tuple(self.answers[k] for k in which)
+        return Modes(self.operator, self.values[which], self.errors[which], self.scales[which], answers)
+
+
+def _answers(found: Found, powers: Powers) -> list[Answer]:
     pairs, other = found.pairs, found.other
     grid, slots = pairs.grid, pairs.grid.element.slots.values
     answers = []
@@ -37,7 +65,7 @@ def modes(found: Found, powers: Powers) -> list[Answer]:
     return answers
 
 
-def separated(pairs: Pairs, real: bool) -> Pairs:
+def _separated(pairs: Pairs, real: bool) -> Pairs:
     """Give each multiple eigenvalue orthogonal eigenfunctions: the even and the odd one, where there is a symmetry."""
     grid, vectors, shapes = pairs.grid, pairs.vectors, pairs.shapes.copy()
     a, b = grid.edges[[0, -1]]

@@ -185,8 +185,9 @@ class Pencil:
                 place = place.real
                 V = np.linalg.svd(np.hstack([V.real, V.imag]), full_matrices=False)[0][:, : len(group)]
             T = self.inverse(place)
-            for _ in range(2):
-                V = np.linalg.qr(T(V))[0]
+            for _ in range(2 + int(-np.log10(max(self.gauge.min(), 1e-60)) / 8)):  # the gauge magnifies what is left
+                V = T(V)
+                V = V @ np.linalg.pinv(np.linalg.qr(V, "r")) if np.isfinite(V).all() else V  # Q would hold new noise
             H = V.conj().T @ T(V)
             if not np.isfinite(H).all():
                 continue

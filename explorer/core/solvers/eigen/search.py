@@ -1,6 +1,6 @@
 """Refine the mesh until the eigenfunctions wanted are resolved, and keep the eigenvalues that two resolutions share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.capacity import most_pieces
+from explorer.core.discretise.capacity import checked_degree, most_pieces
 from explorer.core.discretise.cuts import cut, divisible
 from explorer.core.discretise.element import Element, node_counts
 from explorer.core.discretise.layers import layer_mesh
@@ -23,12 +23,28 @@ from explorer.core.model.settings import Settings
 from explorer.core.solvers.eigen.bounds import below_spectrum, roots_at
 from explorer.core.solvers.eigen.gauge import Gauge
 from explorer.core.solvers.eigen.matching import Found, compare
+from explorer.core.solvers.eigen.modes import Modes
 from explorer.core.solvers.eigen.pencil import Pairs, Pencil
 from explorer.core.solvers.eigen.powers import Powers
 from explorer.core.solvers.eigen.sturm import ZeroCount
 
 SPARE = 2  # eigenvalues found beyond those wanted, so that a tie or a pair is never split between resolutions
 UNRESOLVED = 1e-3  # the relative tail of an eigenfunction that may be an artefact of the mesh
+
+
+def find_modes(operator: Operator, settings: Settings, count: int, near: complex | None) -> Modes:
+    """On a finite interval. One polynomial is judged by the adaptive answer."""
+    if settings.n is None:
+        search = EigenSearch(operator, settings, count, near)
+        return Modes.of(operator, search.run(), search.powers)
+    element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
+    search = EigenSearch(operator, settings.reference, count + 1, near)
+    reference = search.run()
+    pairs = search.on(operator.joined(operator.domain), element, reference.pairs.shift)
+    found = compare(pairs[: min(count, len(reference.errors))], reference.pairs)
+    if not found.errors.size:
+        raise SolveError(f"There is no eigenvalue with n = {settings.n}. Try a larger n.")
+    return Modes.of(operator, replace(found, errors=found.errors + reference.errors[found.partners]), search.powers)
 
 
 class EigenSearch:

@@ -54,10 +54,15 @@ class SecondOrder:
     def ends(self) -> tuple[End, End] | None:
         """If each end has one condition of its own, free of λ."""
         operator, form = self.operator, self.operator.structure.conditions
-        if not operator.structure.is_differential or EIGENVALUE in form.inputs or len(form.trees) != 2:
+        if not operator.structure.is_differential or len(form.trees) != 2:
             return None
         factors: dict[tuple[float, int], Array] = {}
-        partials = form(dict.fromkeys(form.inputs, 0.0) | dict(operator.scalars))[1]
+        known, unit = dict.fromkeys(form.inputs, 0.0) | dict(operator.scalars), 1 / self._weight
+        partials, shifted = (np.array(form(known | {EIGENVALUE: value})[1]) for value in (0.0, unit))
+        rows = np.array([row for row, _ in form.entries])
+        # What `bounded` makes of a singular end holds λ, but with a vanishing weight.
+        if any(np.abs(shifted - partials)[rows == k].max() > 1e-30 * np.abs(partials)[rows == k].max() for k in (0, 1)):
+            return None
         for (row, leaf), partial in zip(form.entries, partials, strict=True):
             slot, place = operator.points[leaf]  # type: ignore[index]
             factors.setdefault((place, row), np.zeros(3))[slot] += partial
@@ -132,13 +137,18 @@ class SecondOrder:
         closest = 1e-9 * abs(place) if place else 1e-62 * length
         x = place + side * np.vstack([length * reaches[:, None] * (1 + t) / 2, np.full(8, closest)])
         values = self.coefficients(x) * (x - place) ** np.array([1, 2, 2])[:, None, None]
-        values[2] /= length**2 * np.abs(self.coefficients(even_probes(self.operator.domain, 8))[2]).max()
+        values[2] /= self._weight
         limits, nearest = values[:, :-1] @ ((-1.0) ** np.arange(8) @ transform), values[:, -1, 0]
         sizes = 1 + np.abs(nearest[:, None])
         gaps = np.abs(np.diff(limits) / sizes).max(axis=0)
         gaps[~(np.abs((limits[:, 1:] - nearest[:, None]) / sizes).max(axis=0) < 1e-3)] = np.inf
         k = int(np.nan_to_num(gaps, nan=np.inf).argmin())
         return (limits[:, k + 1], gaps[k] * sizes.max()) if gaps[k] < 1e-3 else (nearest, np.inf)
+
+    @cached_property
+    def _weight(self) -> float:
+        """The size of W · length²."""
+        return self.operator.length**2 * np.abs(self.coefficients(even_probes(self.operator.domain, 8))[2]).max()
 
     def _oscillation(self, place: float) -> Singular:
         return Singular(

@@ -4,9 +4,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from explorer.core.checks import Array
+from explorer.core.checks import Array, Domain
 from explorer.core.discretise.operator import Operator
 from explorer.core.model.typesetting import number_latex, typeset
+from explorer.core.solvers.eigen.continuum import Continuum
 from explorer.core.solvers.equations.solution import Solution
 
 _SHOWN = 8
@@ -19,14 +20,21 @@ class Spectrum:
         values: Nearest or lowest first, each as often as its multiplicity. The array is real if they all are.
         error_estimates: The absolute error of each value.
         functions: A `Solution` for each value, complex where the value is, and equal to 1 at its leftmost peak.
+        continuum: On an infinite interval, the real intervals of the continuous spectrum, such as `((0.0, inf),)`.
         latex: The equations and then the conditions, typeset.
     """
 
     def __init__(
-        self, operator: Operator, values: NDArray[Any], errors: Array, functions: tuple[Solution, ...]
+        self,
+        operator: Operator,
+        values: NDArray[Any],
+        errors: Array,
+        functions: tuple[Solution, ...],
+        continuum: tuple[Domain, ...] = (),
     ) -> None:
         self._typed = operator.model.typed
         self.values, self.error_estimates, self.functions = values, errors, functions
+        self.continuum = continuum
         self.latex = functions[0].latex
 
     def __len__(self) -> int:
@@ -35,7 +43,8 @@ class Spectrum:
     def __repr__(self) -> str:
         shown = ", ".join(f"{value if value.imag else value.real:.12g}" for value in self.values[:_SHOWN])
         more = f", … ({len(self)} in all)" * (len(self) > _SHOWN)
-        return f"<Spectrum {shown}{more}: errors up to {self.error_estimates.max():.1e}>"
+        continuum = f"; continuous {Continuum(self.continuum)}" * bool(self.continuum)
+        return f"<Spectrum {shown}{more}: errors up to {self.error_estimates.max():.1e}{continuum}>"
 
     def _repr_latex_(self) -> str:
         lines = []

@@ -60,6 +60,10 @@ class ZeroCount:
             low, high = (low, middle) if self.below(middle) > index else (middle, high)
         return high
 
+    def between(self, a: float, b: float) -> "ZeroCount":
+        """With the conditions at other places, which must not be singular."""
+        return ZeroCount(self.equation, self.ends, self.x[(self.x >= a) & (self.x <= b)])
+
     def finer(self) -> "ZeroCount":
         return self._with(spread(self.x[:-1], self.x[1:], np.array([-1, 1]) / 3).ravel())
 

@@ -12,14 +12,17 @@ from explorer.core.diagnose.breakdown import BlowUp
 from explorer.core.diagnose.second_solution import refuse_if_not_unique
 from explorer.core.diagnose.singular_points import interior_points, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.discretise.capacity import checked_degree
+from explorer.core.discretise.far_field import ever_longer
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, Singular, SolveError, warn_accuracy
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.posing import pose
+from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.linear import solve_boundary
 from explorer.core.solvers.boundary.nonlinear import solve_nonlinear
 from explorer.core.solvers.equations.extinction import in_the_limit
+from explorer.core.solvers.equations.lengthening import lengthened
 from explorer.core.solvers.equations.single import one_polynomial
 from explorer.core.solvers.equations.solution import Solution, warn_if_short
 from explorer.core.solvers.equations.starts import Guess, guessed, starts
@@ -52,9 +55,9 @@ def solve(
         equation: One equation, or a list for a system. An integral is written `int(body, s, a, b)`.
         conditions: As many as the orders add up to. They may be nonlinear, interior or integrals, or read
             "periodic" or "u bounded at 0". Jump conditions, such as "u(1+) - u(1-) = 2", come on top of those.
-        domain: The interval (a, b). An end may be a formula in the parameters and in what is to be found. For a
-            partial differential equation it is a dictionary such as {"x": (0, 1), "t": (0, 2)}, in the order of the
-            arguments, and the answer is a `FieldSolution`.
+        domain: The interval (a, b). An end may be infinite, as for the condition `u(inf) = 0`, or a formula in the
+            parameters and in what is to be found. For a partial differential equation it is a dictionary such as
+            {"x": (0, 1), "t": (0, 2)}, in the order of the arguments, and the answer is a `FieldSolution`.
         guess: Where Newton's method starts: text, a number, a callable or an earlier solution; for a system, a list
             or a dict of them.
         parameters: The value of each other name in the text.
@@ -88,16 +91,15 @@ def solve(
         event = _event(operator, settings, given) if until else None
         if event:
             operator = _up_to(operator, event.place)
-        if n is None:
-            answer, method = (
-                _adaptive(operator, settings, given),
-                "collocation" if operator.origin is None else "marching",
-            )
+        degree, adaptive = (None, settings) if n is None else (checked_degree(operator, n), settings.reference)
+        if open_sides(model) and not event:
+            operator, answer = lengthened(model, adaptive, given, _adaptive)
         else:
-            degree = checked_degree(operator, n)
-            reference = _adaptive(operator, settings.reference, given)
+            answer = _adaptive(operator, adaptive, given)
+        method = "collocation" if operator.origin is None else "marching"
+        if degree is not None:
             start = None if operator.linear else next(starts(operator, given))
-            answer, method = one_polynomial(operator, settings, degree, reference, start), "one polynomial"
+            answer, method = one_polynomial(operator, settings, degree, answer, start), "one polynomial"
         solution = Solution(operator, answer, method, event)
         warn_if_short(solution, settings, model.scalars)
     return solution
@@ -111,11 +113,14 @@ def _event(operator: Operator, settings: Settings, guess: Guess) -> Event | None
             ' problem, give the domain as (0, "L"), a start in find, and one more condition at L.',
             argument="until",
         )
-    event = first_event(operator, settings, origin, None if operator.linear else next(starts(operator, guess)))
-    if event is None:
-        events = " or ".join(relation.text for relation in typed.system.events)
-        warn_accuracy(f"The event {events} does not happen, so the solution runs to the end of the domain.")
-    return event
+    if open_sides(typed) and origin not in typed.domain[0]:
+        raise InputError("On an infinite domain, until needs the conditions at its finite end.", argument="until")
+    for each in ever_longer(operator):
+        if event := first_event(each, settings, origin, None if each.linear else next(starts(each, guess))):
+            return event
+    events = " or ".join(relation.text for relation in typed.system.events)
+    warn_accuracy(f"The event {events} does not happen, so the solution runs to the end of the domain.")
+    return None
 
 
 def _up_to(operator: Operator, place: float) -> Operator:

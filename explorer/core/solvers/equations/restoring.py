@@ -11,6 +11,7 @@ from explorer.core.errors import SolveError
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.cut_off import reached
 
 
 class Restored(NamedTuple):
@@ -65,8 +66,8 @@ def restored(model: Model, answer: Answer) -> Restored:
         slopes = np.abs(function.samples(slots.values + (np.array(slots.orders) > 0))).max(axis=(0, 2))
         gaps = gaps + shift * slopes
     answer = Answer(function, nodes, sizes, gaps, rounding, answer.history)
-    domain = float(function.edges[0]), float(function.edges[-1])
-    return Restored(replace(typed, scalars=scalars, domain=(domain,)), answer, errors)
+    a, b = (typed.domain[0][side] if side in reached(model) else float(function.edges[-side]) for side in (0, 1))
+    return Restored(replace(typed, scalars=scalars, domain=((a, b),)), answer, errors)
 
 
 def _weights(model: Model, names: Any) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
-from explorer.core.checks import Array
+from explorer.core.checks import Array, Domain
 from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, warn_accuracy
@@ -21,12 +21,14 @@ from explorer.core.formulas.syntax.equations import read_output
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Parameter
 from explorer.core.functions.approximation import Approximation, markov
+from explorer.core.functions.asymptotes import Asymptote, window
 from explorer.core.functions.outputs import Evaluator
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Scalars
+from explorer.core.model.rewrites.cut_off import open_sides, within
 from explorer.core.model.settings import Settings
-from explorer.core.model.typesetting import number_latex, typeset
+from explorer.core.model.typesetting import bracketed_ends, number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
 from explorer.core.solvers.initial.events import Event
 
@@ -71,6 +73,9 @@ class Solution(Approximation):
                 self._answer.function.edges, np.stack([self._series(u, order) for u in self.unknowns], 1)
             )
             values = np.concatenate([function.at(batch) for batch in _batches(x, _BATCH)], axis=1)
+            for row, name in zip(values, self.unknowns, strict=True):
+                for asymptote in self._asymptotes[name]:
+                    row[:] = asymptote.continued(row, x.ravel(), order)
         return _shaped(values, x)
 
     def __getitem__(self, name: str) -> "Solution":
@@ -113,9 +118,15 @@ class Solution(Approximation):
         """The largest absolute error of the values; for a system, over all unknowns."""
         return max(self.error_estimates.values())
 
+    @cached_property
+    def window(self) -> Domain:
+        """The finite part of the domain that is worth a plot. Beyond it, each unknown is near its asymptote."""
+        reaches = [each.reach(self._derivatives(name)) for name, own in self._asymptotes.items() for each in own]
+        return window(self.domain, self.breaks, [x for x in reaches if x is not None]) if reaches else self.domain
+
     @property
     def breaks(self) -> Array:
-        """The ends of the pieces, ascending."""
+        """The ends of the pieces, ascending. On an infinite interval they stop where the asymptotes take over."""
         return self._answer.function.edges.copy()
 
     @property
@@ -137,7 +148,7 @@ class Solution(Approximation):
 
     def residual(self, x: Any) -> Any:
         """The left side less the right side at x; for a system, with one row an equation."""
-        x = checks.points("x", x, self.domain)
+        x = np.clip(checks.points("x", x, self.domain), *self.breaks[[0, -1]])
         with np.errstate(all="ignore"), Budget():
             rows = [self._operator.at(self._answer.function, y)[0] for y in _batches(x, 2048)]
         return _shaped(np.concatenate(rows, axis=1), x)
@@ -147,7 +158,17 @@ class Solution(Approximation):
         """The typed equations between their jumps, with any constants that were found."""
         system = self._model.system
         between = replace(system, conditions=(), declarations=()).mapped(classical)
-        return Operator(replace(self._model, system=between))
+        return Operator(within(replace(self._model, system=between), tuple(self.breaks[[0, -1]].tolist())))
+
+    @cached_property
+    def _asymptotes(self) -> dict[str, list[Asymptote]]:
+        """Of every unknown, at each infinite end."""
+        errors, sides = zip(self._model.system.unknowns, self._answer.errors, strict=True), open_sides(self._model)
+        return {name: [Asymptote.of(self._derivatives(name), side, error) for side in sides] for name, error in errors}
+
+    def _derivatives(self, name: str) -> Piecewise:
+        order = self._model.system.highest[self._model.system.unknowns.index(name)].order
+        return Piecewise(self.breaks, np.stack([self._series(name, d) for d in range(order + 1)], 1))
 
     def _series(self, name: str, order: int) -> NDArray[Any]:
         system, function = self._model.system, self._answer.function
@@ -185,7 +206,8 @@ class Solution(Approximation):
         equations = "; ".join(relation.text for relation in self._model.system.equations)
         equations = equations if len(equations) <= 120 else equations[:119] + "…"
         equations += "".join(f", {name} = {value:.12g}" for name, value in self.constants.items())
-        return f"<Solution {names} of {equations} on [{self.domain[0]:.10g}, {self.domain[1]:.10g}]: {self._summary()}>"
+        interval = bracketed_ends(*(f"{end:.10g}" for end in self.domain))
+        return f"<Solution {names} of {equations} on {interval}: {self._summary()}>"
 
     def _repr_latex_(self) -> str:
         found = [f"{name_to_latex(name)} = {number_latex(value, 12)}" for name, value in self.constants.items()]
