@@ -33,5 +33,5 @@ pictures: .venv-dev/installed
 .venv/installed .venv-dev/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: set PYTHON.")'
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --disable-pip-version-check --no-compile --editable '.$(EXTRAS)'
+	$(@D)/bin/python -m pip install --disable-pip-version-check --editable '.$(EXTRAS)'
 	touch $@

@@ -1,16 +1,20 @@
 """The dashboard in Chromium: from a key press to the repaint, a dragged slider, the start, and a change of page."""
 
-import statistics
+import itertools
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.timing import Row
+from benchmarks.timing import Row, medians
 from tests.browsing import Visitor, launched, served
 
 BARE = sys.executable, "-m", "bokeh", "serve", Path(__file__).with_name("bare_page.py"), "--address", "127.0.0.1"
+BARE_PAGE = "bare_page?curves=4&maps=0"  # as many plots as the opening page
+PLOTS = {"accuracy": "integral", "matrix": "entry"}  # one that only this page has
+REST = 1  # seconds in which one measurement's work ends before the next begins
 STEPS = 15  # all one way, so that no value has been seen before
 DRAGS = 70, -70, 60, -55, 110, -110
 SLIDERS = {"accuracy": ("n", "alpha"), "matrix": ("n", "alpha"), "solve": ("parameters",)}
@@ -61,10 +65,11 @@ def _steps(browser: Any, url: str, bare_url: str, slug: str) -> Iterator[Row]:
         ours = Visitor(browser, url).open(f"page={slug}")
         bare = Visitor(browser, bare_url).open(_watched(ours))
         _watched(bare)
-        times = [(_step(ours, _handle(ours, name)), _step(bare, _handle(bare, "n"))) for _ in range(STEPS)]
+        times = medians(
+            partial(_step, ours, _handle(ours, name)), partial(_step, bare, _handle(bare, "n")), rounds=STEPS
+        )
         slider = {"alpha": "α", "parameters": "eps"}.get(name, name)
-        medians = map(statistics.median, zip(*times, strict=True))
-        yield Row(f"Slider {slider} to repaint on `{slug}`", "a bare Bokeh page", *medians, at_most=1.3)
+        yield Row(f"Slider {slider} to repaint on `{slug}`", "a bare Bokeh page", *times, at_most=1.3)
         ours.close()
         bare.close()
 
@@ -85,37 +90,53 @@ def _drag(browser: Any, url: str) -> Row:
     return Row(f"Repaints after letting go, worst of {len(DRAGS)} drags", "two", repaints, 2, at_most=1, unit="")
 
 
-def _first_plot(browser: Any, command: tuple[object, ...], address: str) -> float:
+def _until_painted(visitor: Visitor, act: Callable[[], object], plot: str = "") -> float:
     start = time.perf_counter()
-    with served(*command) as server:
-        visitor = Visitor(browser, server.url)
-        visitor.page.goto(server.url + address)
-        visitor.page.wait_for_function(_PAINTED, polling=50)
-        seconds = time.perf_counter() - start
-        visitor.close()
+    act()
+    visitor.page.locator(f"{plot and f'.plot-{plot} '}canvas").first.wait_for(state="attached")
+    visitor.page.wait_for_function(_PAINTED, polling=50)
+    return time.perf_counter() - start
+
+
+def _link(browser: Any, url: str) -> float:
+    """In a new tab, with nothing in the browser's cache."""
+    visitor = Visitor(browser, url)
+    seconds = _until_painted(visitor, partial(visitor.page.goto, url, wait_until="commit"))
+    visitor.close()
+    time.sleep(REST)
     return seconds
 
 
-def _change_of_page(browser: Any, url: str) -> Row:
-    visitor, changes, loads = Visitor(browser, url).open(), [], []
-    for slug, plot in [("matrix", "entry"), ("accuracy", "integral")] * 2:
-        for times, go in (changes, visitor.go), (loads, lambda slug: visitor.open(f"page={slug}")):
-            start = time.perf_counter()
-            go(slug)
-            visitor.page.locator(f".plot-{plot} canvas").first.wait_for(state="attached")
-            visitor.page.wait_for_function(_PAINTED, polling=50)
-            times.append(time.perf_counter() - start)
-            visitor.page.wait_for_timeout(1000)
+def _start(browser: Any, command: tuple[object, ...], address: str) -> float:
+    start = time.perf_counter()
+    with served(*command) as server:
+        return time.perf_counter() - start + _link(browser, server.url + address)
+
+
+def _change(browser: Any, url: str, old: str, new: str) -> float:
+    """To a page that this visitor has not seen."""
+    visitor = Visitor(browser, url).open(f"page={old}")
+    visitor.page.wait_for_timeout(2000 * REST)
+    seconds = _until_painted(visitor, partial(visitor.go, new), PLOTS[new])
     visitor.close()
-    return Row("Change of page", "loading its link", statistics.median(changes), statistics.median(loads))
+    time.sleep(REST)
+    return seconds
+
+
+def _openings(browser: Any, url: str, bare_url: str) -> Iterator[Row]:
+    times = medians(partial(_link, browser, url), partial(_link, browser, bare_url), rounds=7)
+    yield Row("From a link to the first plot", "a bare Bokeh page", *times, at_most=1.5)
+    for old, new in itertools.permutations(PLOTS):
+        times = medians(partial(_change, browser, url, old, new), partial(_link, browser, f"{url}?page={new}"))
+        yield Row(f"Change of page to `{new}`", "its link", *times, at_most=0.5)
 
 
 def rows() -> Iterator[Row]:
     with launched() as browser:
-        ours, bare = _first_plot(browser, (), ""), _first_plot(browser, BARE, "bare_page?curves=4&maps=0")
-        yield Row("From the command to the first plot", "a bare Bokeh page", ours, bare)
+        times = medians(partial(_start, browser, (), ""), partial(_start, browser, BARE, BARE_PAGE))
+        yield Row("From the command to the first plot", "a bare Bokeh page", *times, at_most=2)
         with served() as server, served(*BARE) as floor:
+            yield from _openings(browser, server.url, floor.url + BARE_PAGE)
             for slug in SLIDERS:
                 yield from _steps(browser, server.url, floor.url + "bare_page", slug)
             yield _drag(browser, server.url)
-            yield _change_of_page(browser, server.url)

@@ -107,7 +107,7 @@ class Visitor:
         if delay:
             self.page.add_init_script(f"({_DELAYED_SOCKET})({delay})")
         self.page.set_default_timeout(1000 * TIMEOUT)
-        self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
+        self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack or error}"))
         self.page.on(
             "console", lambda line: line.type == "error" and self.faults.append(f"console: {line.text} {line.location}")
         )

@@ -25,5 +25,6 @@ def run(options: argparse.Namespace) -> None:
     from explorer.pages.frame.app.server import serve
 
     gc.freeze()
+    gc.set_threshold(20_000)  # a page is made of so many objects, which would otherwise be searched again and again
     gc.enable()
     serve(port=options.port, address=options.address, show=options.show, origins=options.origin, prefix=options.prefix)

@@ -1,14 +1,16 @@
-"""Every use of a private interface of Panel in Python.
+"""Every use of a private interface of Panel and Bokeh in Python.
 
 Those in the browser are `view/browser/patches.js`, `view/browser/surface.js` and `plots/clipping.js`.
 `tests/pages/test_patches.py` has a test for each, which fails when the library changes.
 """
 
+from functools import cache
 from typing import Any
 
 import panel as pn
 import param
 from bokeh import models
+from bokeh.core.has_props import HasProps
 from panel.io.notebook import patch_inline_stylesheets
 from panel.io.state import set_curdoc
 
@@ -17,6 +19,11 @@ def take_as_ready() -> None:
     """Panel drops its replies until the browser has drawn everything, but a quick visitor can act before that."""
     if not pn.state.loaded:
         pn.state._on_load()
+
+
+def remember_defaults() -> None:
+    """Bokeh gathers a class's defaults anew for each property that it reads: a tenth of the time to open a page."""
+    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
 
 
 def send(component: Any, message: dict[str, Any]) -> None:

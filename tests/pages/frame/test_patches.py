@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import panel as pn
 import pytest
+from bokeh.core.has_props import HasProps
 from bokeh.document import Document
+from bokeh.models import Plot, Row
 from panel.io.state import set_curdoc
 from panel_material_ui.base import BASE_TEMPLATE
 
@@ -21,6 +23,7 @@ from explorer.plots.interactive import plotly_figure
 from tests.browsing import until
 
 PACKAGE = Path(explorer.__file__).parent
+AXIS = "[...Bokeh.index.all_views()].find(view => view.model.type == 'LinearAxis')"
 
 
 def test_only_patches_touches_what_is_private_to_panel():
@@ -106,6 +109,13 @@ def test_styles_are_inlined_before_a_view_is_in_a_document(monkeypatch):
     assert html_pane("a").get_root(Document()) in seen
 
 
+def test_bokehs_defaults_can_be_remembered(monkeypatch):
+    monkeypatch.setattr(HasProps, "_overridden_defaults", vars(HasProps)["_overridden_defaults"])  # to restore it
+    patches.remember_defaults()
+    assert Plot._overridden_defaults() is Plot._overridden_defaults()
+    assert (Plot().width, Row().width) == (600, None)
+
+
 def test_a_surface_carries_its_repairs():
     model, _ = shown(SurfacePane(plotly_figure(Surface("", "x", "t", "u", [0, 1], [0, 1], np.eye(2)))))
     assert {"change:layout", "change:relayout_data"} <= set(model.js_property_callbacks)
@@ -127,7 +137,20 @@ def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(
     visitor = visit("page=matrix")
     assert fetched() == set()
     assert inherited("GlyphRenderer", "needs_clip")
-    assert inherited("panel.models.mathjax.MathJax", "lazy_initialize")
+    assert inherited("panel.models.esm.ReactComponent", "_on_mounted")
+    assert visitor.page.evaluate("'_after_resize' in Bokeh.require('models/ui/ui_element').UIElementView.prototype")
+    visitor.page.set_viewport_size({"width": 1500, "height": 768})
+    until(visitor.page.locator(".plot-entry canvas").first.bounding_box, lambda box: box["width"] > 540)
+
+    # The plots are not restyled by Material, and yet follow the theme.
+    def label_color():
+        return visitor.page.evaluate(f"{AXIS}.visuals.axis_label_text.get_text_color()")
+
+    assert visitor.page.evaluate(f"{AXIS}.model.axis_label_text_font") == "helvetica"
+    light = label_color()
+    visitor.page.get_by_label("Toggle theme").click()
+    until(label_color, lambda color: color != light)
+
     visitor.press("Explain")
     visitor.page.locator("[data-mml-node=mfrac]").first.wait_for()
     assert fetched() == {"mathjax"}

@@ -1,6 +1,7 @@
 """Serving the dashboard at `/`, so that no address gives a server error and no reply names an outside host."""
 
 import errno
+import gc
 import logging
 import os
 import signal
@@ -20,7 +21,10 @@ from tornado.websocket import WebSocketClosedError
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
+from explorer.pages import page_class
+from explorer.pages.frame import links
 from explorer.pages.frame.app.shell import visit
+from explorer.pages.frame.runner import Job
 from explorer.pages.frame.workers import STOPPING, WORKERS
 
 _LOOPBACK = ("127.0.0.1", "localhost")
@@ -50,6 +54,13 @@ def _worth_telling(record: logging.LogRecord) -> bool:
 def _fill(document: Document) -> None:
     with set_curdoc(document):
         visit()
+
+
+def _prepare() -> None:
+    """Load and draw the opening page while the browser starts."""
+    page = page_class(links.DEFAULT_PAGE)()
+    Job(page, page.state, None, shown=True).run()
+    gc.freeze()  # its libraries live for ever
 
 
 def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), prefix: str = "") -> None:
@@ -90,6 +101,7 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
         signal.signal(number, stop)
     server.start()
     print(f"Gegenbauer Explorer is at {url}  (Ctrl-C stops it)", flush=True)
+    WORKERS.submit(_prepare)
     if show:
         WORKERS.submit(webbrowser.open, url)
     loop.start()

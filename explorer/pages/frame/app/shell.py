@@ -11,6 +11,7 @@ import panel_material_ui as pmui
 import param
 from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import EMPTY_LAYOUT
+from bokeh.themes import Theme
 from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
@@ -28,9 +29,12 @@ from explorer.pages.frame.workers import in_worker
 
 TITLE = "Gegenbauer Explorer"
 
+patches.remember_defaults()
 silence(EMPTY_LAYOUT)  # the grid of plots is empty until the first outcome
 warnings.filterwarnings("ignore", "reference already known")  # the browser echoes a new model as the theme styles it
 
+# Material restyles a plot after drawing it, and so draws it twice more, unless the theme names its parts.
+_UNSTYLED = Theme(json={"attrs": {"Axis": {}, "Grid": {}, "Plot": {}}})  # `plots.css` has the style
 _HISTORY = 50  # entries, as many as a browser keeps
 _FRAME_STYLE = {
     "& .title": {"fontSize": "19px", "whiteSpace": "nowrap", "display": {"xs": "none", "lg": "block"}, "mr": 2},
@@ -164,6 +168,7 @@ def visit() -> None:
     """Fill the current session's document."""
     # Panel sets this only when it writes the HTML, and plots made before then would fetch their styles from its CDN.
     pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
+    pn.state.curdoc.theme = _UNSTYLED
     arguments = pn.state.session_args.items()
     shell = Shell({name: values[-1].decode(errors="replace") for name, values in arguments})
     pn.state.on_session_destroyed(shell.close)

@@ -26,5 +26,11 @@ def _needed(tags: str) -> str:
 
 TEMPLATE = BASE_TEMPLATE.environment.from_string(
     Path(__file__).with_name("frame.html").read_text(encoding="utf-8"),
-    globals={"frame": BASE_TEMPLATE, "needed": _needed, "libraries": _ON_DEMAND, "patches": source("patches.js")},
+    globals={
+        "frame": BASE_TEMPLATE,
+        "needed": _needed,
+        "libraries": _ON_DEMAND,
+        "patches": source("patches.js"),
+        "plot_style": source("plots.css"),
+    },
 )
