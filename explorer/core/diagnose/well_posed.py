@@ -8,23 +8,13 @@ import numpy as np
 
 from explorer.core.checks import Array
 from explorer.core.discretise.evolution import EvolutionOperator
-from explorer.core.discretise.layers import characteristic_roots
-from explorer.core.discretise.matrix import Numbers
 from explorer.core.errors import SolveError
-from explorer.core.formulas.tree import Unknown, find
 
 _DIRECTIONS = np.exp(1j * np.radians(np.linspace(0, 75, 31)))  # of σ
 
 
 class IllPosed(SolveError):
     """No solution depends continuously on the data."""
-
-
-def spatial_roots(operator: EvolutionOperator, partials: Array, rates: Numbers) -> Numbers:
-    """κ as (rates, points, roots), the least first, from ∂equation/∂slot as (points, equations, orders in t, slots)."""
-    pencil = np.einsum("rl,pels->rpes", rates[:, None] ** np.arange(operator.levels), partials)
-    roots = characteristic_roots(operator.slots, pencil.reshape(-1, *pencil.shape[2:])).reshape(*pencil.shape[:2], -1)
-    return np.take_along_axis(roots, np.abs(roots).argsort(axis=2), axis=2)
 
 
 def require_well_posed(
@@ -34,8 +24,8 @@ def require_well_posed(
     if not operator.slots.states.size:
         return
     rates = (_DIRECTIONS if thorough else _DIRECTIONS[:1]) * direction / (operator.span[1] - operator.span[0])
-    slower, roots = np.split(spatial_roots(operator, partials, np.concatenate([1e9 * rates, 1e12 * rates])), 2)
-    fast = np.abs(roots) > 2 * np.abs(slower)
+    slower, roots = np.split(operator.spatial_roots(partials, np.concatenate([1e9 * rates, 1e12 * rates])), 2)
+    fast = np.abs(roots) > np.maximum(2 * np.abs(slower), 1e-12 * np.abs(roots[..., -1:]))  # the rest may be rounding
     # Where a leading coefficient is all but zero, as outside a porous medium's front, its sign is an accident.
     reach = np.abs(roots[0, :, -1])
     fast &= (reach < 1e3 * reach[reach > 0].min(initial=np.inf))[:, None]
@@ -54,11 +44,7 @@ def require_well_posed(
 
 def _require_conditions(operator: EvolutionOperator, left: Array, right: Array, onset: str) -> None:
     """The signs of the real parts of the fast roots at both ends, with 0 for the others."""
-    points = operator.points
-    places = [
-        {points[u][1] if u in points else None for u in find(Unknown, tree)}
-        for tree in operator.structure.conditions.trees
-    ]
+    places = operator.condition_places
     counts = []
     for end, inward in zip(operator.domain, (-left, right), strict=True):
         own = sum(each == {end} for each in places)

@@ -88,21 +88,39 @@ class Slab:
         return values.reshape(*z.shape[:-1], -1, *values.shape[-2:])
 
     def tails(self, z: Array) -> Array:
-        """Of the interpolant through the nodes, which is blind to what one rough piece passes on to all the others."""
-        return np.abs(self.values(z) @ self.grid.element.node_tails).max(axis=-1)
+        """A rough piece passes its last terms on to all the others, in a form that vanishes at their nodes.
+
+        So the tail is that of the interpolant through the nodes, or the whole one's excess over its neighbours'.
+        """
+        grid = self.grid
+        whole = apply(grid.element.to_tails[grid.slots.values, -2:], grid.blocks(self.by_time(z)))
+        whole = np.abs(whole).max(axis=-1)
+        if grid.pieces > 1:
+            padded = np.concatenate([whole[:, :1], whole, whole[:, -1:]], axis=1)
+            whole = whole - np.minimum(padded[:, :-2], padded[:, 2:])
+        nodal = np.abs(self.values(z) @ grid.element.node_tails).max(axis=-1)
+        return np.maximum(nodal, 8 * whole.reshape(nodal.shape))
+
+    def time_terms(self, z: Array) -> Array:
+        """The largest size, over a piece's nodes, of each term of a series in t: (terms, pieces, unknowns)."""
+        values = self.values(z).reshape(self.rule.count, self.grid.pieces, -1, self.grid.element.count)
+        series = self._in_time(self._start[0][:, self.grid.slots.values], values, self.operator.time_orders > 0)
+        return np.abs(series).max(axis=3)
+
+    def _in_time(self, start: Array, values: Array, evolves: Any) -> Array:
+        """The series in t. An unknown with no time derivative has no start value of its own."""
+        flat = values.reshape(len(values), -1)
+        if not evolves.all():
+            start = np.where(evolves[:, None], start, (self.rule.to_start @ flat).reshape(start.shape))
+        return (self.rule.to_series @ np.concatenate([start.reshape(1, -1), flat])).reshape(-1, *start.shape)
 
     def function(self, z: Array) -> "SlabFunction":
         grid = self.grid
         series = apply(grid.element.to_chebyshev, grid.blocks(self.by_time(z))) / grid.units[:, :, None]
-        # An unknown with no time derivative has no start value of its own.
-        evolves = (self.operator.time_orders > 0)[grid.slots.unknown, None]
-        start = self._series[0]
-        if not evolves.all():
-            start = np.where(evolves, start, np.tensordot(self.rule.to_start, series, 1))
-        levels = [series[-1]]
+        start, levels = self._series[0], [series[-1]]
         if len(self._series) > 1:
             levels.append(np.tensordot(self._slope[-1], series - start, 1))
-        in_time = np.tensordot(self.rule.to_series, np.concatenate([start[None], series]), 1)
+        in_time = self._in_time(start, series, (self.operator.time_orders > 0)[grid.slots.unknown])
         return SlabFunction(self.span, in_time, Piecewise(grid.edges, np.concatenate(levels, axis=1)))
 
     def residual(self, z: Array) -> Array:

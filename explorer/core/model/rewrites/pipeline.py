@@ -7,6 +7,7 @@ is cached by the `System`, so that other values of the scalars cost nothing.
 from collections.abc import Callable
 
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.antiderivatives import antiderivatives
 from explorer.core.model.rewrites.bounded import bounded
 from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
 from explorer.core.model.rewrites.constants import constants
@@ -23,6 +24,7 @@ REWRITES: tuple[Callable[[Model], Model], ...] = (
     on_boundary,
     fluxes,
     periodic,
+    antiderivatives,
     interfaces,
     bounded,
     balanced,

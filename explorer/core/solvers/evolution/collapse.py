@@ -7,7 +7,7 @@ from explorer.core.discretise.evolution import EvolutionOperator
 from explorer.core.errors import NoConvergence, SolveError, Undefined
 from explorer.core.functions.piecewise import Piecewise
 
-STEEP = 300.0  # the growth of a slope after which a shock counts as certain
+STEEP = 40.0  # the growth of a slope after which a shock counts as certain
 
 
 class Watch:
@@ -18,8 +18,6 @@ class Watch:
         self.times: list[float] = []
         self.sizes: list[np.ndarray] = []
         self.slopes: list[float] = []
-        # Nothing spreads a front if no unknown is of a higher order in x than in t.
-        self._can_shock = not operator.linear and max(operator.orders) <= operator.levels - 1
         self._place = 0.0
 
     def record(self, t: float, state: Piecewise) -> None:
@@ -27,9 +25,9 @@ class Watch:
         samples = np.abs(state.samples(slice(len(slots.pairs))))
         self.times.append(t)
         self.sizes.append(samples[:, slots.values].max(axis=(0, 2)))
-        tops = slots.tops[slots.derivative[slots.tops] > 0]
-        if self._can_shock and tops.size:
-            slopes = (samples[:, tops] / (np.max(self.sizes, axis=0)[slots.unknown[tops], None] + 1e-300)).max(axis=1)
+        first = np.flatnonzero(slots.derivative == 1)
+        if self.operator.is_hyperbolic and not self.operator.linear and first.size:
+            slopes = (samples[:, first] / (np.max(self.sizes, axis=0)[slots.unknown[first], None] + 1e-300)).max(axis=1)
             self.slopes.append(float(slopes.max()))
             self._place = float(state.sample_points().flat[slopes.argmax()])
             self._refuse_shock()
@@ -43,9 +41,9 @@ class Watch:
 
     def _refuse_shock(self) -> None:
         """Before a shock, the reciprocal of the slope falls along a straight line."""
-        if len(self.slopes) < 12 or self.slopes[-1] < STEEP * min(self.slopes) or self._rising(1.5):
+        if len(self.slopes) < 7 or self.slopes[-1] < STEEP * min(self.slopes) or self._rising(1.5):
             return
-        t, w = np.array(self.times[-9::4]), 1 / np.array(self.slopes[-9::4])
+        t, w = np.array(self.times[-7::3]), 1 / np.array(self.slopes[-7::3])
         earlier, latest = t[1:] - w[1:] * np.diff(t) / np.diff(w)
         if (
             (np.diff(w) < 0).all()

@@ -14,8 +14,9 @@ from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.refinement import Comparison, confirm
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.sonic import smooth_slopes
 from explorer.core.model.settings import Settings
-from explorer.core.solvers.evolution.initial import InitialValues, initial_values, parted
+from explorer.core.solvers.evolution.initial import InitialValues, check_boundary, initial_values, parted
 from explorer.core.solvers.evolution.marching import FINE, Run, SlabMarch
 from explorer.core.solvers.evolution.tolerance import TIGHTEST, LocalTolerance
 from explorer.core.solvers.evolution.track import SlabTrack
@@ -35,7 +36,7 @@ class Pass:
     @cached_property
     def run(self) -> Run:
         local = LocalTolerance(
-            self.settings.tol * self.strictness,
+            3 * self.settings.tol * self.strictness,
             max(self.settings.tol, DIPPED) * self.strictness,
             len(self.operator.names),
         )
@@ -69,7 +70,9 @@ class EvolutionSolver:
                 "A time-dependent problem starts from its initial conditions, and takes no guess.", argument="guess"
             )
         boundary, conditions, start = parted(model)
-        self.operator = EvolutionOperator(boundary)
+        smooth = smooth_slopes(boundary)
+        check_boundary(smooth.system)
+        self.operator = EvolutionOperator(smooth, boundary)
         self.initial = initial_values(self.operator, conditions, start)
 
     def adaptive(self, settings: Settings) -> FieldAnswer:

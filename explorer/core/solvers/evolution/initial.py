@@ -45,7 +45,6 @@ def parted(model: Model) -> tuple[Model, Form, float]:
         )
     start = ends.pop()
     _check_initial(system, initial, start)
-    _check_boundary(system)
     return replace(model, system=system), initial, start
 
 
@@ -113,7 +112,7 @@ def _check_initial(system: System, initial: Form, start: float) -> None:
         )
 
 
-def _check_boundary(system: System) -> None:
+def check_boundary(system: System) -> None:
     (x, t), needed, given = system.variables, sum(u.orders[0] for u in system.highest), len(system.conditions)
     if given != needed:
         name = system.unknowns[0]

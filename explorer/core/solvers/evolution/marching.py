@@ -4,18 +4,18 @@ Each carries its own state, so that their distance is the global error of the co
 """
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
-from explorer.core.diagnose.well_posed import require_well_posed, spatial_roots
+from explorer.core.diagnose.well_posed import require_well_posed
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.evolution import EvolutionOperator
 from explorer.core.discretise.slab import SlabFunction
 from explorer.core.errors import NoConvergence
-from explorer.core.functions.piecewise import Piecewise, chebyshev_values
+from explorer.core.functions.piecewise import chebyshev_values
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.refinement import refine
 from explorer.core.iterate.steps import StepControl
@@ -57,19 +57,21 @@ class SlabMarch:
         self.sizes, self.gaps = np.zeros((2, len(operator.names)))
         self.unsettled: dict[float, float] = {}
         self.cells = 0
+        self._sources, driven = operator.data_ranges()
+        tolerance.peaks = 1e-2 * driven
 
     def run(self) -> Run:
         control, lost = self.control, None
-        self._begin(self._starts_rough())
+        self._begin()
         while not control.finished and lost is None:
             try:
                 slab = self._attempt()
                 if slab.excess > 1 and not control.narrowest:
-                    self._reject(slab.excess)
+                    self._reject(slab)
                     continue
                 if slab.excess > 1e3:
                     raise NoConvergence("The solution jumps")
-                fine = self._solved(self.fine, slab.tol / 2000, slab.edges, slab.solved.function)
+                fine = self._solved(self.fine, slab.tol[0] / 3000, slab.edges, slab.solved.function)
             except NoConvergence as failure:
                 if control.narrowest or control.width < 1e-14 * abs(control.x - self.tolerance.moment):
                     raise self.watch.cause(failure) from None
@@ -86,22 +88,40 @@ class SlabMarch:
         return track.attempt(edges, span, min(max(tol, EPS), 1e-6), self.tolerance.scales, guess)
 
     def _attempt(self) -> SlabOnMesh:
-        end = self.control.propose()
-        tol, edges = self.tolerance.at(end), self.operator.following_sources(self.edges, self.control.x, end)
-        again = partial(self._solved, self.coarse, tol / 50)
+        end, operator, tolerance = self.control.propose(), self.operator, self.tolerance
+        tol, edges = tolerance.at(end), operator.following_sources(self.edges, self.control.x, end)
+        if len(operator.names) > 1 or self._sources.any():
+            weights = (1 / self.control.width) ** np.arange(operator.levels)[:, None] * operator.natural_sizes
+            terms = np.add.reduceat(
+                (np.abs(self._partials).max(axis=0) * weights).sum(axis=1), operator.slots.values, 1
+            )
+            tolerance.couple(
+                terms, np.abs(self.coarse.state.coefficients[:, operator.slots.values]).max(axis=(0, 2)), self._sources
+            )
+        again = partial(self._solved, self.coarse, tol[0] / 100)
         slab = SlabOnMesh(again(edges), again, tol)
         if slab.in_time[-2:].max() < 0.01 * slab.in_time.max():  # even a rejected slab tells the solution's size
-            self.tolerance.peaks = np.maximum(self.tolerance.peaks, slab.solved.peaks)
-        slab = refine(slab, tol)
+            tolerance.peaks = np.maximum(tolerance.peaks, slab.solved.peaks)
+        slab = refine(slab, tol[0])
         self.edges = slab.edges
         return slab
 
-    def _reject(self, excess: float) -> None:
-        control, earlier = self.control, self.control.rejections
+    def _reject(self, slab: SlabOnMesh) -> None:
+        """A first step whose error hardly falls with it meets a kink, a jump, or data that do not fit at a corner."""
+        control, tolerance, earlier = self.control, self.tolerance, self.control.rejections
+        excess = slab.excess
         control.reject(excess, self.coarse.rule.count)
-        if earlier and excess > earlier[-1] / 300 and control.x == self.tolerance.moment:
-            control.fail()  # the error falls slowly, as where higher derivatives do not fit together at a corner
-            self._grade(control.width)
+        if not (earlier and excess > earlier[-1] / 300 and control.x == tolerance.moment):
+            return
+        control.width /= 8
+        # Errors count fully again once a disturbance has spread over a hundredth of the length.
+        times = self.duration * 10.0 ** -np.arange(4, 17)
+        settling = times[min((self._spread(times) > self.operator.length / 99).sum(), len(times) - 1)].item()
+        if control.width < 3e-4 * settling and not tolerance.settling:
+            tolerance.settling, control.width = settling, 1e-4 * settling
+        points = np.array([*self.operator.domain, *self.operator.features.breaks, *self.initial.breaks])
+        if np.isfinite(width := self._spread(np.array([control.width]))[0]):
+            self.edges = graded(self.operator, self.edges, slab.troubled(points), width)
 
     def _accept(self, slab: SlabOnMesh, fine: Solved) -> None:
         control, operator, start = self.control, self.operator, self.control.x
@@ -115,25 +135,20 @@ class SlabMarch:
             return
         checkpoint(abs(control.x - self.initial.time) / self.duration)
         self.watch.record(control.x, self.fine.state)
-        if not operator.structure.has_constant_coefficients and len(control.edges) % 3 == 0:
+        if not operator.structure.has_constant_coefficients:
             x, partials = fine.equations.grid.x, fine.jacobian.partials
-            some = np.linspace(0, x.size - 1, 16).astype(int)
-            require_well_posed(
-                operator,
-                x.flat[some],
-                partials.reshape(x.size, *partials.shape[2:])[some],
-                control.x,
-                control.direction,
-                False,
-            )
+            some = np.linspace(0, x.size - 1, 24).astype(int)
+            self._partials = partials.reshape(x.size, *partials.shape[2:])[some]
+            if len(control.edges) % 3 == 0:
+                require_well_posed(operator, x.flat[some], self._partials, control.x, control.direction, False)
         self.edges, width = slab.next_mesh(), len(slab.edges) * len(operator.names)
         self.cells += width
         self.tolerance.review(
-            control.x - start, slab.in_time, width * abs((control.end - control.x) / (control.x - start))
+            control.x, control.x - start, slab.in_time, width * abs((control.end - control.x) / (control.x - start))
         )
         control.review(len(control.edges) + (limits.EVOLUTION_CELLS - self.cells) // width, operator.when, 100)
         if control.x in operator.time_features.breaks:
-            self._begin(True)
+            self._begin()
 
     def _compare(self, coarse: Solved, fine: Solved) -> float:
         """Note the distance of the two. This gives it in the mean square, relative to the solution."""
@@ -142,77 +157,30 @@ class SlabMarch:
         difference[:, :, : few.shape[2], : few.shape[3]] -= few
         in_t, in_x = (chebyshev_values(np.linspace(-1, 1, 2 * terms), terms) for terms in many.shape[2:])
         gaps = np.abs(in_t @ difference @ in_x.T)
-        self.sizes = np.maximum(self.sizes, fine.peaks)
+        gaps *= self.operator.kin.any(axis=1)[:, None, None]
+        self.sizes = np.maximum(self.sizes, (self.operator.kin * fine.peaks).max(axis=1))
         tolerance, worst = self.tolerance, gaps.max(axis=(0, 2, 3))
         if not tolerance.is_settling(self.control.target):
-            self.gaps = np.maximum(self.gaps, worst + fine.noise)
+            self.gaps = np.maximum(self.gaps, worst)
         elif (worst > tolerance.tol * self.sizes).any():
             self.unsettled[tolerance.moment] = self.control.target
             return 0.0
         squares = np.diff(fine.equations.grid.edges) @ (gaps[:, :, -1] ** 2).mean(axis=2) / self.operator.length
         return float((np.sqrt(squares) / np.maximum(self.sizes, 1e-11 * self.sizes.max() + 1e-300)).max())
 
-    def _begin(self, rough: bool) -> None:
-        """At the start, and after a break in the data."""
-        operator, control = self.operator, self.control
-        x, partials = self._frozen()
-        require_well_posed(operator, x, partials, control.x, control.direction, control.x == self.initial.time)
-        self.tolerance.moment, self.tolerance.settling = control.x, 0.0
-        if rough:  # errors count fully once the solution has spread over a hundredth of the length
-            times = self.duration * 10.0 ** -np.arange(4, 17)
-            self.tolerance.settling = times[min((self._spread(times) > operator.length / 99).sum(), 12)].item()
-            control.width = self.tolerance.settling * 1e-4
-            self._grade(control.width)
-
-    def _grade(self, step: float) -> None:
-        """Toward the ends and the breaks, for the layers of a first step this short."""
-        points = np.array([*self.operator.domain, *self.operator.features.breaks, *self.initial.breaks])
-        if np.isfinite(width := 2 * self._spread(np.array([step]))[0]):
-            self.edges = graded(self.operator, self.edges, points, width)
+    def _begin(self) -> None:
+        """At the start, and after a break in the data: freeze the coefficients for the present state."""
+        operator, control, (a, b) = self.operator, self.control, self.operator.domain
+        constant = operator.structure.has_constant_coefficients
+        x = a + (b - a) * (np.array([0.4871]) if constant else np.r_[1e-4, np.arange(0.4871, 15) / 15, 1 - 1e-4])
+        values, state = np.zeros((operator.quantities, len(x))), self.fine.state
+        values[: state.coefficients.shape[1]] = state.at(x)
+        partials = operator.frozen_partials(x, control.x + 1e-9 * self.duration * control.direction, values)
+        self._partials = np.nan_to_num(partials, posinf=0, neginf=0)
+        require_well_posed(operator, x, self._partials, control.x, control.direction, control.x == self.initial.time)
+        self.tolerance.restart(control.x)
 
     def _spread(self, times: Array) -> Array:
         """How far a disturbance gets in each of these times, where that is farthest."""
-        roots = np.abs(spatial_roots(self.operator, self._frozen()[1], self.control.direction / times + 0j)[:, :, -1])
+        roots = np.abs(self.operator.spatial_roots(self._partials, self.control.direction / times + 0j)[:, :, -1])
         return 1 / roots.min(axis=1, initial=np.inf, where=roots > 0) if roots.any() else np.full(len(times), np.nan)
-
-    def _frozen(self) -> tuple[Array, Array]:
-        """Some points, and ∂equation/∂slot there for the present state."""
-        operator, (a, b) = self.operator, self.operator.domain
-        constant = operator.structure.has_constant_coefficients
-        x = a + (b - a) * (np.array([0.4871]) if constant else np.r_[1e-4, np.arange(0.4871, 15) / 15, 1 - 1e-4])
-        known = {
-            **self._known(self.fine.state, x),
-            operator.t: self.control.x + 1e-9 * self.duration * self.control.direction,
-        }
-        partials = operator.local_partials(
-            x.shape, operator.structure.equations(dict.fromkeys(operator.structure.distant, 0.0) | known)[1]
-        )
-        return x, np.nan_to_num(partials.reshape(len(x), len(operator.names), operator.levels, -1), posinf=0, neginf=0)
-
-    def _known(self, state: Piecewise, x: Array) -> dict[Any, Any]:
-        values = np.zeros((self.operator.quantities, len(x)))
-        values[: state.coefficients.shape[1]] = state.at(x)
-        return self.operator.known(x, values)
-
-    def _starts_rough(self) -> bool:
-        """Whether the initial values have a break, or miss a condition that they alone decide."""
-        operator, state = self.operator, self.initial.state
-        if (
-            self.initial.breaks.size
-            or operator.features.breaks.size
-            or self.initial.misfits.max() > 1e-11 * np.abs(state.coefficients).max()
-        ):
-            return True
-        form, slots = operator.structure.conditions, operator.slots
-        given = {
-            u: point
-            for u, point in operator.points.items()
-            if u.orders[1] < operator.time_orders[slots.unknown[point[0] % len(slots.pairs)]]
-        }
-        values = state.at(np.array([place for _, place in given.values()]))
-        known = dict.fromkeys(form.inputs, np.nan) | {**operator.scalars, operator.t: self.initial.time}
-        residuals, partials = form(known | {u: values[slot, k] for k, (u, (slot, _)) in enumerate(given.items())})
-        sizes, terms = np.abs(state.coefficients).max(axis=(0, 2)), np.zeros(len(residuals))
-        for (row, leaf), slope in zip(form.entries, partials, strict=True):
-            terms[row] += abs(slope) * sizes[given[leaf][0]] if leaf in given else 0
-        return bool((np.abs(residuals) > 1e-9 * terms).any())

@@ -14,16 +14,16 @@ from explorer.core.discretise.cuts import cut, divisible
 from explorer.core.discretise.evolution import EvolutionOperator
 from explorer.core.discretise.slab import SlabFunction
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, merged, spread
-from explorer.core.solvers.evolution.track import Solved, values_of
+from explorer.core.solvers.evolution.track import Solved
 
 
 @dataclass(frozen=True)
 class SlabOnMesh:
-    """`again` solves the slab on another mesh, from a guess. An unknown may have errors of `tol` times its scale."""
+    """`again` solves the slab on another mesh, from a guess. `tol` has the errors allowed in x and in t."""
 
     solved: Solved
     again: Callable[[Array, SlabFunction], Solved]
-    tol: float
+    tol: tuple[float, float]
 
     @property
     def operator(self) -> EvolutionOperator:
@@ -35,19 +35,30 @@ class SlabOnMesh:
 
     @cached_property
     def allowed(self) -> Array:
-        return self.tol * self.solved.equations.scales(self.solved.peaks) + 2 * self.solved.noise + 1e-300
+        """For each unknown: a row for x, and one for t."""
+        scales = self.solved.equations.scales(self.solved.peaks)
+        return np.array(self.tol)[:, None] * scales + 2 * self.solved.noise + 1e-300
 
     @cached_property
     def in_space(self) -> Array:
         """The tail of each piece at each time, as a multiple of what is allowed."""
-        tails = (self.solved.equations.tails(self.solved.z) / self.allowed).max(axis=1) / 4
+        tails = (self.solved.equations.tails(self.solved.z) / self.allowed[0]).max(axis=1) / 2
         return tails.reshape(-1, len(self.edges) - 1) * divisible(self.operator, self.edges)
+
+    @cached_property
+    def _time_terms(self) -> Array:
+        return (self.solved.equations.time_terms(self.solved.z) / self.allowed[1]).max(axis=2)
 
     @cached_property
     def in_time(self) -> Array:
         """The size of each term of the series in t, likewise."""
-        terms = np.abs(values_of(self.operator, self.solved.function)).sum(axis=3).max(axis=0)
-        return (terms / self.allowed[:, None]).max(axis=0)
+        return self._time_terms.max(axis=1)
+
+    def troubled(self, points: Array) -> Array:
+        """Those of the points beside which the step fails most."""
+        tails = self._time_terms[-2:].max(axis=0)
+        beside = np.maximum(*(tails[self.edges[1:-1].searchsorted(points, side)] for side in ("left", "right")))
+        return points[beside > max(1, 1e-3 * tails.max())]
 
     @property
     def excess(self) -> float:
@@ -73,7 +84,7 @@ class SlabOnMesh:
         """Pieces that are about to fail are halved, and neighbours whose union is far from failing are joined."""
         edges, early, late = self.edges, self.in_space[len(self.in_space) // 2], self.in_space[-1]
         failing = late * np.clip(late / (early + 1e-300), 0, 30) ** 1.5 > 1
-        if (k := self._needless(~failing & ((late < early) | (late < 1e-3)))).size:
+        if (k := self._needless(((late < early) & (late < 0.1)) | (late < 1e-3))).size:
             edges = np.delete(edges, k)
         return merged(edges, (self.edges[1:] + self.edges[:-1])[failing] / 2) if failing.any() else edges
 
@@ -86,7 +97,7 @@ class SlabOnMesh:
         t, transform = chebyshev_transform(self.solved.equations.grid.element.count)
         state = self.solved.function.state
         values = state.at(spread(edges[k - 1], edges[k + 1], t), operator.slots.values)
-        tails = (np.abs(values @ transform[-2:].T).max(axis=2) / self.allowed[:, None]).max(axis=0)
+        tails = (np.abs(values @ transform[-2:].T).max(axis=2) / self.allowed[0, :, None]).max(axis=0)
         chosen: list[int] = []
         for edge in k[tails < 0.1].tolist():
             if not chosen or chosen[-1] < edge - 1:
@@ -102,9 +113,9 @@ def first_mesh(operator: EvolutionOperator, state: Piecewise, breaks: Array) -> 
 
 
 def graded(operator: EvolutionOperator, edges: Array, points: Array, width: float) -> Array:
-    """With pieces that triple in width from this one, on both sides of each point."""
-    distances = width * 3.0 ** np.arange(max(0, int(np.log(operator.length / width) / np.log(3))))
-    distances = distances[distances > operator.least_width(np.abs(points).max())]
+    """With pieces that grow fourfold from about this width, on both sides of each point."""
+    distances = operator.length * 0.25 ** np.arange(1, 40)
+    distances = distances[distances > max(width, operator.least_width(np.abs(points).max(initial=0)))]
     cuts = points[:, None] + np.concatenate([distances, -distances])
     piece = np.clip(edges.searchsorted(cuts), 1, len(edges) - 1)
     room = np.minimum(cuts - edges[piece - 1], edges[piece] - cuts)
