@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import sys
+import time
 from collections import Counter
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -27,6 +28,7 @@ def main():
         parser.error(f"there is no class {unknown.pop()}")
     counts = {name: Counter() for name in options.classes or known}
     for name, counter in counts.items():
+        began = time.process_time()
         for seed in range(options.first, options.first + math.ceil(options.count / len(counts))):
             if options.show:
                 call = known[name](np.random.default_rng(seed)).call
@@ -35,6 +37,7 @@ def main():
             counter[kind] += 1
             if options.show or kind in (REFUSED, WRONG):
                 print(f"{name} {seed}: {kind}. {reason[:160]}", flush=True)
+        print(f"{name}: {counter.total()} problems in {time.process_time() - began:.0f} s", flush=True)
     total = counts["all"] = sum(counts.values(), Counter())
     print(f"\n| Class | {' | '.join(map(str.capitalize, VERDICTS))} |\n|---|{'--:|' * len(VERDICTS)}")
     for name, counter in counts.items():

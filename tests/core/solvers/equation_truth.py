@@ -15,6 +15,7 @@ _NAMES = vars(np) | {
     "erf": special.erf,
     "besselj": special.jv,
     "airyai": lambda z: special.airy(z)[0],
+    "atan": np.arctan,
     "xlogy": special.xlogy,
     "ramp": lambda z: np.maximum(z, 0),
 }

@@ -21,9 +21,6 @@ from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.nonlinear import solve_nonlinear
 from explorer.core.solvers.initial.marching import march
 
-# Decades of the width. A march needs no start, and so no way down.
-_DOWN, _AT_ONCE = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14), (7, 10, 13, 14)
-
 
 def in_the_limit(operator: Operator, settings: Settings, start: Piecewise) -> Answer | None:
     """None if the equations have no root of the solution, or if softening leads to no limit that solves them."""
@@ -31,12 +28,27 @@ def in_the_limit(operator: Operator, settings: Settings, start: Piecewise) -> An
     if all(p == 1 for _, p in parts.values()):
         return None
     arguments = _sampler(operator, [g for g, _ in parts.values()])
-    sizes, origin, best, last = _sizes(arguments(start)), operator.origin, None, None
-    for decades in _DOWN if origin is None else _AT_ONCE:
-        soft = Operator(softened(operator.model, (sizes * 10.0**-decades).tolist()))
+    narrow = min(13, 1 + round(-np.log10(settings.tol)))
+    # A march needs no start, and so no way down. Floats may be too sparse in x for its narrowest widths.
+    for decades in [range(1, 15)] if operator.origin is None else [range(narrow, narrow + 3), range(5, narrow, 2)]:
+        if answer := _narrowed(operator, settings, start, arguments, decades):
+            rows = arguments(answer.function)
+            negative = rows.min(axis=1) < -10 * answer.relative_error * _sizes(rows)
+            real_below = [p == 1 or (isinstance(node, Call) and node.name != "sqrt") for node, (_, p) in parts.items()]
+            return answer if answer.relative_error < 1e-4 and (~negative | real_below).all() else None
+    return None
+
+
+def _narrowed(
+    operator: Operator, settings: Settings, start: Piecewise, arguments: Callable[[Piecewise], Array], decades: range
+) -> Answer | None:
+    """With widths so many decades below the sizes of the arguments, until tol is met or a problem is not solved."""
+    answer, last, origin = None, None, operator.origin
+    for decade in decades:
+        soft = Operator(softened(operator.model, (_sizes(arguments(last or start)) / 10.0**decade).tolist()))
         try:
             if origin is None:
-                found = solve_nonlinear(soft, settings, [last.function if last else start])
+                found = solve_nonlinear(soft, settings, [last or start])
             else:
                 found = march(soft, settings, origin, [start])
         except TooMuchWork:
@@ -44,16 +56,11 @@ def in_the_limit(operator: Operator, settings: Settings, start: Piecewise) -> An
         except SolveError:
             break
         if last:
-            best = replace(
-                found, gaps=found.gaps + distance(found.function, last.function, soft.slots.values).max(axis=0)
-            )
-            if best.relative_error <= settings.tol:
+            answer = replace(found, gaps=found.gaps + distance(found.function, last, soft.slots.values).max(axis=0))
+            if answer.relative_error <= settings.tol:
                 break
-        last, sizes = found, _sizes(arguments(found.function))
-    if best is None or not best.relative_error < 1e-4:
-        return None
-    real = np.array([p == 1 or (isinstance(node, Call) and node.name != "sqrt") for node, (_, p) in parts.items()])
-    return best if (real | (arguments(best.function).min(axis=1) >= -10 * best.relative_error * sizes)).all() else None
+        last = found.function
+    return answer
 
 
 def _sampler(operator: Operator, trees: list[Node]) -> Callable[[Piecewise], Array]:
