@@ -78,6 +78,8 @@ def test_a_bad_file_leaves_the_problem(content):
         ("lorenz", "solution phase derivative-1 coefficients newton residual"),
         ("love", "solution derivative-1 coefficients residual"),
         ("paper-example-2", "solution derivative-1 coefficients error newton residual derivative-2"),
+        ("limit-cycle", "solution phase derivative-1 coefficients newton residual derivative-2"),
+        ("skin-effect", "solution phase derivative-1 coefficients error residual derivative-2"),
         ("ring-flow", "eigenfunctions values spectrum solution error coefficients residual derivative-1"),
     ],
 )
@@ -223,6 +225,27 @@ def test_a_setting_that_is_at_work_is_in_view():
 def test_a_march_shows_newtons_method_converging():
     steps = Solve(example="van-der-pol").result.solution.newton_history
     assert steps[0] > 0.01 > 1e-11 > steps[-1]
+
+
+def test_a_constant_to_find_gives_up_its_slider():
+    page = linked("page=solve")
+    page.param.update(equation="c'' = 8", conditions="c(0) = 1\nc(L) = 0\nc'(L) = 0", domain="0, L")
+    assert list(page.parameters) == ["L"]
+    with pytest.raises(InputError, match="name it under Constants to find"):
+        page.compute(page.state)
+    page.find = "L"
+    result = page.compute(page.state)
+    assert page.parameters == {}
+    assert result.answer().startswith("L = 0.50000000000")
+    assert result.arrays()["L"] == pytest.approx(0.5)
+    name, value, _ = page.downloads(result, page.state)["Constants CSV"].content().split()[1].split(b",")
+    assert (name, float(value)) == (b"L", pytest.approx(0.5))
+
+
+def test_an_event_and_its_level_come_through_a_link():
+    page = linked("page=solve&equation=y' = -y&conditions=y(0) = 2&domain=0, 9&until=y = level")
+    assert page.parameters == {"level": 1}
+    assert page.compute(page.state).answer().startswith("The event is at x = 0.693147180")
 
 
 def test_in_the_browser(visit):

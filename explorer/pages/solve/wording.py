@@ -31,7 +31,7 @@ _PAGE_TERMS = {
     r"(or a derivative by \w+ \(\w+\)\. Write the one that you mean\.)": r"\1 For an ODE, give one interval, as 0, 1.",
     r"`near`": "“Eigenvalues near”",
     r"n=None for adaptive pieces": "switch off “One polynomial”",
-    r"Call solve with one": "Switch on “Give λ a value”, or add one",
+    r"Call solve with .* in find": "Switch on “Give λ a value”. Or put lambda under Constants to find",
     r"(?<=normalised afterwards)\.": ". To solve for one λ instead, switch on “Give λ a value”.",
     r"(?:(?<=^)|(?<=^In )|(?<=the )|(?<=whole ))domain\b": "interval",
 }

@@ -104,8 +104,8 @@ def _check(operator: Operator, target: complex | None) -> None:
         )
     if not operator.linear:
         raise InputError(
-            "A nonlinear eigenproblem is out of scope here. Call solve with one more unknown c, the equation c' = 0 and"
-            " a condition that fixes the size of the solution.",
+            "This is a nonlinear eigenproblem. Call solve with a start for lambda in find, and add a condition that"
+            " fixes the size of the solution.",
             argument="equation",
         )
     x = survey_points(operator, np.array(operator.domain))
