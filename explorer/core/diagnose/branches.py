@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.budget import spend
 from explorer.core.checks import Array
-from explorer.core.discretise.matrix import random_columns
+from explorer.core.discretise.algebra.matrix import random_columns
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import Singular
 from explorer.core.functions.piecewise import Piecewise

@@ -10,7 +10,7 @@ from explorer.core.diagnose.singular_points import (
     refuse_if_undetermined,
 )
 from explorer.core.discretise.collocation import Collocation
-from explorer.core.discretise.cuts import divisible
+from explorer.core.discretise.meshing.cuts import divisible
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import is_far
 from explorer.core.errors import NoConvergence, SolveError, Undefined

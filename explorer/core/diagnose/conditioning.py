@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.factors import Factors
+from explorer.core.discretise.algebra.matrix import random_columns
 from explorer.core.discretise.collocation import Collocation, positive
-from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
-from explorer.core.discretise.matrix import random_columns
 from explorer.core.errors import Singular
 from explorer.core.iterate.newton import Iterate
 

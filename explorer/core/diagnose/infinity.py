@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from explorer.core.discretise.far_field import Cut
-from explorer.core.discretise.layers import frozen
+from explorer.core.discretise.meshing.far_field import Cut
+from explorer.core.discretise.meshing.layers import frozen
 from explorer.core.errors import NoConvergence, Singular, SolveError
 from explorer.core.formulas.printing import to_text
 from explorer.core.iterate.answer import Answer

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.element import TAIL, node_counts
-from explorer.core.discretise.layers import companion
+from explorer.core.discretise.meshing.layers import companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, Singular
 from explorer.core.formulas.tree import depends

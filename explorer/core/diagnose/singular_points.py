@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.discretise.layers import characteristic_roots, companion
+from explorer.core.discretise.meshing.layers import characteristic_roots, companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import Singular
 from explorer.core.functions.fit import even_probes

@@ -9,13 +9,13 @@ import numpy as np
 
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.factors import Factors
+from explorer.core.discretise.algebra.matrix import Matrix, Numbers, random_columns
 from explorer.core.discretise.capacity import most_pieces
 from explorer.core.discretise.element import Element, apply
-from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.integrals import Sampler, Value, chain
 from explorer.core.discretise.joints import join
-from explorer.core.discretise.matrix import Matrix, Numbers, random_columns
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import jitter
 from explorer.core.errors import Undefined

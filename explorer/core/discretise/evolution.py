@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.element import numbering
-from explorer.core.discretise.layers import characteristic_roots
-from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.meshing.layers import characteristic_roots
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.shape import free_variables, known_parts
 from explorer.core.formulas.tree import Node, Parameter, Unknown, Variable, bind, find, substitute

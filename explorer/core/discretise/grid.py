@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.discretise.algebra.matrix import Numbers, next_states
 from explorer.core.discretise.element import Element, apply
-from explorer.core.discretise.matrix import Numbers, next_states
 from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate
 
 

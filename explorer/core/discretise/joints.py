@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import Array
+from explorer.core.discretise.algebra.matrix import Matrix, Numbers
 from explorer.core.discretise.grid import Grid
-from explorer.core.discretise.matrix import Matrix, Numbers
 from explorer.core.formulas.tree import Side, Unknown
 from explorer.core.model.forms import Form
 from explorer.core.model.model import Scalars

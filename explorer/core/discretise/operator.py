@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.element import Element, element, numbering
 from explorer.core.discretise.integrals import Sampler, inside
 from explorer.core.discretise.joints import Joint, with_edges
 from explorer.core.discretise.kernels import Kernel, study_kernels
-from explorer.core.discretise.matrix import Numbers
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.tree import Integral, Node, Parameter, Unknown, Variable, find

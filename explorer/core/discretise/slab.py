@@ -13,13 +13,13 @@ import numpy as np
 
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.factors import Factors
+from explorer.core.discretise.algebra.matrix import Matrix, Numbers, random_columns
 from explorer.core.discretise.collocation import column_sizes, memory_rows
 from explorer.core.discretise.element import apply
 from explorer.core.discretise.evolution import EvolutionOperator
-from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.integrals import Value
-from explorer.core.discretise.matrix import Matrix, Numbers, random_columns
 from explorer.core.errors import Undefined
 from explorer.core.formulas.tree import Node
 from explorer.core.functions.piecewise import Piecewise, chebyshev_values

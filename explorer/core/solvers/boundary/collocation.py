@@ -12,9 +12,9 @@ from explorer.core.diagnose.breakdown import refuse_if_unbounded
 from explorer.core.diagnose.conditioning import may_hide_null_function, require_regular
 from explorer.core.discretise.capacity import most_pieces
 from explorer.core.discretise.collocation import Collocation
-from explorer.core.discretise.cuts import cut, divisible, hidden_pulses, kinks
 from explorer.core.discretise.element import node_counts
-from explorer.core.discretise.layers import frozen, layer_mesh
+from explorer.core.discretise.meshing.cuts import cut, divisible, hidden_pulses, kinks
+from explorer.core.discretise.meshing.layers import frozen, layer_mesh
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import slips
 from explorer.core.errors import NoConvergence

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.matrix import random_columns
+from explorer.core.discretise.algebra.matrix import random_columns
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, Singular, SolveError
 from explorer.core.iterate.answer import Answer

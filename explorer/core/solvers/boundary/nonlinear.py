@@ -16,7 +16,7 @@ from explorer.core.functions.fit import resolve
 from explorer.core.functions.piecewise import Piecewise, merged, spread
 from explorer.core.iterate.answer import Answer
 from explorer.core.iterate.continuation import Stalled, continued
-from explorer.core.model.rewrites.stiffening import STIFFENING, stiffened
+from explorer.core.model.rewrites.for_solvers.stiffening import STIFFENING, stiffened
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.collocation import BoundarySolver, OnMesh
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import Array
-from explorer.core.discretise.far_field import Cut
+from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.errors import SolveError, warn_accuracy
 from explorer.core.formulas.tree import EIGENVALUE, substitute
 from explorer.core.model.model import Model

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.core.discretise.layers import Roots, frozen, survey_points
+from explorer.core.discretise.meshing.layers import Roots, frozen, survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE, Unknown

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array, Domain
-from explorer.core.discretise.far_field import Cut
-from explorer.core.discretise.layers import characteristic_roots
+from explorer.core.discretise.meshing.far_field import Cut
+from explorer.core.discretise.meshing.layers import characteristic_roots
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.functions.zeros import bracketed
-from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.rewrites.for_solvers.rate import rate
 
 _LADDER = np.concatenate([-(2.0 ** np.arange(60, -31, -1)), 2.0 ** np.arange(-30, 61)])
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
-from explorer.core.discretise.layers import survey_points
+from explorer.core.discretise.meshing.layers import survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.shape import NONLINEAR, degrees
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.model.posing import pose
 from explorer.core.model.rewrites.cut_off import open_sides
-from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.rewrites.for_solvers.rate import rate
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.eigen.bound_states import bound_states
 from explorer.core.solvers.eigen.continuum import Continuum

@@ -9,9 +9,9 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import Array
+from explorer.core.discretise.algebra.matrix import Matrix
 from explorer.core.discretise.grid import Grid
-from explorer.core.discretise.layers import survey_points
-from explorer.core.discretise.matrix import Matrix
+from explorer.core.discretise.meshing.layers import survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.tree import Unknown, find
 from explorer.core.functions.piecewise import merged

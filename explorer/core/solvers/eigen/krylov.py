@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS
-from explorer.core.discretise.matrix import Numbers, random_columns
+from explorer.core.discretise.algebra.matrix import Numbers, random_columns
 from explorer.core.errors import SolveError
 
 ALWAYS_SINGULAR = "The problem is singular for every lambda. Check that the conditions are independent."

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.operator import Operator
 from explorer.core.functions.piecewise import Piecewise, spread
 from explorer.core.functions.zeros import zoom

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
 from explorer.core.diagnose.conditioning import SINGULAR, conditioning
+from explorer.core.discretise.algebra.factors import Factors
+from explorer.core.discretise.algebra.matrix import Matrix, Numbers
 from explorer.core.discretise.collocation import Collocation, column_sizes
 from explorer.core.discretise.element import Element
-from explorer.core.discretise.factors import Factors
 from explorer.core.discretise.grid import Grid
-from explorer.core.discretise.matrix import Matrix, Numbers
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, Undefined
 from explorer.core.solvers.eigen.gauge import Gauge, gauged

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.core.checks import EPS
-from explorer.core.discretise.layers import companion
+from explorer.core.discretise.meshing.layers import companion
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import Singular
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, merged, spread
-from explorer.core.model.rewrites.end_powers import without_powers
+from explorer.core.model.rewrites.for_solvers.end_powers import without_powers
 from explorer.core.solvers.eigen.second_order import End, SecondOrder
 
 

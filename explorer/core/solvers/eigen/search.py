@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.capacity import checked_degree, most_pieces
-from explorer.core.discretise.cuts import cut, divisible
 from explorer.core.discretise.element import Element, node_counts
-from explorer.core.discretise.layers import layer_mesh
-from explorer.core.discretise.matrix import Numbers
+from explorer.core.discretise.meshing.cuts import cut, divisible
+from explorer.core.discretise.meshing.layers import layer_mesh
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import SolveError
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.functions.piecewise import merged
 from explorer.core.iterate.refinement import Comparison, confirm, refine
-from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.rewrites.for_solvers.rate import rate
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.eigen.bounds import below_spectrum, roots_at
 from explorer.core.solvers.eigen.gauge import Gauge

@@ -12,7 +12,7 @@ from explorer.core.errors import Singular
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import chebyshev_transform
-from explorer.core.model.rewrites.rate import rate
+from explorer.core.model.rewrites.for_solvers.rate import rate
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from explorer.core.diagnose.breakdown import BlowUp
 from explorer.core.diagnose.second_solution import refuse_if_not_unique
 from explorer.core.diagnose.singular_points import interior_points, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.discretise.capacity import checked_degree
-from explorer.core.discretise.far_field import ever_longer
+from explorer.core.discretise.meshing.far_field import ever_longer
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, Singular, SolveError, warn_accuracy
 from explorer.core.iterate.answer import Answer

@@ -16,7 +16,7 @@ from explorer.core.formulas.tree import Call, Node
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer, distance
 from explorer.core.model.forms import Form
-from explorer.core.model.rewrites.softening import rough_parts, softened
+from explorer.core.model.rewrites.for_solvers.softening import rough_parts, softened
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.nonlinear import solve_nonlinear
 from explorer.core.solvers.initial.marching import march

@@ -16,7 +16,7 @@ from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array
 from explorer.core.diagnose.breakdown import BlowUp
 from explorer.core.diagnose.infinity import refuse_if_it_shifts, refuse_if_spurious, refuse_if_stuck, unsettled
-from explorer.core.discretise.far_field import Cut
+from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, SolveError
 from explorer.core.functions.asymptotes import Asymptote

@@ -14,7 +14,7 @@ from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.refinement import Comparison, confirm
 from explorer.core.model.model import Model
-from explorer.core.model.rewrites.sonic import smooth_slopes
+from explorer.core.model.rewrites.for_solvers.sonic import smooth_slopes
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.evolution.initial import InitialValues, check_boundary, initial_values, parted
 from explorer.core.solvers.evolution.marching import FINE, Run, SlabMarch

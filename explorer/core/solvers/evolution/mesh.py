@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array
-from explorer.core.discretise.cuts import cut, divisible
 from explorer.core.discretise.evolution import EvolutionOperator
+from explorer.core.discretise.meshing.cuts import cut, divisible
 from explorer.core.discretise.slab import SlabFunction
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, merged, spread
 from explorer.core.solvers.evolution.track import Solved

@@ -10,7 +10,7 @@ from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer, distance
 from explorer.core.model.model import Model
-from explorer.core.model.rewrites.exchange import exchanged
+from explorer.core.model.rewrites.for_solvers.exchange import exchanged
 from explorer.core.model.settings import Settings
 from explorer.core.model.time import time_axis
 from explorer.core.solvers.evolution.driver import EvolutionSolver

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.checks import Array
 from explorer.core.discretise.element import Slots, numbering
-from explorer.core.discretise.layers import characteristic_roots
+from explorer.core.discretise.meshing.layers import characteristic_roots
 from explorer.core.solvers.initial.track import Step
 
 GROWTH = 6.0  # e-foldings a step

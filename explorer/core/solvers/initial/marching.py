@@ -10,7 +10,7 @@ from explorer.core.budget import TooMuchWork
 from explorer.core.diagnose.breakdown import TooSensitive
 from explorer.core.diagnose.singular_points import poles
 from explorer.core.discretise.element import node_counts
-from explorer.core.discretise.layers import frozen, phases, survey_points
+from explorer.core.discretise.meshing.layers import frozen, phases, survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, Singular, SolveError
 from explorer.core.functions.piecewise import Piecewise

@@ -7,8 +7,8 @@ from explorer.core.checks import EPS, Array
 from explorer.core.diagnose.breakdown import UNBOUNDED, breakdown, roughness
 from explorer.core.diagnose.conditioning import require_regular
 from explorer.core.diagnose.second_solution import refuse_if_branching
-from explorer.core.discretise.cuts import hidden_pulses, kinks, nearest_kink
 from explorer.core.discretise.element import TAIL
+from explorer.core.discretise.meshing.cuts import hidden_pulses, kinks, nearest_kink
 from explorer.core.errors import NoConvergence, SolveError, Undefined
 from explorer.core.iterate.steps import REVIEW, StepControl
 from explorer.core.solvers.initial.estimate import estimate

@@ -9,8 +9,8 @@ import numpy as np
 
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import Array
+from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.element import Slots
-from explorer.core.discretise.matrix import Numbers
 from explorer.core.discretise.operator import Operator
 from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import Piecewise, merged, spread

@@ -13,7 +13,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import Array, Domain
-from explorer.core.discretise.layers import characteristic_roots
+from explorer.core.discretise.meshing.layers import characteristic_roots
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.shape import NONLINEAR, degrees, free_variables, is_leaf, known_parts
 from explorer.core.formulas.tree import Node, walk

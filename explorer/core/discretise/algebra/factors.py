@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.matrix import Matrix, Numbers, next_states
+from explorer.core.discretise.algebra.matrix import Matrix, Numbers, next_states
 
 
 class Factors:

@@ -1,0 +1,1 @@
+"""The matrices of linearised problems, and their factors."""

@@ -1,0 +1,1 @@
+"""Where a mesh needs breaks, and where an infinite interval is cut."""
