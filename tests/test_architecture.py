@@ -2,6 +2,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,11 @@ import explorer
 
 PACKAGE = Path(explorer.__file__).parent
 LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "commands", "cli", "__main__"]
+CORE = [
+    *["errors", "limits", "progress", "checks", "budget"],
+    *["formulas", "quadrature", "functions", "model", "discretise", "iterate", "diagnose", "solvers"],
+    *["public", "__init__"],
+]
 PLOTTING = {"panel", "bokeh", "holoviews", "matplotlib", "plotly", "param", "pandas"}
 
 
@@ -44,6 +50,33 @@ def test_a_layer_imports_only_from_those_above_it(layer):
         if name[0] == "explorer" and name[1] not in allowed
     ]
     assert wrong == []
+
+
+def test_a_folder_of_the_core_imports_only_from_those_above_it():
+    wrong = [
+        (file, name)
+        for file in sources("core")
+        for name in imports(file)
+        if name[:2] == ["explorer", "core"]
+        and CORE.index(name[2]) > CORE.index(Path(file.relative_to(PACKAGE).parts[1]).stem)
+        and file != PACKAGE / "core/__init__.py"
+    ]
+    assert wrong == []
+
+
+def test_no_folder_is_crowded():
+    counts = Counter(file.parent for file in PACKAGE.rglob("*.py") if file.name != "__init__.py")
+    assert [folder for folder, count in counts.items() if count > 16] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for file in PACKAGE.rglob("*.py")
+        for node in ast.parse(file.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def file_of(name):

@@ -22,7 +22,7 @@ _ALPHAS = (-0.4, 0, 0.5, 1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20)
 
 
 @dataclass(frozen=True)
-class Collocation:
+class Computed:
     """One way's solution on `GRID`."""
 
     u: Array
@@ -51,7 +51,7 @@ class ConditioningResult:
     n: int
     alpha: float
     exact: Array
-    chosen: dict[str, Collocation]  # for "integration" and "differentiation"
+    chosen: dict[str, Computed]  # for "integration" and "differentiation"
     against_n: dict[str, Trend]
     against_alpha: Trend  # for integration
     digits_lost: Array  # at each α: log₁₀ of the first-order matrix's norm over its ideal, 2
@@ -110,17 +110,17 @@ _WAYS: dict[str, Callable[[_Problem, int, float], tuple[Array, Array]]] = {
 
 
 @remembered
-def _attempt(problem: _Problem, way: str, n: int, alpha: float) -> Collocation:
+def _attempt(problem: _Problem, way: str, n: int, alpha: float) -> Computed:
     checkpoint()
     with collect_warnings(), np.errstate(all="ignore"):  # lost digits are what this study measures
         try:
             A, u = _WAYS[way](problem, n, alpha)
-            return Collocation(u, float(np.abs(u - problem.exact(GRID)).max()), float(np.linalg.cond(A)))
+            return Computed(u, float(np.abs(u - problem.exact(GRID)).max()), float(np.linalg.cond(A)))
         except np.linalg.LinAlgError:
-            return Collocation(np.full(GRID.size, np.nan), np.inf, np.inf)
+            return Computed(np.full(GRID.size, np.nan), np.inf, np.inf)
 
 
-def _sweep(at: tuple[float, ...], attempts: list[Collocation]) -> Trend:
+def _sweep(at: tuple[float, ...], attempts: list[Computed]) -> Trend:
     return Trend(
         np.array(at, dtype=float), np.array([a.error for a in attempts]), np.array([a.condition for a in attempts])
     )

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.algebra.factors import Factors
-from explorer.core.discretise.algebra.matrix import Matrix, Numbers, random_columns
+from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers, random_columns
 from explorer.core.discretise.capacity import most_pieces
 from explorer.core.discretise.element import Element, apply
 from explorer.core.discretise.grid import Grid
@@ -42,7 +42,7 @@ def column_sizes(operator: Operator, grid: Grid, sizes: Array | None) -> Array:
 
 
 def memory_rows(operator: Operator, grid: Grid, partials: list[Any], distant: dict[Node, Value]) -> Array | None:
-    """The `Matrix.memory`, from the partial derivatives of the equations and the Jacobians of their distant leaves."""
+    """The `BlockMatrix.memory`, from the equations' partial derivatives and their distant leaves' Jacobians."""
     structure, x = operator.structure, grid.x
     if not structure.has_memory:
         return None
@@ -96,7 +96,7 @@ class Collocation:
 
         partials = self.operator.local_partials(grid.x.shape, outputs[count:])
         blocks = grid.jacobian_blocks(partials.astype(z.dtype, copy=False))
-        matrix = Matrix(
+        matrix = BlockMatrix(
             self._rows(terms), blocks, grid.link, memory_rows(self.operator, grid, outputs[count:], distant)
         )
         if self.joints:
@@ -171,7 +171,7 @@ class Collocation:
     def _point_rows(self) -> dict[Node, Array]:
         return {leaf: self.grid.row(slot, place) for leaf, (slot, place) in self.operator.points.items()}
 
-    def _undefined(self, residual: Array, matrix: Matrix) -> Undefined:
+    def _undefined(self, residual: Array, matrix: BlockMatrix) -> Undefined:
         grid = self.grid
         rows = grid.equation_rows(residual + (matrix @ np.ones((self.n, 1)))[:, 0])
         bad = ~np.isfinite(rows.reshape(grid.x.size, -1)).all(axis=1)
@@ -211,7 +211,7 @@ class Linearisation:
 
     collocation: Collocation
     residual: Array
-    matrix: Matrix
+    matrix: BlockMatrix
     partials: Array  # ∂equation/∂slot, as (pieces, nodes, equations, slots)
     condition_terms: Terms
     sizes: Array | None

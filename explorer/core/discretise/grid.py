@@ -87,7 +87,7 @@ class Grid:
         return row
 
     def jacobian_blocks(self, partials: Numbers) -> Numbers:
-        """The `Matrix.blocks` for ∂equation/∂slot, given as (…, pieces, nodes, equations, slots)."""
+        """The `BlockMatrix.blocks` for ∂equation/∂slot, given as (…, pieces, nodes, equations, slots)."""
         element, outer = self.element, partials.shape[:-3]
         nodal, blocks = element.size - element.states, np.empty((*outer, element.size, element.size), partials.dtype)
         blocks[..., :nodal, :] = (partials / self.units[:, None, None] @ element.by_node).reshape(*outer, nodal, -1)

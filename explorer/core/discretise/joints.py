@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.discretise.algebra.matrix import Matrix, Numbers
+from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers
 from explorer.core.discretise.grid import Grid
 from explorer.core.formulas.tree import Side, Unknown
 from explorer.core.model.forms import Form
@@ -57,7 +57,9 @@ def with_edges(edges: Array, points: Array, least_width: Callable[[Array], Array
     return np.union1d(np.concatenate([edges[[0, -1]], edges[1:-1][~crowded]]), points)
 
 
-def join(joints: dict[float, Joint], grid: Grid, z: Numbers, residual: Numbers, matrix: Matrix | None = None) -> Any:
+def join(
+    joints: dict[float, Joint], grid: Grid, z: Numbers, residual: Numbers, matrix: BlockMatrix | None = None
+) -> Any:
     """Put their rows into the residual, and return the matrix with theirs."""
     element, count = grid.element, grid.element.states
     rows, blocks, units = residual[count:].reshape(grid.pieces, -1), grid.blocks(z), grid.units[:, grid.slots.states]

@@ -14,7 +14,7 @@ import numpy as np
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.algebra.factors import Factors
-from explorer.core.discretise.algebra.matrix import Matrix, Numbers, random_columns
+from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers, random_columns
 from explorer.core.discretise.collocation import column_sizes, memory_rows
 from explorer.core.discretise.element import apply
 from explorer.core.discretise.evolution import EvolutionOperator
@@ -159,7 +159,7 @@ class Slab:
         if not np.isfinite(residual.sum() + partials.sum() + rows.sum()):
             raise self._undefined(residual, partials)
         blocks = grid.jacobian_blocks(np.einsum("ml,pnels->mpnes", powers, partials))
-        matrices = [Matrix(*parts, grid.link, memory) for parts in zip(rows, blocks, strict=True)]
+        matrices = [BlockMatrix(*parts, grid.link, memory) for parts in zip(rows, blocks, strict=True)]
         spend(2 * len(mu) * matrices[0].cost)
         expected = column_sizes(operator, grid, np.abs(grid.values(Z[middle])).max(axis=-1))
         return FrozenJacobian(self.rule, residual, partials, [Factors(matrix, expected) for matrix in matrices])

@@ -11,7 +11,7 @@ from explorer.core.quadrature.nodes import BLOCK, gauss_nodes, total_weight
 TAYLOR_TERMS = 40
 
 
-class Reference(NamedTuple):
+class ReferenceRule(NamedTuple):
     """A rule on [−1, 1]: ascending nodes, quadrature weights and barycentric weights."""
 
     x: Array
@@ -19,18 +19,18 @@ class Reference(NamedTuple):
     xi: Array
 
 
-def reference_rule(n: int, alpha: float, ends: str | None) -> Reference:
+def reference_rule(n: int, alpha: float, ends: str | None) -> ReferenceRule:
     """The n + 1 nodes of highest degree of exactness among those that include these ends."""
     if ends is None:
         nodes = gauss_nodes(n, alpha)
-        return Reference(nodes.x, nodes.weights, sine_weights(nodes))
+        return ReferenceRule(nodes.x, nodes.weights, sine_weights(nodes))
     if ends == "both":
         return _lobatto(n, alpha)
     x, weights, xi = radau = _left_radau(n, alpha)
-    return radau if ends == "left" else Reference(-x[::-1], weights[::-1], (-1) ** n * xi[::-1])
+    return radau if ends == "left" else ReferenceRule(-x[::-1], weights[::-1], (-1) ** n * xi[::-1])
 
 
-def _lobatto(n: int, alpha: float) -> Reference:
+def _lobatto(n: int, alpha: float) -> ReferenceRule:
     """The inner nodes are the Gauss nodes for α + 1."""
     x, weights = np.empty((2, n + 1))
     x[[0, -1]] = -1, 1
@@ -40,10 +40,10 @@ def _lobatto(n: int, alpha: float) -> Reference:
         weights[1:-1] = inner / sines**2
     squares = weights.copy()
     squares[[0, -1]] *= alpha + 0.5
-    return Reference(x, weights, alternating(np.sqrt(squares)))
+    return ReferenceRule(x, weights, alternating(np.sqrt(squares)))
 
 
-def _left_radau(n: int, alpha: float) -> Reference:
+def _left_radau(n: int, alpha: float) -> ReferenceRule:
     """The zeros of G_{n+1} + G_n. The first is −1, and each other lies within a gap to the left of a Gauss node."""
     gauss = np.array(gauss_nodes(n, alpha))
     x, to_right, weights = radau = np.empty((3, n + 1))
@@ -52,7 +52,7 @@ def _left_radau(n: int, alpha: float) -> Reference:
         radau[:, first : first + BLOCK] = _step_to_radau(n + 1, alpha, *gauss[:, first : first + BLOCK])
     squares = to_right * weights
     squares[0] *= alpha + 0.5
-    return Reference(x, weights, alternating(np.sqrt(squares)))
+    return ReferenceRule(x, weights, alternating(np.sqrt(squares)))
 
 
 def _step_to_radau(N: int, alpha: float, x: Array, sines: Array, weights: Array) -> tuple[Array, Array, Array]:

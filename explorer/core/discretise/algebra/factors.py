@@ -1,4 +1,4 @@
-"""The LU factors of a `Matrix`: banded wherever that is possible."""
+"""The LU factors of a `BlockMatrix`: banded wherever that is possible."""
 
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from explorer.core.checks import EPS, Array
-from explorer.core.discretise.algebra.matrix import Matrix, Numbers, next_states
+from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers, next_states
 
 
 class Factors:
     """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms."""
 
-    def __init__(self, matrix: Matrix, sizes: Array) -> None:
+    def __init__(self, matrix: BlockMatrix, sizes: Array) -> None:
         terms = matrix.term_sizes(sizes)
         self.matrix, self.row_sizes = matrix, np.where(terms > 1e-300, terms, 1.0)
         scaled = matrix.scaled(1 / self.row_sizes)
@@ -43,7 +43,7 @@ def _mend(pivots: Numbers) -> None:
 
 
 class _Dense:
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: BlockMatrix) -> None:
         factor, self._solve = _routines("getrf getrs", matrix.blocks.dtype.kind)
         self.lu, self.pivots, singular = factor(matrix.dense(), overwrite_a=True)
         if singular:
@@ -72,7 +72,7 @@ def _layout(pieces: int, size: int, homes: tuple[int, ...]) -> _Layout:
 
 
 class _Banded:
-    def __init__(self, matrix: Matrix, homes: NDArray[np.intp]) -> None:
+    def __init__(self, matrix: BlockMatrix, homes: NDArray[np.intp]) -> None:
         pieces, size, _ = matrix.blocks.shape
         states, n = matrix.conditions.shape
         layout = _layout(pieces, size, tuple(homes.tolist()))
@@ -102,7 +102,7 @@ class _Banded:
 class _Summed:
     """Keeps the band when conditions join distant pieces: each one's running sum over the pieces is a new state."""
 
-    def __init__(self, matrix: Matrix, homes: NDArray[np.intp], distant: NDArray[np.bool_]) -> None:
+    def __init__(self, matrix: BlockMatrix, homes: NDArray[np.intp], distant: NDArray[np.bool_]) -> None:
         pieces, size, _ = matrix.blocks.shape
         states, extra = len(homes), int(distant.sum())
         wider, n = size + extra, pieces * (size + extra) + states + extra
@@ -123,7 +123,7 @@ class _Summed:
         link = np.pad(matrix.link, [(0, 0), *[(0, extra)] * (matrix.link.ndim - 1)])
         (link if link.ndim == 2 else np.einsum("pii->pi", link))[:, states:] = 1
         homes = np.concatenate([np.where(distant, pieces, homes), np.zeros(extra, dtype=np.intp)])
-        self.n, self.banded = n, _Banded(Matrix(conditions, blocks, link), homes)
+        self.n, self.banded = n, _Banded(BlockMatrix(conditions, blocks, link), homes)
 
     def solve(self, r: Numbers) -> Numbers:
         wider = np.zeros((self.n, r.shape[1]), dtype=r.dtype)

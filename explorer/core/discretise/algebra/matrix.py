@@ -29,7 +29,7 @@ def next_states(pieces: int, size: int, states: int) -> NDArray[np.intp]:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class BlockMatrix:
     """Columns: each piece's block, then the states at the far end. Rows: the conditions, then each piece's block.
 
     A block's rows are the equations at each node, then one for each state: its value at the piece's far end, less
@@ -55,9 +55,11 @@ class Matrix:
         return self.conditions.sum() + self.blocks.sum() + (0 if self.memory is None else self.memory.sum())
 
     @cached_property
-    def magnitude(self) -> "Matrix":
+    def magnitude(self) -> "BlockMatrix":
         """The matrix |A|."""
-        return Matrix(np.abs(self.conditions), np.abs(self.blocks), -np.abs(self.link), *map(np.abs, self.parts[3:]))
+        return BlockMatrix(
+            np.abs(self.conditions), np.abs(self.blocks), -np.abs(self.link), *map(np.abs, self.parts[3:])
+        )
 
     @property
     def next_states(self) -> NDArray[np.intp]:
@@ -78,23 +80,23 @@ class Matrix:
         """|A| size."""
         return (self.magnitude @ size[:, None])[:, 0]
 
-    def plus(self, factor: complex, other: "Matrix") -> "Matrix":
-        return Matrix(*(a + factor * b for a, b in zip_longest(self.parts, other.parts, fillvalue=np.zeros(()))))
+    def plus(self, factor: complex, other: "BlockMatrix") -> "BlockMatrix":
+        return BlockMatrix(*(a + factor * b for a, b in zip_longest(self.parts, other.parts, fillvalue=np.zeros(()))))
 
-    def without_continuity(self, interfaces: Iterable[int] = ()) -> "Matrix":
+    def without_continuity(self, interfaces: Iterable[int] = ()) -> "BlockMatrix":
         """With zeros in the rows of the states, but for those of the pieces that end at an interface."""
         blocks, link, plain = self.blocks.copy(), self.link.copy(), np.ones(len(self.link), dtype=bool)
         plain[list(interfaces)] = False
         blocks[plain, blocks.shape[1] - link.shape[1] :], link[plain] = 0, 0
-        return Matrix(self.conditions, blocks, link, self.memory)
+        return BlockMatrix(self.conditions, blocks, link, self.memory)
 
-    def scaled(self, rows: Array) -> "Matrix":
+    def scaled(self, rows: Array) -> "BlockMatrix":
         pieces, states = self.link.shape[:2]
         by_block = rows[states:].reshape(pieces, -1, 1)
         nodal = by_block.shape[1] - states
         memory = None if self.memory is None else self.memory * by_block[:, :nodal]
         link = self.link * (by_block[:, nodal:, 0] if self.link.ndim == 2 else by_block[:, nodal:])
-        return Matrix(self.conditions * rows[:states, None], self.blocks * by_block, link, memory)
+        return BlockMatrix(self.conditions * rows[:states, None], self.blocks * by_block, link, memory)
 
     def dense(self) -> Numbers:
         pieces, size, _ = self.blocks.shape

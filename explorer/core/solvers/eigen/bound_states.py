@@ -28,7 +28,7 @@ TRUSTED = 1e-4  # the most that an eigenfunction may still change near a cut
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Cut:
     """The states of one cut."""
 
     cut: Cut
@@ -51,14 +51,14 @@ class _Trial:
         loose = np.where(self.bound[:, None] & (self.outer > enough[:, None]), self.outer, 0).max(axis=0)
         return {side: 1.0 if not loose[side] else 2.0 if loose[side] < 1e-6 else 3.0 for side in self.cut.sides}
 
-    def is_stuck(self, before: "_Trial | None") -> bool:
+    def is_stuck(self, before: "_Cut | None") -> bool:
         """Whether the eigenvalues have settled although the eigenfunctions reach to the cut, as polynomials do."""
         if before is None or len(before.modes) != len(self.modes):
             return False
         still = 1e-6 * np.abs(self.modes.values - self.modes.values[0]).max() + 1e-12 * self.modes.scales
         return bool((np.abs(self.modes.values - before.modes.values) < still).all() and (self.outer > 0.1).any())
 
-    def kept(self, before: "_Trial | None") -> Modes:
+    def kept(self, before: "_Cut | None") -> Modes:
         """An eigenvalue's error shrinks at least in step with what its eigenfunction has left near the cut."""
         modes, outer = self.modes, self.outer.max(axis=1)
         errors = outer * modes.scales
@@ -144,7 +144,7 @@ def _settled(cut: Cut, settings: Settings, count: int, near: complex | None, con
     for _ in range(STAGES):
         modes = find_modes(cut.operator, replace(settings, n=None), asked, near)
         bound = np.array([not continuum.holds(*pair) for pair in zip(modes.values, 10 * modes.errors, strict=True)])
-        trial = _Trial(cut, modes, bound)
+        trial = _Cut(cut, modes, bound)
         factors = trial.factors(settings.tol)
         is_settled = max(factors.values()) == 1
         if is_settled and bound.all():

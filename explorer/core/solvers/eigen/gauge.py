@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import Array
-from explorer.core.discretise.algebra.matrix import Matrix
+from explorer.core.discretise.algebra.matrix import BlockMatrix
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.meshing.layers import survey_points
 from explorer.core.discretise.operator import Operator
@@ -45,7 +45,7 @@ class Gauge:
         )
 
 
-def gauged(matrices: list[Matrix], logarithm: Array) -> list[Matrix]:
+def gauged(matrices: list[BlockMatrix], logarithm: Array) -> list[BlockMatrix]:
     """The matrices for vectors from which the gauge is divided out, with all their rows scaled alike."""
     if not logarithm.any():
         return matrices

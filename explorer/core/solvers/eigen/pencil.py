@@ -11,7 +11,7 @@ from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import EPS, Array
 from explorer.core.diagnose.conditioning import SINGULAR, conditioning
 from explorer.core.discretise.algebra.factors import Factors
-from explorer.core.discretise.algebra.matrix import Matrix, Numbers
+from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers
 from explorer.core.discretise.collocation import Collocation, column_sizes
 from explorer.core.discretise.element import Element
 from explorer.core.discretise.grid import Grid
@@ -71,7 +71,7 @@ class Pencil:
         if not any(part.any() for part in self.B.parts):
             raise InputError("lambda must multiply an unknown, but here its factor is zero.", argument="equation")
 
-    def at(self, shift: complex) -> Matrix:
+    def at(self, shift: complex) -> BlockMatrix:
         return self.A.plus(-shift, self.B)
 
     def unit(self, shift: complex) -> float:

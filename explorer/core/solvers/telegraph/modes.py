@@ -32,7 +32,7 @@ def straight_line(x: Array, ends: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Modes:
+class StringModes:
     """B = -V diag(1/μ) V⁻¹ on Legendre nodes, where V is orthogonal in the rule's weights: V⁻¹ = Vᵀ diag(w)."""
 
     rule: Rule
@@ -44,7 +44,7 @@ class Modes:
 
 
 @lru_cache(maxsize=len(NODE_COUNTS))
-def string_modes(count: int) -> Modes:
+def string_modes(count: int) -> StringModes:
     """The modes on an even number of nodes of [0, 1]."""
     rule = gauss_rule(count - 1, 0.5, domain=(0, 1))
     root, half = np.sqrt(rule.weights), count // 2
@@ -58,7 +58,7 @@ def string_modes(count: int) -> Modes:
 
     # An eigenvalue that only rounding parts from the true one takes that value, or its phase would drift in long runs.
     exact = (np.pi * np.arange(1, count + 1)) ** 2
-    return Modes(rule, np.where(np.abs(inverse + 1 / exact) < 2 * EPS, exact, -1 / inverse), V)
+    return StringModes(rule, np.where(np.abs(inverse + 1 / exact) < 2 * EPS, exact, -1 / inverse), V)
 
 
 def project(profile: Profile, rule: Rule) -> Array:
