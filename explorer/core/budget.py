@@ -18,25 +18,28 @@ class TooMuchWork(SolveError):
 
 
 class Budget:
-    """Within `with Budget():`, all that this thread spends is counted. Work is not timed, so that results repeat."""
+    """Within `with Budget():`, all that this thread spends is counted. Work is not timed, so that results repeat.
 
-    def __init__(self, allowance: float | None = None) -> None:
-        self._left = limits.SOLVE_WORK if allowance is None else allowance
+    What is spent under an inner budget counts against an outer one only if that is `inclusive`.
+    """
+
+    def __init__(self, allowance: float | None = None, *, inclusive: bool = False) -> None:
+        self._left, self._inclusive = limits.SOLVE_WORK if allowance is None else allowance, inclusive
 
     def __enter__(self) -> None:
-        self._token = _current.set(self)
+        self._token = _charged.set((self, *(outer for outer in _charged.get() if outer._inclusive)))
 
     def __exit__(self, *_: object) -> None:
-        _current.reset(self._token)
+        _charged.reset(self._token)
 
 
-_current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+_charged: ContextVar[tuple[Budget, ...]] = ContextVar("budgets", default=())
 
 
 def spend(amount: float) -> None:
     """Count work that is about to be done, in units of about a microsecond, and give a page the chance to cancel it."""
     checkpoint()
-    if budget := _current.get():
+    for budget in _charged.get():
         budget._left -= amount
         if budget._left < 0:
             raise TooMuchWork("the solution is still not resolved")

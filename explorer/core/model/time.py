@@ -3,13 +3,12 @@
 from explorer.core.formulas.declarations import OnBoundary, Periodic
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.equations.parser import TIMES
+from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Unknown, find
-from explorer.core.model.model import Model
 
 
-def time_axis(model: Model) -> int | None:
-    """Its place among the variables, or None if both are in space. The usual names of a time come first."""
-    system = model.typed.system
+def time_axis(system: System) -> int | None:
+    """Its place among the variables of a system as typed, or None if both are in space. Usual names come first."""
     values = find(Unknown, *(condition.residual for condition in system.conditions))
     closed = {said.variable for said in system.declarations if isinstance(said, Periodic)}
     closed |= {x for said in system.declarations if isinstance(said, OnBoundary) for x in said.across}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from explorer.plots.charts import Plot
+from explorer.plots.charts import Chart, Plot
 
 
 @dataclass(frozen=True)
@@ -34,4 +34,4 @@ class Drawing:
     plots: Callable[..., Mapping[str, Plot]]  # from the result and each dial as a keyword; the most telling comes first
     dials: tuple[Dial, ...] = ()
     clicked: Callable[[Any, str, float, float], Mapping[str, Any]] = lambda result, plot, x, y: {}  # dials to set
-    cover: Callable[[Any], str] = lambda result: ""  # the plot for the gallery's picture, if it is not the first
+    cover: Callable[[Any], Chart | None] = lambda result: None  # the gallery's picture, if not the first of all plots

@@ -84,4 +84,9 @@ def _plots(result: SolveResult) -> dict[str, Plot]:
     return plots | {"residual": function.residual(samples)} | dict(higher)
 
 
-DRAWING = Drawing(_plots, cover=lambda result: "phase" if result.evolves and len(result.samples.sizes) == 2 else "")
+def _cover(result: SolveResult) -> Chart | None:
+    pair = result.evolves and len(result.samples.sizes) == 2 and not np.iscomplexobj(result.samples.values)
+    return _phase(result) if pair else None
+
+
+DRAWING = Drawing(_plots, cover=_cover)

@@ -91,6 +91,11 @@ def _clicked(result: SpectrumResult, plot: str, x: float, y: float) -> dict[str,
     return {"mode": 1 + int(nearest)} if plot == "spectrum" else {}
 
 
+def _cover(result: SpectrumResult) -> Chart | None:
+    """The phase of a complex eigenfunction may hang on rounding, and so would its picture."""
+    return _spectrum(result, 0) if np.iscomplexobj(result.spectrum.values) else None
+
+
 MODE = Dial(
     "mode",
     1,
@@ -100,5 +105,4 @@ MODE = Dial(
     softbounds=(1, 30),
     step=1,
 )
-# The phase of a complex eigenfunction may hang on rounding, and so would its picture.
-DRAWING = Drawing(_plots, (MODE,), _clicked, lambda result: "spectrum" * np.iscomplexobj(result.spectrum.values))
+DRAWING = Drawing(_plots, (MODE,), _clicked, _cover)

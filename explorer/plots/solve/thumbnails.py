@@ -15,9 +15,9 @@ _INCHES, _DPI = (2.5, 1.5), 160
 
 
 def _cover(result: Result) -> Chart:
-    plots = all_plots(result)
-    cover = plots.get(drawing_of(type(result)).cover(result))
-    plot = next(plot for plot in (cover, *plots.values()) if isinstance(plot, Chart | Surface))
+    if cover := drawing_of(type(result)).cover(result):
+        return cover
+    plot = next(plot for plot in all_plots(result).values() if isinstance(plot, Chart | Surface))
     return Chart("", "", "", [plot.colors]) if isinstance(plot, Surface) else plot
 
 

@@ -14,7 +14,7 @@ from explorer.core.model.time import time_axis
 
 
 def antiderivatives(model: Model) -> Model:
-    if len(model.domain) == 1 or Integral not in model.system.kinds or (time := time_axis(model)) is None:
+    if len(model.domain) == 1 or Integral not in model.system.kinds or (time := time_axis(model.typed.system)) is None:
         return model
     system = _with_antiderivatives(model.system, time)
     return model if system is model.system else model.rewritten(system)

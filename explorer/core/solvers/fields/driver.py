@@ -33,7 +33,7 @@ class FieldSolver(Protocol):
 
 @np.errstate(all="ignore")
 def solve_field(model: Model, guess: Any, settings: Settings) -> FieldSolution:
-    if (axis := time_axis(model)) is None:
+    if (axis := time_axis(model.typed.system)) is None:
         raise InputError("Two variables in space are out of scope. Name the time t.", argument="domain")
     model = exchanged(model) if axis == 0 else model
     solver: FieldSolver = EvolutionSolver(model, guess)
