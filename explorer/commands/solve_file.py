@@ -22,9 +22,14 @@ def solve_file(file: Path, out: Path | None) -> None:
         result = study(problem)
     except InputError as error:
         raise InputError(f"{file}: {error}", argument=error.argument) from None
+    if failed := next((output for output in result.outputs if output.value is None), None):
+        warn_accuracy(f"The output {_printable(failed.label)} has no value.")
     for doubt in result.doubts():
         warn_accuracy(doubt)
     lines = [*_heading(problem), *result.summary()]
+    if result.outputs:
+        width = max(len(output.label) for output in result.outputs)
+        lines += ["", *(f"{output.label:{width}}   {output.shown}" for output in result.outputs)]
     if columns := result.excerpt(saved=out is not None):
         lines += ["", *aligned([list(columns), *zip(*columns.values(), strict=True)])]
     if out and suffix:

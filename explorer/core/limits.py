@@ -88,6 +88,7 @@ CSV_DEGREE = 2000  # of a matrix written as text
 LATEX_DEGREE = 12
 
 PAGE_DEGREE = 500
+OUTPUTS = 32  # formulas of one problem
 PAGE_SLIDERS = 32  # named parameters of a typed equation
 OPTIMAL_PAGE_DEGREE = 40  # m and m_max
 OPTIMAL_PAGE_POINTS = 100  # upper limits

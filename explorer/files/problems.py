@@ -16,12 +16,14 @@ from explorer.core.formulas.syntax.characters import translate
 from explorer.files import toml_text
 from explorer.files.output import write_whole
 from explorer.studies.problem import DEFAULTS, Problem, salvaged
+from explorer.studies.solve.outputs import check_outputs, output_names
 
 __all__ = ["FORMAT", "parse_draft", "parse_problem", "problem_bytes", "read_problem", "write_problem"]
 
 FORMAT = 1
 _KEYS = ("format", *DEFAULTS)
 _SYNONYMS = {"interval": "domain", "bc": "conditions", "bcs": "conditions", "tolerance": "tol", "degree": "n"}
+_SYNONYMS |= {"report": "outputs"}
 _SYNONYMS |= {"version": "format", "name": "title", "description": "note", "solution": "exact", "params": "parameters"}
 
 
@@ -116,7 +118,8 @@ def _check_domain_table(domain: Any) -> None:
 def _check_parameter_table(arguments: dict[str, Any]) -> None:
     """In TOML every line below [parameters] belongs to it, so a setting written there would be lost in silence."""
     parameters = arguments.get("parameters")
-    texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact", "until")]
+    texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact", "until", "outputs")]
+    texts += parameters.values() if isinstance(parameters, dict) else ()
     for name in parameters if isinstance(parameters, dict) else ():
         if name.lower() in _KEYS and name.lower() not in arguments:
             used = translate(str(texts)[: 20 * limits.FORMULA_LENGTH])[0]
@@ -143,6 +146,8 @@ def _check(problem: Problem) -> None:
     if problem.free_names():
         return
     problem.intervals  # noqa: B018
+    if not output_names(problem):
+        check_outputs(problem)
     if problem.system().has_eigenvalue:
         problem.exact_eigenvalues([])
     else:

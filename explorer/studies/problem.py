@@ -22,7 +22,7 @@ from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Delta, Derivative, Integral, Side, Unknown, find
 from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
-from explorer.studies.domains import Ends, intervals_in, is_named, spelled_ends
+from explorer.studies.domains import Ends, cut, intervals_in, is_named, spelled_ends
 
 KINDS = (
     "Linear boundary-value problems",
@@ -83,6 +83,7 @@ class Problem:
     near: float | complex | str = 0.0
     find: Any = ()  # like parameters, with a start for each
     until: Any = ()  # tuple of texts
+    outputs: Any = ()  # tuple of formulas for the answer's `evaluate`
 
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
@@ -244,7 +245,7 @@ class Problem:
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
 _BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note", "find", "until"], "")
-_BLANKS |= {"domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
+_BLANKS |= {"outputs": "", "domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
 
 
 def salvaged(make: Callable[[Mapping[str, Any]], Problem], values: Mapping[str, Any]) -> tuple[Problem, dict[str, str]]:
@@ -327,6 +328,14 @@ def _starts(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
     return _parameters(name, value)
 
 
+def _outputs(name: str, value: Any) -> tuple[str, ...]:
+    """One text may hold several, in lines or between semicolons."""
+    texts = _texts(name, [part for text in _texts(name, value) for part in cut(text, ";\n")])
+    if len(texts) > limits.OUTPUTS:
+        raise checks.refusal(name, value, f"at most {limits.OUTPUTS} formulas")
+    return texts
+
+
 def _degree(name: str, value: Any) -> int | None:
     return None if value is None else checks.integer(name, _number(name, value), 0, limits.SOLVE_DEGREE)
 
@@ -365,6 +374,7 @@ _CLEANERS: dict[str, Any] = {
     "tol": lambda name, value: None if value is None else checks.real(name, _number(name, value), 0, 1),
     "count": lambda name, value: checks.integer(name, _number(name, value), 1, limits.EIGENVALUES),
     "near": _near,
+    "outputs": _outputs,
     "find": _starts,
     "until": _texts,
 }

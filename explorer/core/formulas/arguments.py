@@ -15,10 +15,10 @@ from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.names import INFINITY_NAMES, PI_NAMES
-from explorer.core.formulas.syntax.reading import read_formula
+from explorer.core.formulas.syntax.names import INFINITY_NAMES, PI_NAMES, Scope
+from explorer.core.formulas.syntax.reading import read_formula, read_tree
 from explorer.core.formulas.syntax.tokens import plain_name
-from explorer.core.formulas.tree import Node, scalars_in
+from explorer.core.formulas.tree import IMAGINARY, E, Node, scalars_in
 
 _INFINITE_END = re.compile(
     rf"([-+−–]?)\s*(?:(?:np|numpy|math|sp|sympy)\.|\\)?(?:∞|{'|'.join(INFINITY_NAMES)})", re.IGNORECASE
@@ -89,6 +89,13 @@ def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
 @lru_cache(maxsize=256)
 def _parameter_tree(text: str, label: str, others: tuple[str, ...], real: bool) -> Node:
     return read_formula(Source(text, label), (), dict.fromkeys(others), real)
+
+
+def names_in_value(text: str) -> list[str]:
+    """The other parameters that the formula for one needs."""
+    free: dict[str, None] = {}
+    read_tree(Source(text, "parameters"), Scope({}, {}, free=free, constants={"i": IMAGINARY, "E": E}))
+    return list(free)
 
 
 def constant(name: str, value: object, parameters: Mapping[str, float] | None = None) -> float:

@@ -71,6 +71,18 @@ class Approximation:
         """The ends of the pieces, ascending."""
         return self._piecewise(0).edges.copy()
 
+    @property
+    def window(self) -> Domain:
+        """The finite part of the domain that is worth a plot."""
+        function = self._piecewise(0)
+        x, y = function.sample_points().ravel(), function.samples(0).ravel()
+        ends = list(self.domain)
+        for side in (side for side in (0, -1) if math.isinf(ends[side])):
+            gap = np.abs(y - y[side])
+            ends[side] = x[gap >= 0.01 * gap.max()][side]
+        margin = (ends[1] - ends[0]) / 4
+        return max(ends[0] - margin, self.domain[0]), min(ends[1] + margin, self.domain[1])
+
     def error_at(self, x: Any) -> Any:
         """The estimated absolute error at x. It may be far below the largest."""
         return self._errors(0)[locate(self._single().edges, checks.points("x", x, self.domain))[0]]

@@ -17,7 +17,7 @@ from explorer.studies.solve.form import TEXTS, FieldValues, problem_of
 from explorer.studies.solve.names import names_in
 
 STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
-_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near", "find", "until")
+_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near", "find", "until", "derived", "outputs")
 _MOST_REPLACED = 20
 
 

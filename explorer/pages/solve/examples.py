@@ -44,8 +44,6 @@ def opened(content: bytes) -> dict[str, Any]:
     form: dict[str, Any] = form_of(problem) | mistyped
     if len(form["parameters"]) > limits.PAGE_SLIDERS:
         raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
-    if name := next((name for name, value in form["parameters"].items() if isinstance(value, complex)), None):
-        raise InputError(f"A slider is real, but {name} is complex. Write it in the equations as (a + i*b).")
     if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):
         raise InputError(f"The page takes parameters up to {SLIDER_BOUNDS[1]:g} in size.")
     if any(isinstance(text, str) and len(text) > _LONGEST for text in form.values()):

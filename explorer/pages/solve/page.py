@@ -23,8 +23,8 @@ from explorer.studies.problem import Problem, salvaged
 from explorer.studies.solve import RESULTS, Result, form, names, result_type, study
 
 _JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
-_JOINERS |= {"until": "; "}
-_MORE = ("tol", "unknowns", "variable", "title", "note")
+_JOINERS |= {"until": "; ", "outputs": "\n"}
+_MORE = ("derived", "tol", "unknowns", "variable", "title", "note")
 _ALWAYS_AT_WORK = (
     "tol",
     "unknowns",
@@ -33,6 +33,7 @@ _ALWAYS_AT_WORK = (
     "near",
     "find",
     "until",
+    "derived",
 )  # once set, they can change or block any answer
 
 
@@ -105,6 +106,12 @@ class Solve(Page):
     )
     parameters = fields.Sliders(FIRST["parameters"], label="Parameters", doc="A name in the problem.")
     assumed = fields.Text("", precedence=-1, label="Assumed", doc="The parameters that the visitor gave no value.")
+    derived = _text(
+        "derived", "Derived parameters (optional)", "Formulas in the others, or complex: m = sqrt(h/k); c = 1 + 2i."
+    )
+    outputs = _text(
+        "outputs", "Outputs (optional)", "Formulas in the answer, one a line: Q = -k*u'(0), int(u, x, 0, 1) or u^2.", 2
+    )
     valued = param.Boolean(False, label="Give λ a value", doc="Solve for one lambda, instead of for eigenvalues.")
     count = param.Integer(
         FIRST["count"],
@@ -161,8 +168,9 @@ class Solve(Page):
         for name, joiner in _JOINERS.items():
             if isinstance(values.get(name), list | tuple):
                 values[name] = joiner.join(map(str, values[name]))
-        if isinstance(values.get("find"), Mapping):
-            values["find"] = "; ".join(f"{name} = {start}" for name, start in values["find"].items())
+        for field in "find", "derived":
+            if isinstance(values.get(field), Mapping):
+                values[field] = "; ".join(f"{name} = {value}" for name, value in values[field].items())
         if "n" in values:
             values.setdefault("fixed", True)
         super().__init__(**values)
@@ -299,7 +307,7 @@ class Solve(Page):
         return all_plots(result, vars(s))
 
     def snippet(self, result: Result, s: State) -> str:
-        return result.snippet()
+        return result.program()
 
     def downloads(self, result: Result, s: State) -> dict[str, Download]:
         content = partial(solutions.result_bytes, result)

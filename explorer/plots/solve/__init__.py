@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.plots.charts import Plot
 from explorer.plots.solve.drawing import Drawing
+from explorer.plots.solve.outputs import output_plots
 from explorer.studies.solve import Result
 
 __all__ = ["all_plots", "drawing_of"]
@@ -18,4 +19,6 @@ def drawing_of(kind: type[Result]) -> Drawing:
 def all_plots(result: Result, view: Mapping[str, Any] | None = None) -> Mapping[str, Plot]:
     """By name, the most telling first. `view` holds the values of dials, where they are not the default."""
     drawing = drawing_of(type(result))
-    return drawing.plots(result, **{dial.name: (view or {}).get(dial.name, dial.default) for dial in drawing.dials})
+    dials = {dial.name: (view or {}).get(dial.name, dial.default) for dial in drawing.dials}
+    first, *others = drawing.plots(result, **dials).items()
+    return dict([first, *output_plots(result).items(), *others])

@@ -7,22 +7,15 @@ from itertools import cycle
 import numpy as np
 
 from explorer.core.checks import EPS, Array
-from explorer.core.formulas.syntax.characters import GREEK
 from explorer.plots import style
+from explorer.plots.answers.symbols import symbol
 from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
 from explorer.studies.solve.curves import Curve, Samples, envelope, thinned
 from explorer.studies.solve.sampling import evenly
 
 _MOST_MARKS = 600
 _MOST_SERIES = 12  # of coefficients, each from its own piece
-_LETTERS = {name: letter for letter, name in GREEK.items()}
 _ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth", "Seventh", "Eighth")
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-
-
-def symbol(name: str, order: int = 0) -> str:
-    """Such as θ″."""
-    return _LETTERS.get(name, name) + (("", "′", "″", "‴")[order] if order < 4 else f"⁽{_SUPERSCRIPTS[order]}⁾")
 
 
 def colors(samples: Samples) -> dict[str, str]:

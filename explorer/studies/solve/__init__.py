@@ -24,4 +24,6 @@ def study(problem: Problem) -> Result:
     >>> study(Problem("u' = u", "u(0) = 1", (0, 1), exact="exp(x)", n=6, tol=1e-6)).digits
     9
     """
-    return result_type(problem).of(problem)
+    result = result_type(problem).of(problem)
+    result.outputs  # noqa: B018, so that their work and their warnings belong to this call
+    return result

@@ -4,10 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from explorer.core.errors import InputError
 from explorer.core.formulas import formula
-from explorer.core.formulas.arguments import infinite_end
+from explorer.core.formulas.arguments import infinite_end, names_in_value, parameter_values
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
+from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Variable
 from explorer.core.model.typesetting import interval_latex, number_latex
 from explorer.studies.domains import cut, is_balanced, read_domain
@@ -15,7 +17,7 @@ from explorer.studies.problem import Problem
 
 FieldValues = Mapping[str, Any]
 
-FORMULAS = ("equation", "conditions", "domain", "guess", "exact", "find", "until")
+FORMULAS = ("equation", "conditions", "domain", "guess", "exact", "find", "until", "derived", "outputs")
 TEXTS = (*FORMULAS, "near", "unknowns", "variable", "title", "note")
 _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
 
@@ -23,6 +25,10 @@ _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
 def form_of(problem: Problem) -> dict[str, Any]:
     """The fields for a problem. Where it leaves n open, so do they."""
     equations = [text if "=" in text or len(problem.equation) == 1 else f"{text} = 0" for text in problem.equation]
+    values, texts = problem.values, {name: text for name, text in problem.parameters if isinstance(text, str)}
+    derived = {
+        name: text for name, text in texts.items() if isinstance(values[name], complex) or _follows(text, values)
+    }
     return {
         "equation": _in_lines(equations),
         "conditions": _in_lines(problem.conditions),
@@ -31,7 +37,9 @@ def form_of(problem: Problem) -> dict[str, Any]:
         "exact": "; ".join(problem.exact),
         "find": "; ".join(f"{name} = {_spelled(start)}" for name, start in problem.find),
         "until": "; ".join(problem.until),
-        "parameters": problem.values,
+        "parameters": {name: value for name, value in values.items() if name not in derived},
+        "derived": "; ".join(f"{name} = {text}" for name, text in derived.items()),
+        "outputs": "\n".join(problem.outputs),
         "unknowns": ", ".join(problem.unknowns or ()),
         "variable": problem.variable or "",
         "near": _spelled(problem.near),
@@ -50,13 +58,37 @@ def problem_of(form: FieldValues) -> Problem:
         exact=cut(form["exact"], ";"),
         find=form["find"],
         until=cut(form["until"], ";"),
-        parameters=form["parameters"],
+        parameters=_parameters(form),
+        outputs=form["outputs"],
         unknowns=form["unknowns"].strip() or None,
         variable=form["variable"].strip() or None,
         near=form["near"],
         n=form["n"] if form["fixed"] else None,
         **{name: form[name] for name in _AS_THEY_ARE},
     )
+
+
+def derived_in(form: FieldValues) -> dict[str, str]:
+    """The parameters that have a formula instead of a slider."""
+    pairs = [part.partition("=") for part in cut(form["derived"], ";\n") if part.strip()]
+    derived = {plain_name(name.strip()) or "": text for name, equals, text in pairs if equals}
+    if "" in derived or len(derived) < len(pairs):
+        raise InputError("Give each name one formula, as in m = sqrt(h/k); c = 1 + 2i.", argument="derived")
+    return derived
+
+
+def _parameters(form: FieldValues) -> dict[str, Any]:
+    parameters = {**form["parameters"], **derived_in(form)}
+    try:
+        parameter_values(parameters if form["derived"] else None, real=False)
+    except InputError as error:
+        raise InputError(re.sub(r"parameters\['(\w+)'\]", r"\1", str(error)), argument="derived") from None
+    return parameters
+
+
+def _follows(text: str, others: Mapping[str, Any]) -> bool:
+    """Whether the formula for a parameter holds another. One named e or i hides the constant."""
+    return bool(names_in_value(text)) or any(name in others for name in re.findall(r"\b[eiE]\b", text))
 
 
 def _spelled(value: object) -> str:

@@ -6,11 +6,14 @@ from functools import lru_cache
 
 from explorer.core import limits
 from explorer.core.errors import InputError
+from explorer.core.formulas.arguments import names_in_value
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.spellings import is_function
 from explorer.core.formulas.syntax.tokens import scan
 from explorer.core.formulas.tree import ZERO, Integral, Node, Parameter, Unknown, find, substitute
-from explorer.studies.solve.form import FORMULAS, FieldValues, problem_of
+from explorer.studies.problem import Problem
+from explorer.studies.solve.form import FORMULAS, FieldValues, derived_in, problem_of
+from explorer.studies.solve.outputs import output_names
 
 _BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
 
@@ -35,10 +38,19 @@ def typed_names(form: FieldValues) -> set[str]:
 
 
 def missing_names(form: FieldValues) -> list[str]:
-    """The names in the equations, conditions, guess and interval that have no value."""
-    problem = problem_of(form)
+    """The names in the formulas that have no value."""
+
+    def having(names: list[str]) -> Problem:  # values that differ, so that 1/(a − b) is finite
+        return problem_of({**form, "parameters": {x: 2 + 1 / k for k, x in enumerate(names, 2)} | form["parameters"]})
+
+    derived = derived_in(form)
+    names = [x for text in derived.values() for x in names_in_value(text) if x not in (*derived, *form["parameters"])]
+    problem = having(names)
     ends = {"x", "t", *problem.variables} & names_in(form["domain"])  # in an end they are a mistake
-    return [name for name in problem.free_names() if name not in ("lambda", *ends)]
+    names += [name for name in problem.free_names() if name not in ("lambda", *ends)]
+    if problem.outputs:
+        names += [name for name in output_names(having(names)) if name not in ("lambda", "x", "t")]
+    return list(dict.fromkeys(names))
 
 
 def is_small(name: str) -> bool:
@@ -59,7 +71,9 @@ def fitted_parameters(
     lambda gets one if it is `valued`, or by default if it cannot be an eigenvalue. While the texts cannot be read,
     nothing changes.
     """
-    with suppress(InputError):  # a constant to find has no slider
+    with suppress(InputError):  # neither a derived parameter nor a constant to find has a slider
+        derived = derived_in(form)
+        kept = {name: x for name, x in kept.items() if name not in derived}
         sought = problem_of(form).starts
         kept = {name: x for name, x in kept.items() if name not in sought}
         valued = False if "lambda" in sought else valued

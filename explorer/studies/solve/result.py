@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from explorer.core.checks import EPS
 from explorer.studies.problem import Problem
+from explorer.studies.solve.outputs import Output, evaluated
 
 Columns = Sequence[tuple[str, ArrayLike]]  # each under its heading, all of one length, real or complex
 
@@ -41,6 +43,25 @@ class Result(ABC):
     def doubts(self) -> list[str]:
         """Cautions beyond the solver's own warnings."""
         return []
+
+    def subjects(self) -> Mapping[str, tuple[str, Any]]:
+        """What the outputs are evaluated on. By a label, if there are several: its code in the snippet, and itself."""
+        solution = getattr(self, "solution", None)
+        return {"": ("solution", solution)} if hasattr(solution, "evaluate") else {}
+
+    @cached_property
+    def outputs(self) -> list[Output]:
+        if not (subjects := self.subjects()):
+            return [Output(text, None, "This kind of problem has no outputs.") for text in self.problem.outputs]
+        digits = min(max(getattr(self, "digits", 10), 2), 10)
+        return list(evaluated(self.problem, {label: answer for label, (_, answer) in subjects.items()}, digits))
+
+    def program(self) -> str:
+        """The `snippet`, followed by the outputs that have a value."""
+        failed = {output.label for output in self.outputs if output.value is None}
+        texts = [text for text in self.problem.outputs if text not in failed]
+        lines = [f"print({code}.evaluate({text!r}))\n" for text in texts for code, _ in self.subjects().values()]
+        return self.snippet() + "".join(lines)
 
     @abstractmethod
     def summary(self) -> list[str]:

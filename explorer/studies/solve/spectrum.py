@@ -13,6 +13,8 @@ from explorer.studies.solve.curves import tabulated
 from explorer.studies.solve.result import Columns, Result, correct_digits, disagrees, doubt, in_full, trusted
 from explorer.studies.words import counted
 
+_WITH_OUTPUTS = 8  # eigenfunctions
+
 
 @dataclass(frozen=True, eq=False)
 class SpectrumResult(Result):
@@ -70,6 +72,10 @@ class SpectrumResult(Result):
 
     def doubts(self) -> list[str]:
         return [doubt(self.errors.max(), "eigenvalues")] if self.errors is not None and self.exact_in_doubt else []
+
+    def subjects(self) -> dict[str, tuple[str, Any]]:
+        functions = enumerate(self.spectrum.functions[:_WITH_OUTPUTS])
+        return {f"mode {k + 1}": (f"spectrum.functions[{k}]", function) for k, function in functions}
 
     def summary(self) -> list[str]:
         continuum = Continuum(self.spectrum.continuum)

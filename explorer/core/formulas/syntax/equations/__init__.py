@@ -4,7 +4,7 @@ statements cuts up the texts, and words takes out the conditions in words. parti
 of a derivative as primes. roles tells what each name is, parser builds the trees, and reading joins these steps.
 """
 
-from explorer.core.formulas.syntax.equations.outputs import read_output
+from explorer.core.formulas.syntax.equations.outputs import names_in_output, read_output
 from explorer.core.formulas.syntax.equations.reading import CONDITIONS, free_names, likely_variable, read_system
 
-__all__ = ["CONDITIONS", "free_names", "likely_variable", "read_output", "read_system"]
+__all__ = ["CONDITIONS", "free_names", "likely_variable", "names_in_output", "read_output", "read_system"]

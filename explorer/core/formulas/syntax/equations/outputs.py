@@ -23,14 +23,22 @@ def read_output(system: System, text: object, parameters: Collection[str]) -> No
     """The tree of a formula such as -k*T'(0) or int(u(s)^2, s, 0, 1). A new name before it, as in Q = …, is a label."""
     if not isinstance(text, str):
         raise checks.refusal("formula", text, 'text, such as "u\'(0)"')
-    tree, cautions = _read(system, text, tuple(parameters))
+    tree, cautions = _remembered(system, text, tuple(parameters))
     for caution in cautions:
         warn_accuracy(caution)
     return tree
 
 
-@lru_cache(maxsize=128)
-def _read(system: System, text: str, parameters: tuple[str, ...]) -> tuple[Node, list[str]]:
+def names_in_output(system: System, text: str, parameters: Collection[str]) -> list[str]:
+    """Those that still need a value."""
+    free: dict[str, None] = {}
+    _read(system, text, tuple(parameters), free)
+    return list(free)
+
+
+def _read(
+    system: System, text: str, parameters: tuple[str, ...], free: dict[str, None] | None = None
+) -> tuple[Node, list[str]]:
     values, named = dict.fromkeys(parameters), list[Token]()
     variables, unknowns = {x.name: x for x in system.variables}, system.unknowns
     statements = gather("formula", text, limits.EQUATIONS, values, named, tuple(variables))
@@ -41,7 +49,7 @@ def _read(system: System, text: str, parameters: tuple[str, ...]) -> tuple[Node,
         raise source.error(other[0].start, f"the variable is {' and '.join(variables)}, not {other[0].text}.")
     known = shortened(", ".join([*unknowns, *variables, *parameters]))
     constants = {"i": IMAGINARY} | ({EIGENVALUE.name: EIGENVALUE} if system.has_eigenvalue else {})
-    scope = Scope(variables, values, unknowns, None, f"The formula may use {known}.", constants, len(variables) > 1)
+    scope = Scope(variables, values, unknowns, free, f"The formula may use {known}.", constants, len(variables) > 1)
     if signs := equals_signs(tokens):
         if list(signs) != [1] or len(tokens) == 2 or tokens[0].kind != "name" or scope.declares(tokens[0].text):
             raise source.error(tokens[signs[0]].start, "give a formula, not an equation. Only a new name may head it.")
@@ -59,3 +67,6 @@ def _read(system: System, text: str, parameters: tuple[str, ...]) -> tuple[Node,
     if any(u.order > limits.ORDER for u in find(Unknown, tree)):
         raise source.error(tokens[0].start, f"a derivative's order must be at most {limits.ORDER}.")
     return tree, setting.cautions
+
+
+_remembered = lru_cache(maxsize=128)(_read)
