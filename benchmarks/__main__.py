@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.timing import Row
 
-PARTS = ("quadrature", "feasibility", "equations", "telegraph", "scaling", "dashboard", "classroom")
+PARTS = ("quadrature", "feasibility", "integrals", "equations", "telegraph", "scaling", "dashboard", "classroom")
 
 
 def _amount(value: float, unit: str) -> str:
@@ -23,7 +23,10 @@ def _times(ratio: float) -> str:
 
 def _line(row: Row) -> str:
     gains = row.at_least is not None or (row.at_most is None and row.ours <= row.theirs)
-    ratio = f"{_times(row.theirs / row.ours)} as fast" if gains else f"{_times(row.ours / row.theirs)} as much"
+    if row.unit == "cases":
+        ratio = ""
+    else:
+        ratio = f"{_times(row.theirs / row.ours)} as fast" if gains else f"{_times(row.ours / row.theirs)} as much"
     target = f"≥ {row.at_least:g}×" if row.at_least else f"≤ {row.at_most:g}×" if row.at_most else ""
     amounts = _amount(row.ours, row.unit), _amount(row.theirs, row.unit)
     return f"| {' | '.join([row.work, row.against, *amounts, ratio, target + ('' if row.holds else ', **missed**')])} |"

@@ -22,6 +22,8 @@ class Row:
 
     @property
     def holds(self) -> bool:
+        if self.unit == "cases":  # counts, which may be 0
+            return self.ours <= self.theirs
         ratio = self.theirs / self.ours
         return ratio >= (self.at_least or 0) and (self.at_most is None or 1 / ratio <= self.at_most)
 

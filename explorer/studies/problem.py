@@ -158,7 +158,7 @@ class Problem:
         for ends in self.ends:
             read_ends(ends, self.scalars, in_ends)
         if self.until:
-            valued = self._names() | {"parameters": [*self.scalars, *names]}
+            valued: dict[str, Any] = self._names() | {"parameters": [*self.scalars, *names]}
             in_ends |= names_in_events(read_system(self.equation, self.conditions, **valued), self.until, self.scalars)
         return tuple(dict.fromkeys([*names, *in_ends]))
 

@@ -12,6 +12,7 @@ from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.errors import InputError, SolveError, warn_accuracy
+from explorer.core.formulas.arguments import interval
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.printing import brief
 from explorer.core.functions.approximation import Approximation
@@ -21,7 +22,6 @@ from explorer.core.functions.survey import (
     Subject,
     Survey,
     grows,
-    read_end,
     read_subject,
     require_values,
     singular_points,
@@ -46,9 +46,7 @@ def approximate(
     """
     if not isinstance(domain, tuple | list | np.ndarray) or np.shape(domain) != (2,):
         raise checks.refusal("domain", domain, "two ends (a, b) with a < b")
-    a, b = (read_end("domain", end, parameters) for end in domain)
-    if not a < b or (math.isinf(b - a) and math.isfinite(a) and math.isfinite(b)):
-        raise checks.refusal("domain", domain, "two ends (a, b) with a < b")
+    a, b = interval(domain, parameters)
     tol = checks.real("tol", tol, limits.SOLVE_TOL_MIN, limits.SOLVE_TOL_MAX)
     return _of_subject(read_subject(f, variable, parameters), (a, b), tol)
 
@@ -74,7 +72,7 @@ def approximated(
         edges, widths = plan.edges, np.diff(plan.edges)
         for points, side in (edges[:-1], 1), (edges[1:], -1):
             chosen = np.isin(points, plan.breaks)
-            _refuse_unbounded(subject, points[chosen], partial(grows, subject, sides=side, room=widths[chosen]))
+            _refuse_unbounded(subject, points[chosen], partial(grows, subject, sides=np.array(side), room=widths[chosen]))
         tries = []
         for aim in tol / 500, 1e-11, 1e-8:  # closing in on noise, as in (1 − cos x)/x², makes it worse
             tries.append(_tried(subject, plan, max(aim, tol / 500)))
@@ -89,9 +87,15 @@ def approximated(
     if own > max(tol * size, 10 * noise.max()):
         warn_accuracy(f"The error of {subject.name} is about {own:.1e} {where}, which is short of tol = {tol:g}.")
     result = Approximation(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
-    for end in domain if subject.noise is None else ():
-        if math.isinf(end) and not _has_limit(result, end):
-            raise InputError(f"{subject.name} has no limit as {subject.variable} goes to {end}.", argument="f")
+    for side in (side for side in (0, -1) if math.isinf(domain[side])):
+        beyond = function.edges[side] + (function.edges[side] - function.edges[~side]) * np.array([1.0, 100.0])
+        truth, doubt = subject.values(beyond), subject.noise(beyond) if subject.noise else 0
+        strays = (np.abs(result(beyond) - truth) > 1e-6 * np.maximum(size, np.abs(truth)) + 100 * doubt).any()
+        if subject.noise is None and (strays or np.isinf(result(domain[side]))):
+            raise InputError(f"{subject.name} has no limit as {subject.variable} goes to {domain[side]}.", argument="f")
+        if strays:  # a formula in a solution is given as far as that solution's pieces reach
+            cut = float(function.edges[side])
+            result.domain = (result.domain[0], cut) if side else (cut, result.domain[1])
     return result
 
 
@@ -110,13 +114,12 @@ def _without_slivers(fitted: Fit) -> tuple[Piecewise, Array]:
     series, narrow = fitted.function.coefficients.copy(), slivers(fitted)
     sound = np.flatnonzero(~narrow)
     for k in np.flatnonzero(narrow) if sound.size else ():
-        near = sound[max(sound.searchsorted(k) - 1, 0)]
+        near = sound[max(int(sound.searchsorted(k)) - 1, 0)]
         series[k] = 0
         series[k, 0, 0] = series[near, 0] @ np.sign(k - near) ** np.arange(series.shape[2])
     size = np.abs(series[:, 0])
-    slow = size[:, -3:].max(axis=1) > 0.02 * size[:, TERMS // 2 :].max(
-        axis=1
-    )  # as at a kink: many more terms would follow
+    # Where the terms fall slowly, as at a kink, many more would follow.
+    slow = size[:, -3:].max(axis=1) > 0.02 * size[:, TERMS // 2 :].max(axis=1)
     errors = np.where(narrow, 0, np.where(slow, TERMS, 4) * fitted.misfits[:, 0]) + 2 * EPS * size.sum(axis=1)
     return Piecewise(fitted.edges, series), errors
 
@@ -124,10 +127,3 @@ def _without_slivers(fitted: Fit) -> tuple[Piecewise, Array]:
 def _refuse_unbounded(subject: Subject, points: Array, is_unbounded: Callable[[Array], Any]) -> None:
     if points.size and (found := points[is_unbounded(points)]).size:
         raise InputError(f"{subject.name} is unbounded near {subject.place(found[0])}.", argument="f")
-
-
-def _has_limit(function: Approximation, end: float) -> bool:
-    try:
-        return bool(np.isfinite(function(end)))
-    except InputError:
-        return False

@@ -13,6 +13,7 @@ from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.functions.asymptotes import Asymptote, window
 from explorer.core.functions.integration import TOL, integral
 from explorer.core.functions.piecewise import Piecewise, derivative, locate
 from explorer.core.functions.roots import roots, runs, turning_points
@@ -47,13 +48,19 @@ class Approximation:
     def __call__(self, x: Any, derivative: int = 0) -> Any:
         """The values, or a derivative, in the shape of x; for a system, with one row an unknown."""
         x = checks.points("x", x, self.domain)
-        rows = self._at(x.ravel(), checks.integer("derivative", derivative, 0, limits.ORDER))
-        return rows.reshape(x.shape)[()] if len(rows) == 1 else rows.reshape(len(rows), *x.shape)
+        order = checks.integer("derivative", derivative, 0, limits.ORDER)
+        with np.errstate(all="ignore"):
+            function = self._piecewise(order)
+            rows = np.concatenate([function.at(batch) for batch in batches(x, _BATCH)], axis=1)
+            for k, _, asymptote in self._asymptotes():
+                rows[k] = asymptote.continued(rows[k], x.ravel(), order)
+        return shaped(rows, x)
 
     def __repr__(self) -> str:
         pieces, (a, b) = len(self.breaks) - 1, self.domain
+        interval = f"{'[('[math.isinf(a)]}{a:.10g}, {b:.10g}{'])'[math.isinf(b)]}"
         return (
-            f"<Approximation of {self.name} for {self.variable} in [{a:.10g}, {b:.10g}]:"
+            f"<Approximation of {self.name} for {self.variable} in {interval}:"
             f" {pieces} piece{'s' * (pieces != 1)}, error about {self.error_estimate:.1e}>"
         )
 
@@ -68,20 +75,14 @@ class Approximation:
 
     @property
     def breaks(self) -> Array:
-        """The ends of the pieces, ascending."""
+        """The ends of the pieces, ascending. On an infinite interval they stop where an asymptote takes over."""
         return self._piecewise(0).edges.copy()
 
     @property
     def window(self) -> Domain:
-        """The finite part of the domain that is worth a plot."""
-        function = self._piecewise(0)
-        x, y = function.sample_points().ravel(), function.samples(0).ravel()
-        ends = list(self.domain)
-        for side in (side for side in (0, -1) if math.isinf(ends[side])):
-            gap = np.abs(y - y[side])
-            ends[side] = x[gap >= 0.01 * gap.max()][side]
-        margin = (ends[1] - ends[0]) / 4
-        return max(ends[0] - margin, self.domain[0]), min(ends[1] + margin, self.domain[1])
+        """The finite part of the domain that is worth a plot. Beyond it, the function is near its asymptote."""
+        reaches = [asymptote.reach(jet) for _, jet, asymptote in self._asymptotes()]
+        return window(self.domain, self.breaks, [x for x in reaches if x is not None]) if reaches else self.domain
 
     def error_at(self, x: Any) -> Any:
         """The estimated absolute error at x. It may be far below the largest."""
@@ -178,6 +179,13 @@ class Approximation:
         """The series of the first derivative, on the function's own pieces."""
         return derivative(self._function.coefficients[:, 0], self._function.edges)
 
+    def _jets(self) -> list[tuple[Piecewise, float]]:
+        """For each function: it and its first derivatives as rows, and its error."""
+        edges, rows = self._function.edges, [self._function.coefficients[:, 0]]
+        for _ in range(3):
+            rows.append(derivative(rows[-1], edges))
+        return [(Piecewise(edges, np.stack(rows, 1)), self.error_estimate)]
+
     def _single(self) -> Piecewise:
         return self._piecewise(0)
 
@@ -187,30 +195,11 @@ class Approximation:
         edges = self._single().edges
         return Subject(self, self.name, self.variable, breaks=edges, reach=(edges[0], edges[-1]), noise=self.error_at)
 
-    def _at(self, x: Array, order: int) -> NDArray[Any]:
-        """The rows at a flat list of points of the domain."""
-        with np.errstate(all="ignore"):
-            function = self._piecewise(order)
-            inside = np.clip(x, function.edges[0], function.edges[-1]) if math.isinf(np.ptp(self.domain)) else x
-            rows = np.hstack([function.at(inside[k : k + _BATCH]) for k in range(0, max(x.size, 1), _BATCH)])
-            for side, beyond in ((0, x < inside), (-1, x > inside)) if inside is not x else ():
-                if beyond.any():
-                    slope = self._far_slope(side, order)[:, None]
-                    rows[:, beyond] += np.where(slope == 0, 0, slope * (x - inside)[beyond])
-        return rows
-
-    def _far_slope(self, side: int, order: int) -> NDArray[Any]:
-        """Beyond its last piece a function is known if it has settled, or if its slope has."""
-        function = self._piecewise(order)
-        edge = function.edges[side]
-        step = (function.edges[-1 - side] - edge) / 64
-        last, near, nearer = function.at(edge + step * np.arange(3)).T
-        slope, bend = (near - last) / step, np.abs(nearer - 2 * near + last)
-        settled = np.abs(near - last) <= 1e-8 * np.abs(function.samples()).max(axis=(0, 2))
-        if not (settled | (bend <= 1e-8 * np.abs(near - last))).all():
-            place = f"{self.variable} = {edge:.6g}"
-            raise InputError(f"{self.name} is known only as far as {place}, where it has not settled.", argument="x")
-        return np.where(settled, 0, slope)
+    def _asymptotes(self) -> list[tuple[int, Piecewise, Asymptote]]:
+        """At each infinite end: the row of each function, its derivatives, and what it tends to."""
+        sides = [side for side, end in enumerate(self.domain) if math.isinf(end)]
+        jets = enumerate(self._jets() if sides else ())
+        return [(k, jet, Asymptote.of(jet, side, error)) for k, (jet, error) in jets for side in sides]
 
     def _extreme(self, sign: int) -> tuple[float, Any]:
         function, errors = self._single(), self._errors(0)
@@ -240,6 +229,14 @@ class Approximation:
 def markov(function: Piecewise) -> Array:
     """The most by which differentiation magnifies an error, on each piece."""
     return 2 * function.coefficients.shape[2] ** 2 / np.diff(function.edges)
+
+
+def batches(x: Array, size: int) -> list[Array]:
+    return [x.ravel()[start : start + size] for start in range(0, max(x.size, 1), size)]
+
+
+def shaped(rows: NDArray[Any], x: Array) -> Any:
+    return rows.reshape(x.shape)[()] if len(rows) == 1 else rows.reshape(len(rows), *x.shape)
 
 
 def _product(one: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:

@@ -35,8 +35,8 @@ from explorer.core.functions.piecewise import merged
 from explorer.core.functions.zeros import Curve, dips_and_zeros
 
 _GENTLE = ("sin", "cos", "abs", "sign", "step", "min", "max", "sqrt", "real", "imag", "conj")
-HALVINGS: Array = 2.0 ** -np.arange(1, 61)
-_OFFSETS = np.concatenate([HALVINGS, -HALVINGS, 0.75 * HALVINGS, -0.75 * HALVINGS])
+HALVINGS: Array = np.ldexp(1.0, -np.arange(1, 61))
+_OFFSETS: Array = np.concatenate([HALVINGS, -HALVINGS, 0.75 * HALVINGS, -0.75 * HALVINGS])
 
 
 @dataclass(frozen=True)

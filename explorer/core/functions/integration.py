@@ -99,7 +99,7 @@ def _total(subject: Subject, domain: Domain, tol: float) -> Total:
     )
     errors = np.where(slivers(fitted), masses, errors)
     noise = errors + EPS * masses + (subject.noise(middles) * widths if subject.noise else 0)
-    value, troubles = pieces.sum(), []
+    value, troubles = pieces.sum(), list[tuple[float, float]]()
     for point, rungs in [*ladders, *((math.copysign(math.inf, tail[1] - tail[0]), tail) for tail in plan.tails)]:
         terms, noises = _by_rung(rungs, middles, pieces), _by_rung(rungs, middles, noise)
         on_ladder = (middles > rungs.min()) & (middles < rungs.max())

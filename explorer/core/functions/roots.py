@@ -94,4 +94,4 @@ def _widened(sizes: list[float], first: int, last: int, bound: float) -> tuple[i
 
 def runs(mask: NDArray[np.bool_]) -> Indices:
     """The first and the last index of each run of True, one row a run."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2) - np.arange(2)

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core import checks
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.errors import InputError
-from explorer.core.formulas.arguments import constant, declared_name, parameter_values
+from explorer.core.formulas.arguments import constant, declared_name, infinite_end, parameter_values
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.checked import CheckedFunction, as_function
 from explorer.core.formulas.syntax.characters import Source
@@ -79,10 +78,7 @@ def read_subject(f: Any, variable: Any, parameters: Mapping[str, Any] | None) ->
 
 def read_end(name: str, value: object, parameters: Mapping[str, Any] | None = None) -> float:
     """A number, infinity, or text for either."""
-    if isinstance(value, str):
-        word = value.strip().lower().replace("∞", "inf").replace("−", "-")
-        return float(word) if word.lstrip("+-") in ("inf", "infinity") else constant(name, value, parameters)
-    return float(value) if isinstance(value, float | np.floating) and math.isinf(value) else checks.real(name, value)
+    return infinite_end(value) or constant(name, value, parameters)
 
 
 def survey(subject: Subject, domain: Domain, level: Callable[[NDArray[Any]], Any] = lambda _: 0.0) -> Survey:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from numbers import Number
 from typing import Any, NamedTuple
 
 from explorer.core.errors import InputError, SolveError
@@ -27,7 +26,7 @@ def evaluated(problem: Problem, answers: Mapping[str, Any], digits: int) -> Iter
             label = f"{text}, {name}" if name else text
             try:
                 value = answer.evaluate(text)
-                ends = [value] if isinstance(value, Number) else [value.min(), value.max()]
+                ends = [value.min(), value.max()] if callable(value) else [value]
             except (InputError, SolveError) as error:
                 yield Output(text, None, str(error).splitlines()[0])
                 break

@@ -81,6 +81,23 @@ def test_eigenvalues_constants_and_jumps_are_known():
     assert_allclose([u.evaluate("u'(0.3+) - u'(0.3-)"), u.evaluate("k"), u.argmax()], [-1 / 0.7, -1 / 0.7, 0.3])
 
 
+def test_on_an_infinite_interval():
+    u = solve("u'' = u - 2exp(-x)", "u(0) = 0, u(inf) = 0", (0, np.inf))  # x exp(−x)
+    found = [u.integral(), u.evaluate("int(x*u, x, 0, inf)"), u.argmax(), *u.roots(), *u.derivative().roots()]
+    assert_allclose(found, [1, 2, 1, 0, 1], rtol=1e-10)
+    assert u.evaluate("1 + u^2")(np.inf) == pytest.approx(1, rel=1e-13)
+    assert u.evaluate("sqrt(x) + u").domain[1] < np.inf
+    slow = solve("u'' = 6u^2", "u(0) = 1, u(inf) = 0", (0, np.inf))  # 1/(1 + x)²
+    with pytest.warns(AccuracyWarning, match="toward x = inf"):
+        assert slow.integral() == pytest.approx(1, rel=1e-8)
+    with pytest.raises(SolveError, match="diverges"):
+        slow.evaluate("int(x*u, x, 0, inf)")
+    blasius = solve("2f''' + f*f'' = 0", "f(0) = 0, f'(0) = 0, f'(inf) = 1", (0, np.inf))
+    assert blasius.evaluate("int(1 - f', x, 0, inf)") == pytest.approx(1.7207876575205, rel=1e-10)
+    assert (blasius.max(), blasius.derivative().argmax(), blasius.argmin()) == (np.inf, np.inf, 0)
+    assert blasius.evaluate("x - f")(1e3) == pytest.approx(1.7207876575205, rel=1e-9)
+
+
 def test_a_number_made_of_error_says_so(wave):
     with pytest.warns(AccuracyWarning, match="no correct digit"):
         wave.evaluate("1/u(pi)")

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core import checks, limits
+from explorer.core import checks
 from explorer.core.budget import Budget
-from explorer.core.checks import Array, Domain
+from explorer.core.checks import Array
 from explorer.core.discretise.element import numbering
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, warn_accuracy
@@ -19,20 +19,17 @@ from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.latex import name_to_latex
 from explorer.core.formulas.syntax.equations import read_output
 from explorer.core.formulas.syntax.tokens import plain_name
-from explorer.core.formulas.tree import Parameter
-from explorer.core.functions.approximation import Approximation, markov
-from explorer.core.functions.asymptotes import Asymptote, window
+from explorer.core.formulas.tree import INFINITY, Parameter
+from explorer.core.functions.approximation import Approximation, batches, markov, shaped
 from explorer.core.functions.outputs import Evaluator
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Scalars
-from explorer.core.model.rewrites.cut_off import open_sides, within
+from explorer.core.model.rewrites.cut_off import within
 from explorer.core.model.settings import Settings
 from explorer.core.model.typesetting import bracketed_ends, number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
 from explorer.core.solvers.initial.events import Event
-
-_BATCH = 2**15
 
 
 class Solution(Approximation):
@@ -64,20 +61,6 @@ class Solution(Approximation):
         self.method = method
         self.newton_history = answer.history
 
-    def __call__(self, x: Any, derivative: int = 0) -> Any:
-        """The values, or a derivative, in the shape of x; for a system, with one row an unknown."""
-        x = checks.points("x", x, self.domain)
-        order = checks.integer("derivative", derivative, 0, limits.ORDER)
-        with np.errstate(all="ignore"):
-            function = Piecewise(
-                self._answer.function.edges, np.stack([self._series(u, order) for u in self.unknowns], 1)
-            )
-            values = np.concatenate([function.at(batch) for batch in _batches(x, _BATCH)], axis=1)
-            for row, name in zip(values, self.unknowns, strict=True):
-                for asymptote in self._asymptotes[name]:
-                    row[:] = asymptote.continued(row, x.ravel(), order)
-        return _shaped(values, x)
-
     def __getitem__(self, name: str) -> "Solution":
         """One unknown, as a solution of its own."""
         name = checks.choice("unknown", plain_name(name) if isinstance(name, str) else name, self.unknowns)
@@ -97,7 +80,7 @@ class Solution(Approximation):
         >>> round(fin.evaluate("-k*T'(0)"), 10), round(fin.evaluate("h*T").integral(), 10)
         (3.8561103203, 3.8561103203)
         """
-        model, scalars = self._model, self._model.scalars
+        model, scalars = self._model, {**self._model.scalars, INFINITY: np.inf}
         tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
         whole = copy.copy(self)
         whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
@@ -117,17 +100,6 @@ class Solution(Approximation):
     def error_estimate(self) -> float:
         """The largest absolute error of the values; for a system, over all unknowns."""
         return max(self.error_estimates.values())
-
-    @cached_property
-    def window(self) -> Domain:
-        """The finite part of the domain that is worth a plot. Beyond it, each unknown is near its asymptote."""
-        reaches = [each.reach(self._derivatives(name)) for name, own in self._asymptotes.items() for each in own]
-        return window(self.domain, self.breaks, [x for x in reaches if x is not None]) if reaches else self.domain
-
-    @property
-    def breaks(self) -> Array:
-        """The ends of the pieces, ascending. On an infinite interval they stop where the asymptotes take over."""
-        return self._answer.function.edges.copy()
 
     @property
     def nodes(self) -> Array:
@@ -150,8 +122,8 @@ class Solution(Approximation):
         """The left side less the right side at x; for a system, with one row an equation."""
         x = np.clip(checks.points("x", x, self.domain), *self.breaks[[0, -1]])
         with np.errstate(all="ignore"), Budget():
-            rows = [self._operator.at(self._answer.function, y)[0] for y in _batches(x, 2048)]
-        return _shaped(np.concatenate(rows, axis=1), x)
+            rows = [self._operator.at(self._answer.function, y)[0] for y in batches(x, 2048)]
+        return shaped(np.concatenate(rows, axis=1), x)
 
     @cached_property
     def _operator(self) -> Operator:
@@ -160,15 +132,12 @@ class Solution(Approximation):
         between = replace(system, conditions=(), declarations=()).mapped(classical)
         return Operator(within(replace(self._model, system=between), tuple(self.breaks[[0, -1]].tolist())))
 
-    @cached_property
-    def _asymptotes(self) -> dict[str, list[Asymptote]]:
-        """Of every unknown, at each infinite end."""
-        errors, sides = zip(self._model.system.unknowns, self._answer.errors, strict=True), open_sides(self._model)
-        return {name: [Asymptote.of(self._derivatives(name), side, error) for side in sides] for name, error in errors}
-
-    def _derivatives(self, name: str) -> Piecewise:
-        order = self._model.system.highest[self._model.system.unknowns.index(name)].order
-        return Piecewise(self.breaks, np.stack([self._series(name, d) for d in range(order + 1)], 1))
+    def _jets(self) -> list[tuple[Piecewise, float]]:
+        edges, errors = self._answer.function.edges, self.error_estimates
+        return [
+            (Piecewise(edges, np.stack([self._series(name, d) for d in range(order + 1)], 1)), errors[name])
+            for name, order in zip(self.unknowns, self.orders, strict=True)
+        ]
 
     def _series(self, name: str, order: int) -> NDArray[Any]:
         system, function = self._model.system, self._answer.function
@@ -229,11 +198,3 @@ def warn_if_short(solution: Solution, settings: Settings, starts: Scalars) -> No
             f"The error of {name} is about {error:.1e}, or {relative:.1e} of its size, which {shortfall}."
             f" {settings.advice()}"
         )
-
-
-def _batches(x: Array, size: int) -> list[Array]:
-    return [x.ravel()[start : start + size] for start in range(0, max(x.size, 1), size)]
-
-
-def _shaped(rows: NDArray[Any], x: Array) -> Any:
-    return rows.reshape(x.shape)[()] if len(rows) == 1 else rows.reshape(len(rows), *x.shape)

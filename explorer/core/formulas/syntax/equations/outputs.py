@@ -55,7 +55,7 @@ def _read(
             raise source.error(tokens[signs[0]].start, "give a formula, not an equation. Only a new name may head it.")
         del tokens[:2]
     if len(variables) > 1:
-        partials.expand(tokens, tuple(variables), unknowns, values)
+        partials.expand(tokens, Vocabulary(variables, unknowns, {*values, *constants}), values)
     bound = [name for name, use in roles.uses(statements[0]) if use == "bound"]
     Vocabulary({*variables, *bound}, unknowns, {*values, "lambda"}).separate(tokens, values)
     setting = Setting(scope, system.variables, {token.text for token in tokens})
