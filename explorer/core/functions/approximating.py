@@ -72,7 +72,9 @@ def approximated(
         edges, widths = plan.edges, np.diff(plan.edges)
         for points, side in (edges[:-1], 1), (edges[1:], -1):
             chosen = np.isin(points, plan.breaks)
-            _refuse_unbounded(subject, points[chosen], partial(grows, subject, sides=np.array(side), room=widths[chosen]))
+            _refuse_unbounded(
+                subject, points[chosen], partial(grows, subject, sides=np.array(side), room=widths[chosen])
+            )
         tries = []
         for aim in tol / 500, 1e-11, 1e-8:  # closing in on noise, as in (1 − cos x)/x², makes it worse
             tries.append(_tried(subject, plan, max(aim, tol / 500)))

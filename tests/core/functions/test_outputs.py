@@ -90,7 +90,7 @@ def test_on_an_infinite_interval():
     slow = solve("u'' = 6u^2", "u(0) = 1, u(inf) = 0", (0, np.inf))  # 1/(1 + x)²
     with pytest.warns(AccuracyWarning, match="toward x = inf"):
         assert slow.integral() == pytest.approx(1, rel=1e-8)
-    with pytest.raises(SolveError, match="diverges"):
+    with pytest.raises(SolveError, match="too slowly"):
         slow.evaluate("int(x*u, x, 0, inf)")
     blasius = solve("2f''' + f*f'' = 0", "f(0) = 0, f'(0) = 0, f'(inf) = 1", (0, np.inf))
     assert blasius.evaluate("int(1 - f', x, 0, inf)") == pytest.approx(1.7207876575205, rel=1e-10)
