@@ -35,7 +35,7 @@ def _line(row: Row) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure the product beside its peers.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw time against size and error")
+    parser.add_argument("--plot", type=Path, metavar="FOLDER", help="also draw each part's charts, if it has any")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
@@ -43,11 +43,13 @@ def main() -> int:
     missed = 0
     for part in options.parts or PARTS:
         print(f"\n{part}\n\n| Work | Against | Ours | Theirs | Ratio | Target |\n|---|---|--:|--:|---|---|")
-        for row in importlib.import_module(f"benchmarks.{part}").rows():
+        module = importlib.import_module(f"benchmarks.{part}")
+        for row in module.rows():
             print(_line(row), flush=True)
             missed += not row.holds
-    if options.plot:
-        importlib.import_module("benchmarks.plot").draw(options.plot)
+        if options.plot and hasattr(module, "charts"):
+            draw = importlib.import_module("explorer.plots.static").image_bytes
+            (options.plot / f"bench-{part}.png").write_bytes(draw(module.charts(), "png"))
     return int(missed > 0)
 
 

@@ -10,6 +10,8 @@ from scipy.special import roots_gegenbauer
 
 from benchmarks.timing import Row, peak_bytes, race
 from explorer.core import gauss_rule, integration_matrix
+from explorer.plots import style
+from explorer.plots.charts import Chart, Line
 
 ALPHA = 0.8  # none of the values for which a peer has a formula
 
@@ -53,3 +55,19 @@ def rows() -> Iterator[Row]:
     for work, options in ("of order 2", {"order": 2}), ("at n other points", {"points": points}):
         times = race(partial(matrix, 2048, **options), partial(matrix, 2048))
         yield Row(f"Matrix {work}, n = 2048", "order 1 at the nodes", *times, at_most=4)
+
+
+def charts() -> list[Chart]:
+    degrees = [16, 32, 64, 128, 256, 512, 1024, 2048]
+    builders = {
+        "integration_matrix": (partial(integration_matrix, alpha=ALPHA), degrees),
+        "Vandermonde solve": (by_vandermonde, degrees),
+        "qmat": (by_qmat, degrees[:5]),
+    }
+    lines = [
+        Line(ns, [race(partial(build, n), rounds=2, seconds=0.1)[0] for n in ns], label, color, marker="circle")
+        for (label, (build, ns)), color in zip(builders.items(), style.SERIES, strict=False)
+    ]
+    return [
+        Chart("Building a matrix, nodes included", "degree n", "seconds", lines, logx=True, logy=True, whole_x=True)
+    ]

@@ -12,15 +12,17 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.interpolate import BarycentricInterpolator
 
-from benchmarks.timing import Row, race
+from benchmarks.chebyshev import collocation
+from benchmarks.timing import Row
+from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
 from explorer.core import formula, solve_telegraph
 from explorer.core.checks import Array
 from explorer.core.errors import collect_warnings
 from explorer.core.formulas import constant
 from explorer.core.solvers.telegraph import modes
+from explorer.plots.charts import Chart
 from explorer.studies.telegraph import CASES, EXAMPLE_3, Case
 
-Curve = list[tuple[float, float]]  # (seconds, largest error)
 OURS = "solve_telegraph"
 
 _LONG = Case("1", "0", "-sin(x) sin(t)", "sin(x)", right="sin(1) cos(t)", time="100", exact="sin(x) cos(t)")
@@ -62,11 +64,7 @@ def method_of_lines(case: Case, f: Callable, right: Callable, n: int, rtol: floa
     b1, b2, u0, v0 = constant("b1", case.b1), constant("b2", case.b2), formula(case.u0), formula(case.v0)
 
     def run(x: Array, t: Array) -> Array:
-        k = np.arange(n + 1)
-        nodes = x[-1] * np.sin(np.pi * k / (2 * n)) ** 2
-        weights = (-1.0) ** k * np.where(k % n, 1, 0.5)
-        D = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(n + 1))
-        D -= np.diag(D.sum(axis=1))
+        nodes, weights, D = collocation(n, 0, x[-1])
         D2, inner, m, identity = (D @ D)[1:-1], nodes[1:-1], n - 1, np.eye(n - 1)
         A, pull = D2[:, 1:-1] - b2 * identity, D2[:, -1]
         J = np.block([[0 * identity, identity], [A, -b1 * identity]])
@@ -96,20 +94,16 @@ def curves(problem: str) -> dict[str, Curve]:
     runs: dict[str, list[Callable]] = {OURS: [partial(_ours, case, tol) for tol in (0.3, 0.1, 1e-2, 1e-5, 1e-11)]}
     for method in ("DOP853", "LSODA"):
         runs[f"method of lines, {method}"] = [method_of_lines(case, f, right, *setting, method) for setting in settings]
+    return {label: curve((partial(run, x, t) for run in group), exact) for label, group in runs.items()}
 
-    def measured(run: Callable) -> tuple[float, float]:
-        error = float(np.abs(run(x, t) - exact).max())
-        return race(partial(run, x, t), rounds=2, seconds=0.1)[0], error
 
-    return {label: sorted(map(measured, group)) for label, group in runs.items()}
+def charts() -> list[Chart]:
+    return [chart(f"Telegraph: {problem}", curves(problem)) for problem in PROBLEMS]
 
 
 def rows() -> Iterator[Row]:
     for problem, (*_, levels) in PROBLEMS.items():
         for level in levels:
-            best = {
-                label: min((seconds for seconds, error in curve if error <= level), default=np.inf)
-                for label, curve in curves(problem).items()
-            }
+            best = {label: time_to_reach(points, level) for label, points in curves(problem).items()}
             ours, peer = best.pop(OURS), min(best, key=best.__getitem__)
             yield Row(f"Telegraph, {problem}, to an error of {level:.0e}", peer, ours, best[peer])
