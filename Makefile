@@ -18,6 +18,7 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy
 
 bench: .venv-dev/installed
+	.venv-dev/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	.venv-dev/bin/python -m benchmarks $(ARGS)
 
 soak: .venv-dev/installed

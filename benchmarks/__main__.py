@@ -8,7 +8,17 @@ from pathlib import Path
 
 from benchmarks.timing import Row
 
-PARTS = ("quadrature", "feasibility", "integrals", "equations", "telegraph", "scaling", "dashboard", "classroom")
+PARTS = (
+    "quadrature",
+    "feasibility",
+    "integrals",
+    "equations",
+    "telegraph",
+    "evolution",
+    "scaling",
+    "dashboard",
+    "classroom",
+)
 
 
 def _amount(value: float, unit: str) -> str:
