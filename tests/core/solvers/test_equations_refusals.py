@@ -1,6 +1,5 @@
 """What `solve` refuses, and what it says."""
 
-import numpy as np
 import pytest
 from numpy import pi
 
@@ -132,7 +131,7 @@ def test_work_can_be_cancelled():
 @pytest.mark.parametrize(
     ("equation", "conditions", "options", "words"),
     [
-        ("u'' = u", ZERO_ENDS, {"domain": (0, np.inf)}, "infinite interval"),
+        ("u'' = u", "u(0) = 1, u(inf) = 0", {}, "inf, which is outside the domain"),
         ("u = 1 + int(exp(-s)*u(s), s, 0, inf)", [], {}, "names inf, which is outside"),
         ("u = 1 + int(u(s)/sqrt(x - s), s, 0, x)", [], {}, "singular kernel"),
         ("u = 1 + int(log(abs(x - s))*u(s), s, 0, 1)", [], {}, "singular kernel"),

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class Cut:
     def holds_landmarks(self, side: int) -> bool:
         return self.reach[side] >= 1.5 * abs(self.landmarks[side] - self.core[side])
 
-    def outward(self, side: int, shares: Array) -> Array:
+    def outward(self, side: int, shares: Any) -> Array:
         """The points at these shares of the reach."""
         return self.core[side] + (2 * side - 1) * self.reach[side] * shares
 
@@ -74,8 +75,8 @@ class Cut:
     def _room(self, side: int) -> float:
         """exp(x)/(1 + exp(x)) has no value from x = 710 on."""
         rows = stacked(_known_trees(self.model)[0], self.model.system.variable, self.model.scalars)
-        finite = np.isfinite(rows(self.core[side] + (2 * side - 1) * DISTANCES)).all(axis=0)
-        return math.inf if finite[-1] or not finite.any() else 0.9 * float(DISTANCES[finite][-1])
+        finite = DISTANCES[np.isfinite(rows(self.core[side] + (2 * side - 1) * DISTANCES)).all(axis=0)]
+        return 0.9 * float(finite[-1]) if finite.size and finite[-1] < DISTANCES[-1] else math.inf
 
     @property
     def is_too_long(self) -> bool:

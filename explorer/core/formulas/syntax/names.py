@@ -58,7 +58,7 @@ class Scope:
         if name.lower() in INFINITY_NAMES:
             if self.unknowns:
                 return INFINITY
-            raise source.error(token.start, "a formula must be finite. inf can be an end of an interval, by itself.")
+            raise source.error(token.start, "a formula cannot be infinite. inf alone can be an end of an interval.")
         if name in _KEYWORDS:
             raise source.error(token.start, f"“{name}” is program text. For cases, write where(x < 0, a, b).")
         numbered = re.fullmatch(r"([A-Za-z]+)(\d+)([A-Za-z]*)", name)

@@ -80,6 +80,7 @@ def bound_states(model: Model, settings: Settings, count: int, near: complex | N
     if falls and (near is None or (rises and inside)):
         advice = "" if len(continuum.intervals) == 1 and rises else " Give a number as `near`, outside it."
         raise SolveError(f"There is no such eigenvalue: the spectrum is continuous {continuum}.{advice}")
+    found: Modes | None
     if falls == rises:
         found = _settled(cut, settings, count, near, continuum)
     elif rises:

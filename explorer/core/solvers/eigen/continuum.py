@@ -91,8 +91,8 @@ class _FarPoint:
     def intervals(self, unit: float) -> list[Domain]:
         values = unit * _LADDER
         inside = self._oscillates(values)
-        k = np.flatnonzero(np.diff(inside))
-        edges = bracketed(lambda y: self._oscillates(y) - 0.5, values[k], values[k + 1], 2.0 * inside[k] - 1)
+        k, signs = np.flatnonzero(np.diff(inside)), np.where(inside, 1.0, -1.0)
+        edges = bracketed(lambda y: np.where(self._oscillates(y), 1.0, -1.0), values[k], values[k + 1], signs[k])
         ends = [-math.inf, *edges.tolist(), math.inf]
         return list(pairwise(ends))[int(not inside[0]) :: 2]
 
@@ -102,4 +102,4 @@ class _FarPoint:
             q, p = (partials[:, 0, d] / partials[:, 0, 2] * self.distance ** (2 - d) for d in (0, 1))
             return (q > (p - 1) ** 2 / 4).reshape(values.shape)
         roots = characteristic_roots(self.operator.slots, partials) * self.distance
-        return (np.abs(roots.imag) > 1e3 + 1e7 * np.abs(roots.real)).any(axis=1).reshape(values.shape)
+        return np.reshape((np.abs(roots.imag) > 1e3 + 1e7 * np.abs(roots.real)).any(axis=1), values.shape)

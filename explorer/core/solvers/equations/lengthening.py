@@ -64,7 +64,7 @@ class Stage:
     def guess(self, cut: Cut) -> Guess:
         doublings = [self.cut.outward(side, 2.0 ** np.arange(12)) for side in cut.sides]
         edges = np.concatenate([self.answer.function.edges, *doublings])
-        edges = edges[(edges > cut.outward(0, np.array(0.7))) & (edges < cut.outward(1, np.array(0.7)))]
+        edges = edges[(edges > cut.outward(0, 0.7)) & (edges < cut.outward(1, 0.7))]
         return Guess([partial(self.continued, k) for k in range(len(self.operator.names))], edges)
 
     def change(self, longer: "Stage") -> Array:
@@ -99,8 +99,8 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
         enough = np.maximum(settings.tol * sizes / 4, 4 * (last.answer.errors + stage.answer.errors))
         errors = gaps.max(axis=1) * np.where(gaps.max(axis=1) > enough, max(1, ratio / (1 - ratio)), 1)
         seen = [side for side in factors if last.cut.holds_landmarks(side)]
-        if len(seen) == len(factors) and (error := float(((errors + stage.answer.errors) / sizes).max())) < least:
-            best, least = replace(stage, answer=replace(stage.answer, gaps=stage.answer.gaps + errors)), error
+        if len(seen) == len(factors) and (worst := float(((errors + stage.answer.errors) / sizes).max())) < least:
+            best, least = replace(stage, answer=replace(stage.answer, gaps=stage.answer.gaps + errors)), worst
         open_ = [side for side in factors if side not in seen or (gaps[:, 2 * side] > enough).any()]
         if len(seen) == len(factors) and (errors <= enough).all():
             break
