@@ -1,7 +1,7 @@
 """Every use of a private interface of Panel and Bokeh in Python.
 
 Those in the browser are `view/browser/patches.js`, `view/browser/surface.js` and `plots/clipping.js`.
-`tests/pages/test_patches.py` has a test for each, which fails when the library changes.
+`tests/pages/frame/test_patches.py` has a test for each, which fails when the library changes.
 """
 
 from functools import cache
@@ -59,6 +59,17 @@ class ReportsAtOnce:
                 self.value = new
             with set_curdoc(doc):
                 self.moved(new)
+
+
+class HearsKeysAtOnce:
+    """For a text field. During Panel's wait a later move of a slider could overtake the text, and be undone by it."""
+
+    def _server_change(self: Any, doc: Any, ref: str, subpath: str | None, attr: str, old: Any, new: Any) -> None:
+        if attr == "value_input" and attr not in self._changing.get(ref, ()):
+            with set_curdoc(doc):
+                self._process_events({attr: new})
+        else:
+            super()._server_change(doc, ref, subpath, attr, old, new)  # type: ignore[misc]
 
 
 class RunsScript:

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,7 @@ def test_only_patches_touches_what_is_private_to_panel():
     [
         (patches.SendsOnlyText, pn.pane.HTML, "_update"),
         (patches.ReportsAtOnce, pn.reactive.Syncable, "_server_change"),
+        (patches.HearsKeysAtOnce, pn.reactive.Syncable, "_server_change"),
         (patches.DrawingPane, pn.pane.Pane, "_get_model"),
         (patches.DrawingPane, pn.pane.Pane, "_update"),
         (patches.DrawingPane, pn.pane.Pane, "_cleanup"),
@@ -93,6 +95,13 @@ def test_a_slider_reports_the_browsers_moves_at_once_and_not_its_own():
     assert (moves, slider.value) == ([3], 3)
 
 
+def test_typed_text_is_heard_at_once(monkeypatch):
+    model, _ = shown(box := Material().text("1", 1))
+    monkeypatch.setattr(pn.reactive.Syncable, "_server_change", lambda *_: None)  # which waits
+    model.data.value_input = "2"
+    assert (box.value, box.value_input) == ("1", "2")
+
+
 def test_a_chart_is_updated_in_place():
     model, _ = shown(pane := ChartPane(Chart("", "x", "y", [Line([0, 1], [0, 1])]), print))
     (figure,) = model.children
@@ -139,6 +148,9 @@ def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(
     assert inherited("GlyphRenderer", "needs_clip")
     assert inherited("panel.models.esm.ReactComponent", "_on_mounted")
     assert visitor.page.evaluate("'_after_resize' in Bokeh.require('models/ui/ui_element').UIElementView.prototype")
+    code = visitor.page.evaluate("Bokeh.documents[0].roots()[0]._render_code()")
+    assert re.findall(r"\[resolvedProp\]: (\w+)", code) == ["false", "made"]  # only an event's reset, and our setter
+    assert "true); cb()" in code
     visitor.page.set_viewport_size({"width": 1500, "height": 768})
     until(visitor.page.locator(".plot-entry canvas").first.bounding_box, lambda box: box["width"] > 540)
 

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from explorer.pages.frame.patches import ReportsAtOnce
+from explorer.pages.frame.patches import HearsKeysAtOnce, ReportsAtOnce
 from explorer.pages.frame.view.components import Button
 from explorer.pages.frame.view.upload import FileButton
 from explorer.pages.frame.view.widgets import FILL, Classic, Widget
@@ -30,6 +30,10 @@ class Slider(ReportsAtOnce, pmui.FloatSlider):
         self.moved = moved
 
 
+class TextField(HearsKeysAtOnce, pmui.TextInput):
+    pass
+
+
 class Material(Classic):
     def slider(self, moved: Callable[[float], None], marks: Mapping[float, str], label: str, **scale: float) -> Widget:
         ticks = [{"value": place, "label": text} for place, text in marks.items()]
@@ -46,7 +50,7 @@ class Material(Classic):
     def text(self, value: str, lines: int, **named: Any) -> Widget:
         if lines > 1:
             return pmui.TextAreaInput(value=value, rows=lines, auto_grow=True, max_length=10**5, **named, **_FIELD)
-        return pmui.TextInput(value=value, max_length=10**5, **named, **_FIELD)
+        return TextField(value=value, max_length=10**5, **named, **_FIELD)
 
     def explained(self, widget: Widget) -> tuple[Widget, Callable[[str], None]]:
         return widget, lambda text: widget.param.update(helper_text=text, error_state=bool(text))

@@ -48,10 +48,27 @@ Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype._after_resize
 }
 
 // The frame would also discard its layout, and paint every plot again, as each of its three parts is mounted.
-const react = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactComponent").prototype.default_view
-react.prototype._on_mounted = function () {
+const react = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactComponent").prototype
+react.default_view.prototype._on_mounted = function () {
   this.mounted = true
   layOutSoon(this.root)
+}
+
+// Panel copies a widget's state to its model after drawing it. If the server has sent a newer value by then, the old
+// one goes back as if the visitor had typed it. Here only the widget's own setter writes to the model, and at once.
+const stockCode = react._render_code
+react._render_code = function () {
+  const setter = `(next) => {
+    if (target.model.events.includes(resolvedProp)) return setValue(next)
+    const made = typeof next == "function" ? next(targetModel[resolvedProp]) : next
+    setValue(made)
+    targetModel.setv({[resolvedProp]: made})
+  }`
+  return stockCode
+    .call(this)
+    .replace("targetModel.setv({ [resolvedProp]: value })", "")
+    .replace("react_proxy.on(prop, cb, true)", "$&; cb()") // for a change that came before the widget was drawn
+    .replace("return [value, setValue]", `return [value, React.useCallback(${setter}, [])]`)
 }
 
 // The plots take their colours from the theme's variables, which Material keeps in this element.

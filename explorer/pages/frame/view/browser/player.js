@@ -57,8 +57,7 @@ function* elements(root) {
   }
 }
 
-// Moves a control's box and slider on screen only. A Material widget would send each change of its model to the
-// server, and late, even one that was made with `sync: false`.
+// Moves a control's box and slider on screen only, so that their models stay as the server knows them.
 function poser(control) {
   const parts = [...elements(control)], find = (selector) => parts.find((part) => part.matches(selector))
   const box = find("input:not([type=range])"), thumb = find(".MuiSlider-thumb"), rail = find(".MuiSlider-track")
