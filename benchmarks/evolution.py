@@ -69,7 +69,7 @@ CASES = {
         None,
         None,
         "laplace(u)",
-        [(6, 1e-4), (8, 1e-6), (10, 1e-8), (12, 1e-10), (12, 1e-11), (14, 1e-11), (16, 1e-13)],
+        [(6, 1e-4), (8, 1e-6), (10, 1e-8), (12, 1e-10), (12, 1e-11), (14, 1e-11), (14, 1e-12), (16, 1e-13)],
         1e-10,
         2,
     ),
@@ -84,8 +84,8 @@ CASES = {
         lambda u, slope: u * (1 - u),
         lambda u, slope: (1 - 2 * u, 0 * u),
         "laplace(u) + u*(1 - u)",
-        [(64, 1e-6), (96, 1e-9), (128, 1e-11), (144, 1e-12), (144, 1e-13), (160, 1e-13)],
-        1e-9,
+        [(64, 1e-6), (96, 1e-9), (128, 1e-11), (136, 1e-12), (144, 1e-12), (144, 1e-13), (160, 1e-13)],
+        1e-10,
         2,
     ),
     "Burgers' shock": Case(
@@ -189,6 +189,8 @@ def rows() -> Iterator[Row]:
         work = f"{name}, to an error of"
         times = time_to_reach(found[OURS], 1e-10), time_to_reach(found[peer], case.level)
         yield Row(f"{work} 1e-10", f"{peer}, to {case.level:.0e}", *times, at_most=case.at_most)
+        seconds, error = min(found[OURS], key=lambda point: point[1])
+        yield Row(f"{work} {error:.0e}, at the default tol", "the same", seconds, times[1])
         seconds, error = min(found["py-pde"], key=lambda point: point[1])
         yield Row(f"{work} {error:.0e}", "py-pde, at its best error", time_to_reach(found[OURS], error), seconds)
     longer = race(partial(_advected, 200), partial(_advected, 20))

@@ -79,7 +79,7 @@ class Element:
     @cached_property
     def node_tails(self) -> Array:
         """From values at the nodes to the last two Chebyshev coefficients of their interpolant, as columns."""
-        return np.linalg.inv(self.chebyshev_at_points(self.count)[:, 1:-1])[:, -2:]
+        return np.linalg.inv(self.chebyshev_at_points(self.count)[:, 1:-1])[:, -2:].astype(float)
 
     def _matrices(self, rule: Rule, t: Array) -> Array:
         orders = self.slots.orders

@@ -1,6 +1,7 @@
 """A model in space and time as an operator. Its first variable is x, and its conditions are those at fixed x."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,8 @@ class EvolutionOperator(Operator):
             x = np.concatenate(
                 [even_probes(self.domain, 32), self.features.edges[1:-1], self._lines(self.x, self.domain)]
             )
-            form, at_rest = self.structure.equations, {**self.scalars, self.x: x[:, None], self.t: t}
+            at_rest: dict[Any, Any] = {**self.scalars, self.x: x[:, None], self.t: t}
+            form = self.structure.equations
             sources[:] = [
                 np.ptp(f + 0 * t, axis=-1).max() for f in form.values(dict.fromkeys(form.leaves, 0.0) | at_rest)
             ]

@@ -162,7 +162,8 @@ class Slab:
         matrices = [BlockMatrix(*parts, grid.link, memory) for parts in zip(rows, blocks, strict=True)]
         spend(2 * len(mu) * matrices[0].cost)
         expected = column_sizes(operator, grid, np.abs(grid.values(Z[middle])).max(axis=-1))
-        return FrozenJacobian(self.rule, residual, partials, [Factors(matrix, expected) for matrix in matrices])
+        first = Factors(matrices[0], expected)
+        return FrozenJacobian(self.rule, residual, partials, [first, *(Factors(each, first) for each in matrices[1:])])
 
     def _with_rates(self, values: Array, start: Array) -> list[Array]:
         """Values at each time, and their time derivatives."""
@@ -180,12 +181,14 @@ class Slab:
         known: dict[Any, Any] = {
             leaf: levels[slot // slots][:, :, slot % slots] for leaf, slot in operator.local.items()
         }
-        known |= {**operator.scalars, operator.x: grid.x, operator.t: self.times[:, None, None]}
+        known.update(operator.scalars)
+        known[operator.x], known[operator.t] = grid.x, self.times[:, None, None]
         levels = self._with_rates(Z @ self._rows.T, self._start_at_points)
         at_points: dict[Any, Any] = {
             leaf: levels[slot // slots][:, k] for k, (leaf, (slot, _)) in enumerate(operator.points.items())
         }
-        at_points |= {**operator.scalars, operator.x: 0.0, operator.t: self.times}
+        at_points.update(operator.scalars)
+        at_points[operator.x], at_points[operator.t] = 0.0, self.times
         if self._distant_leaves:
             found = [self._distant(z, t, False) for z, t in zip(Z, self.times, strict=True)]
             for leaf in self._distant_leaves:
@@ -203,12 +206,12 @@ class Slab:
         if not self._distant_leaves:
             return {}
         sampler = operator.sampler(grid.piecewise(z), grid.element if jacobian else None, grid.pieces)
-        known = {**operator.scalars, operator.x: grid.x, operator.t: np.array(t)}
+        known: dict[Any, Any] = {**operator.scalars, operator.x: grid.x, operator.t: np.array(t)}
         return {leaf: sampler.leaf(leaf, known) for leaf in self._distant_leaves}
 
     def _undefined(self, residual: Array, partials: Array) -> Undefined:
-        bad = ~np.isfinite(self.grid.equation_rows(self.by_time(residual).sum(axis=0)).reshape(*self.grid.x.shape, -1))
-        bad = bad.any(axis=2) | ~np.isfinite(partials).all(axis=(2, 3, 4))
+        rows = self.grid.equation_rows(self.by_time(residual).sum(axis=0)).reshape(*self.grid.x.shape, -1)
+        bad = ~np.isfinite(rows.sum(axis=2) + partials.sum(axis=(2, 3, 4)))
         if not bad.any():
             return Undefined("A condition is not a finite real number")
         return Undefined(

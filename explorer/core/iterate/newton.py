@@ -142,14 +142,9 @@ def simplified_newton(equations: D, z: Array, tol: float, jacobian: Jacobian | N
         if not rate < 0.3 and taken and noise is None and math.isfinite(length):
             noise = np.abs(equations.values(jacobian.solve(jacobian.rounding(z)).T)).max(axis=(0, 1, 3))
         allowed = tol * scales * (max(1 - rate, 0.1) / min(max(rate, 1e-6), 1))
-        if (
-            moved
-            <= (
-                allowed
-                if noise is None
-                else allowed + np.minimum(noise, 1e-6 * scales + noise * (sizes.max(axis=0) < 100 * noise))
-            )
-        )[equations.controlled].all():
+        if noise is not None:  # it excuses only a small step, unless the unknown is little but noise
+            allowed += np.where(sizes.max(axis=0) < 100 * noise, noise, np.minimum(noise, 1e-6 * scales))
+        if (moved <= allowed)[equations.controlled].all():
             found = 0 * moved if noise is None else np.minimum(noise, 10 * moved)
             return Iterate(equations, z + step, jacobian, sizes, found, (*history, length))
         if not math.isfinite(length) or (taken and rate > (0.4 if renewals else 0.7)):

@@ -1,5 +1,6 @@
 """Step control: where each step of a march ends. It knows nothing of the equation."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from explorer.core.budget import TooMuchWork
@@ -50,6 +51,12 @@ class StepControl:
             self.aims, self.target, self._event = self.aims + 1, self._event, None
         self.width = abs(self.target - self.x)
         return self.target
+
+    def level(self) -> None:
+        """Shorten the step so that a whole number of equal ones reach the next stop."""
+        rest = abs(self.stop - self.x)
+        if self.width < rest < 100 * self.width:
+            self.width = rest / math.ceil(rest / self.width - 0.1)
 
     def aim_at(self, event: float) -> None:
         self._event = event

@@ -12,11 +12,18 @@ from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers, next_s
 
 
 class Factors:
-    """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms."""
+    """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms.
 
-    def __init__(self, matrix: BlockMatrix, sizes: Array) -> None:
-        terms = matrix.term_sizes(sizes)
-        self.matrix, self.row_sizes = matrix, np.where(terms > 1e-300, terms, 1.0)
+    Instead of `sizes` one may give the factors of a similar matrix, whose row sizes then serve this one too.
+    """
+
+    def __init__(self, matrix: BlockMatrix, sizes: "Array | Factors") -> None:
+        self.matrix = matrix
+        if isinstance(sizes, Factors):
+            self.row_sizes: Array = sizes.row_sizes
+        else:
+            terms = matrix.term_sizes(sizes)
+            self.row_sizes = np.where(terms > 1e-300, terms, 1.0)
         scaled = matrix.scaled(1 / self.row_sizes)
         self._solver: _Dense | _Banded | _Summed
         if matrix.memory is not None or len(matrix.blocks) == 1:

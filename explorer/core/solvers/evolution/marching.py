@@ -88,6 +88,7 @@ class SlabMarch:
         return track.attempt(edges, span, min(max(tol, EPS), 1e-6), self.tolerance.scales, guess)
 
     def _attempt(self) -> SlabOnMesh:
+        self.control.level()  # since the same step can use the same factors
         end, operator, tolerance = self.control.propose(), self.operator, self.tolerance
         tol, edges = tolerance.at(end), operator.following_sources(self.edges, self.control.x, end)
         if len(operator.names) > 1 or self._sources.any():
@@ -129,7 +130,7 @@ class SlabMarch:
         self.fine.accept(fine)
         self.fine.keep()
         growth = min(0.85 * max(slab.excess, 1e-12) ** (-1 / self.coarse.rule.count), 1.2 if control.rejections else 5)
-        control.accept(1.0 if 0.95 < growth < 1.2 else growth)  # the same step can use the same factors
+        control.accept(1.0 if 0.95 < growth < 1.2 else growth)
         self.tolerance.peaks = np.maximum(self.tolerance.peaks, slab.solved.peaks)
         if control.finished:
             return
@@ -157,7 +158,7 @@ class SlabMarch:
         difference[:, :, : few.shape[2], : few.shape[3]] -= few
         in_t, in_x = (chebyshev_values(np.linspace(-1, 1, 2 * terms), terms) for terms in many.shape[2:])
         gaps = np.abs(in_t @ difference @ in_x.T)
-        gaps *= self.operator.kin.any(axis=1)[:, None, None]
+        gaps *= self.operator.kin.max(axis=1)[:, None, None] > 0
         self.sizes = np.maximum(self.sizes, (self.operator.kin * fine.peaks).max(axis=1))
         tolerance, worst = self.tolerance, gaps.max(axis=(0, 2, 3))
         if not tolerance.is_settling(self.control.target):
