@@ -13,6 +13,7 @@ from explorer.core.errors import collect_warnings
 _CASES = json.loads((Path(__file__).parents[2] / "cases" / "problems.json").read_text(encoding="utf-8"))
 _NAMES = vars(np) | {
     "erf": special.erf,
+    "erfc": special.erfc,
     "besselj": special.jv,
     "airyai": lambda z: special.airy(z)[0],
     "atan": np.arctan,
@@ -25,9 +26,10 @@ def cases(*classes):
     return [case for case in _CASES if case["class"] in classes]
 
 
-def evaluate(text, x):
+def evaluate(text, at, /, **variables):
+    """In the shape of `at`, which is x unless the variables are given."""
     with np.errstate(all="ignore"):
-        return eval(text.replace("^", "**"), _NAMES | {"x": x}) + 0 * x
+        return eval(text.replace("^", "**"), _NAMES | {"x": at} | variables) + 0 * at
 
 
 def gaps(solution, exact):

@@ -80,10 +80,14 @@ def _check_scope(relation: Relation, argument: str, t: Node) -> None:
             fault = f"an order in time above {limits.EVOLUTION_ORDER}, for which a derivative can be a further unknown,"
         elif u.orders[1] and (u in inner or (u.at and argument == "equation")):
             fault = "a time derivative in an integral, or at another point,"
-        elif argument == "conditions" and u not in inner and (free_variables(u.point[0]) or find(Unknown, u.point[0])):
+        elif argument == "conditions" and u not in inner and not _is_fixed(u.point[0]):
             fault = "a condition that is not at a fixed point"
         if fault:
             raise InputError(f"In {relation.text!r}, {to_text(u)}: {fault} is out of scope.", argument=argument)
+
+
+def _is_fixed(place: Node) -> bool:
+    return not free_variables(place) and not find(Unknown, place)
 
 
 def _check_initial(system: System, initial: Form, start: float) -> None:

@@ -167,7 +167,8 @@ class SlabMarch:
             self.unsettled[tolerance.moment] = self.control.target
             return 0.0
         squares = np.diff(fine.equations.grid.edges) @ (gaps[:, :, -1] ** 2).mean(axis=2) / self.operator.length
-        return float((np.sqrt(squares) / np.maximum(self.sizes, 1e-11 * self.sizes.max() + 1e-300)).max())
+        sizes = tolerance.expected(self.sizes)
+        return float((np.sqrt(squares) / np.maximum(sizes, 1e-11 * sizes.max() + 1e-300)).max())
 
     def _begin(self) -> None:
         """At the start, and after a break in the data: freeze the coefficients for the present state."""

@@ -23,8 +23,12 @@ class LocalTolerance:
     def loosened(self) -> bool:
         return bool(self.tol > self._asked)
 
+    def expected(self, sizes: Array) -> Array:
+        """The largest that each unknown has been, or that the data will drive it to."""
+        return np.maximum(np.maximum(self.peaks, sizes), self._floors)
+
     def scales(self, sizes: Array) -> Array:
-        peaks = np.maximum(np.maximum(self.peaks, sizes), self._floors)
+        peaks = self.expected(sizes)
         share = (sizes / (peaks + 1e-300)).max()
         return peaks * min(1.0, max(share, 1e-100) * self.dipped / self.tol)
 
