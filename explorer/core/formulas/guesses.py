@@ -41,7 +41,8 @@ def read_guess(
             value = f"{value.real} + {value.imag}j"
         if isinstance(value, str):
             advice = f"It may use {', '.join(names)} and the parameters."
-            tree = read_tree(Source(value, argument), Scope(variables, parameters, (), free, advice, constants))
+            scope = Scope(variables, parameters, (), free, advice, constants)
+            tree = read_tree(Source(value, argument), scope, system.unknowns)
             require_defined(argument, [tree])
             value = Formula(tree, names)
         functions.append(None if value is None else replace(as_function(argument, value, names), real=not constants))

@@ -53,8 +53,8 @@ class Job:
 
     def run(self) -> Outcome:
         self._check_lengths()
-        self.typeset = self.page.typeset(self.state)
         with observing(self._observe), collect_warnings() as warnings:
+            self.typeset = self.page.typeset(self.state)
             if self.previous and self._same_result(self.previous):
                 return self.present(self.previous.result, self.previous.warnings)
             return self.present(self.page.compute(self.state), warnings)

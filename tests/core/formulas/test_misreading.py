@@ -9,6 +9,7 @@ import scipy.special as sp
 from explorer.core import AccuracyWarning, formula, solve, solve_telegraph
 from explorer.core.errors import InputError
 from explorer.core.formulas.syntax.equations import free_names, likely_variable, read_system
+from explorer.pages import Accuracy
 from explorer.studies.problem import Problem
 
 x = np.array([-1.5, -0.7, -0.5, 0, 0.5, 0.7, 1, 1.5, 2.5])
@@ -144,10 +145,49 @@ def test_meaning(typed):
     assert formula(f.text) == f
 
 
-@pytest.mark.parametrize("typed", ["square(x)", "sp.jn(1, x)", "step(0.5, x)", "=LOG(X)", "=ATAN2(X, 1)"])
-def test_a_name_that_two_languages_use_differently_is_refused(typed):
-    with pytest.raises(InputError, match="could mean"):
-        formula(typed)
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("square(x)", "x^2"),
+        ("sp.jn(1, x)", "besselj(1, x)"),
+        ("sp.yn(1, x)", "bessely(1, x)"),
+        ("step(0.5, x)", "heaviside(0.5, x)"),
+        ("=LOG(X)", "ln(x)"),
+        ("=ATAN2(X, 1)", "arctan2(x, 1)"),
+    ],
+)
+def test_a_name_that_two_languages_use_differently_is_read_with_a_warning(typed, meant):
+    with pytest.warns(AccuracyWarning, match="was read as"):
+        f = formula(typed)
+    assert f == formula(meant)
+
+
+def test_that_warning_is_given_at_each_solve_and_on_a_page():
+    for _ in range(2):  # the text is read once, and a page's numbers come from a cache
+        with pytest.warns(AccuracyWarning, match="square wave"):
+            solve("u' = square(x)", "u(0) = 0", (0, 1))
+        assert sum("square wave" in note for note in Accuracy(f="square(x)").runner.current().notes) == 1
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *[f"{heading} = x^2" for heading in ("T_n(x)", "f_n", "v_x", "E_z", "df", "fprime", "slope", "gegenbauer(x)")],
+        "torch.max(x^2, 0)",
+        "piecewise = x^2",
+    ],
+)
+def test_spellings_of_the_first_release_keep_their_meaning(typed):
+    np.testing.assert_array_equal(formula(typed)(x), x**2)
+
+
+def test_a_guess_may_be_headed_by_an_unknown_that_looks_like_a_derivative():
+    s = solve("u_x' = flux; flux' = 0", "u_x(0) = 0; flux(0) = 2", (0, 1), guess="u_x(x) = x; flux = 1")
+    assert s["u_x"](1) == pytest.approx(2)
+
+
+def test_an_exponent_in_two_brackets_is_a_power_where_it_can_be_no_order():
+    assert read("u'' = u^{(1 + x)} + u'^{(1/3)}")[0] == "u'' = u^(1 + x) + u'^(1/3)"
 
 
 @pytest.mark.parametrize("typed", ["(x & 1)", "(x>0)&(x<1)", "~(x>0)"])

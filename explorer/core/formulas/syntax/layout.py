@@ -15,7 +15,8 @@ def tokens_of(source: Source) -> list[Token]:
     ):
         return tokens
     tokens = _delimiters(tokens)
-    starts = [i for i, t in enumerate(tokens) if t.kind == "begin" or t.text.lower() == "piecewise"]
+    called = {i - 1 for i, t in enumerate(tokens) if t.kind == "open"}
+    starts = [i for i, t in enumerate(tokens) if t.kind == "begin" or (t.text.lower() == "piecewise" and i in called)]
     if len(starts) > limits.DERIVATIVE_NOTATIONS:
         raise source.error(0, f"there may be at most {limits.DERIVATIVE_NOTATIONS} tables of cases.")
     for i in reversed(starts):

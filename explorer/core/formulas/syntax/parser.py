@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from explorer.core.errors import warn_accuracy
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.syntax import dialects, spellings
@@ -56,7 +57,16 @@ class Parser(Grammar):
                 raise self._miscount(token, function, len(arguments))
             node = function.build(*arguments)
         self._check_orders(token, node)
+        if readings := dialects.readings(self.source, token, arguments):
+            self.caution(first, *readings)
         return node if exponent is None else Power(node, exponent)
+
+    def caution(self, first: int, taken: str, other: str) -> None:
+        """Say how the tokens from `first` on were read, and how to write what else they may mean."""
+        self.warn(f"{self.typed(first)} was read as {taken}. Write it so if that is meant, or {other}.")
+
+    def warn(self, message: str) -> None:
+        warn_accuracy(message)
 
     def _function_exponent(self, token: Token, function: Spelling) -> Node:
         """The 2 of sin^2(x)."""

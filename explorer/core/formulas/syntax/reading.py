@@ -16,26 +16,33 @@ from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import IMAGINARY, E, Node, Variable, walk
 
 _DERIVATIVE = re.compile(
-    r"""\w+_(?:[xyztrn]|([xyztr])\1+|xt|tx)(?![A-Za-z0-9_])  # u_x
-      | [uvwyT](?:x+|t+)\b | .*'                           # ux and u'
-      | (?:frac\{)?d\^?\d?[A-Za-z]*(?:/|\}\{|_?d[xytrn]\b) | d[uvwyfT]\b | d_[xytrn]  # du/dx, dudx, du and ∂ₓ
+    r"""u_?(?:[xt]+|d?dot)\b | .*' | flux\b  # u_x, ux and u'
+      | (?:frac\{)?d\^?\d?[A-Za-z]*(?:/|\}\{) | du(?:_?d[xt])?\b | d_[xt] | diff\(  # du/dx, dudx, du and ∂ₓ""",
+    re.VERBOSE,
+)
+# Elsewhere T_n, v_x or slope may be the function's own name, but not in the data of a differential equation.
+_LIKELY_DERIVATIVE = re.compile(
+    r"""\w+_(?:[xyztrn]|([xyztr])\1+|xt|tx)(?![A-Za-z0-9_]) | [vwyT](?:x+|t+)\b
+      | d[A-Za-z]*_?d[xytrn]\b | d[vwyfT]\b | d_[yrn]
       | (?i:\w*(?:flux|slope|grad|deriv|prime|neumann|robin)|diff\b|[uxy]_?d?dot)""",
     re.VERBOSE,
 )
-# The arguments whose own names tell more: an end's heading may name a flux, and a velocity is a derivative.
-_FLUX_AT = dict.fromkeys(["left", "right"], re.compile(r"[qQjJ](?:_?\w)?\b"))
-_WELCOME_AT = {"v0": re.compile(r"\w_?t\b|d\w/?dt\b|\w_?dot\b")}
+_FLUX = re.compile(r"[qQjJ](?:_?\w)?\b")
+_REFUSED_AT = {
+    **dict.fromkeys(["left", "right"], (_DERIVATIVE, _LIKELY_DERIVATIVE, _FLUX)),
+    **dict.fromkeys(["u0", "v0"], (_DERIVATIVE, _LIKELY_DERIVATIVE)),
+}
+_VELOCITY = re.compile(r"\w_?t\b|d\w/?dt\b|\w_?dot\b")
 
 
-def _refuse_derivative(source: Source, tokens: list[Token], variables: Collection[str]) -> None:
+def _refuse_derivative(source: Source, tokens: list[Token], welcome: Collection[str]) -> None:
     """A heading is dropped, so one that names a derivative or a flux would silently give the function's value."""
     stop = next(iter(equals_signs(tokens)), 0)
     heading, argument = "".join(token.text for token in tokens[: min(stop, 40)]), source.argument
-    if not heading or heading in variables or (argument in _WELCOME_AT and _WELCOME_AT[argument].match(heading)):
+    if not heading or heading.partition("(")[0] in welcome or (argument == "v0" and _VELOCITY.match(heading)):
         return
-    if _DERIVATIVE.match(heading.rpartition("*")[2].lstrip("-")) or (
-        argument in _FLUX_AT and _FLUX_AT[argument].match(heading)
-    ):
+    name = heading.rpartition("*")[2].lstrip("-")
+    if any(pattern.match(name) for pattern in _REFUSED_AT.get(argument, [_DERIVATIVE])):
         typed = source.quote(tokens[0].start, tokens[stop - 1].end)
         problem = f"“{typed}” names a derivative or a flux, but {argument} gives the value of the function itself."
         raise source.error(tokens[0].start, f"{problem} If that is what you mean, leave the heading out.")
@@ -62,8 +69,8 @@ def _heading(tokens: list[Token], taken: Sequence[str]) -> tuple[list[str], int]
     return [token.text for token in listed if token.kind == "name"], match.end()
 
 
-def read_tree(source: Source, scope: Scope) -> Node:
-    """The tree of one formula, with any heading and closing punctuation dropped."""
+def read_tree(source: Source, scope: Scope, subjects: Collection[str] = ()) -> Node:
+    """The tree of one formula, without its heading and closing punctuation. Any of `subjects` may head it."""
     tokens = tokens_of(source)
     while tokens and tokens[-1].kind in (";", ".", ","):
         tokens.pop()
@@ -71,7 +78,7 @@ def read_tree(source: Source, scope: Scope) -> Node:
         tokens = tokens[1:-1]
     if not tokens:
         raise InputError(f"{source.argument} is empty. Type a formula, such as exp(-x^2).", argument=source.argument)
-    _refuse_derivative(source, tokens, scope.variables)
+    _refuse_derivative(source, tokens, {*scope.variables, *subjects})
     variables = scope.variables
     arguments, length = _heading(tokens, [*variables, *scope.parameters, *PI_NAMES])
     distinct = list(dict.fromkeys(variables.values()))

@@ -101,7 +101,7 @@ NAMES = (*FUNCTIONS, *_SHORTHANDS, "ln")
 
 # These are also likely names of parameters, so they are functions only before a bracket.
 _ALSO_NAMES = frozenset(["gamma", "ai", "bi", "iv", "kv", "kn", "jv", "jn", "yv", "yn", "power", "mod", "fmin", "fmax"])
-_ALSO_NAMES |= {"real", "imag", "conj", "conjugate", "arg"}
+_ALSO_NAMES |= {"real", "imag", "conj", "conjugate", "arg", "boole", "mlf", "gegenbauer"}
 _BESSEL = re.compile(r"([JYIK])_?(\d{1,3})", re.IGNORECASE)
 
 

@@ -128,7 +128,8 @@ class EquationParser(Parser):
         signed = isinstance(place, Sum) or (varies(place) and self.tokens[opening + 1].kind == "-")
         if signed and self.tokens[opening].text == "(" and not self.is_condition and self.bound not in walk(place):
             inside = self.typed(opening + 1, self.i - 1)
-            self._caution(first, f"the value of {name} at {inside}, {name}[{inside}]", f"{name}*({inside})")
+            taken = f"the value of {name} at {inside}, {name}[{inside}]"
+            self.caution(first, taken, f"{name}*({inside}) for a product")
         return place
 
     def _side(self) -> Node | None:
@@ -189,7 +190,9 @@ class EquationParser(Parser):
                 raise self.ambiguity(self.i, f"{base}^{order}", f"diff({base}, {order})")
         opening = self.partners.get(self.i + 1, self.i + 1) + 1
         doubled = exponent.text == "{" or (exponent.text == "(" and not self.source.text.isascii())  # as Word has it
-        if doubled and self.ahead(2).text == "(" and self.partners[self.i + 2] == opening - 2:
+        doubled = doubled and self.ahead(2).text == "(" and self.partners[self.i + 2] == opening - 2
+        varying = any(self._unknown(t) or t.text in self.scope.variables for t in self.tokens[self.i : opening])
+        if doubled and not varying and self.i == first + 1:  # an order is constant, and never follows a prime
             order = self.typed(self.i + 2, opening - 1).strip("()⁽⁾") or "…"
             raise self.ambiguity(self.i, f"the power {base}^({order})", f"a derivative of order {order}")
         if not (exponent.kind == "number" or exponent.text == "{") or not self._evaluates(opening):
@@ -218,15 +221,14 @@ class EquationParser(Parser):
         first, token = self.i, self.token
         node, name = super().function(), token.text
         if not token.prefix and name in ("Asin", "Acos", "Asinh", "Acosh", "Atan"):
-            self._caution(first, f"arc{name[1:]}(…)", f"A*{name[1:]}(…)")
+            self.caution(first, f"arc{name[1:]}(…)", f"A*{name[1:]}(…) for a product")
         elif not token.prefix and name in _ALSO_COEFFICIENTS and find(Unknown, node):
-            self._caution(first, f"the function {_ALSO_COEFFICIENTS[name]}(…)", f"{name}*(…)")
+            self.caution(first, f"the function {_ALSO_COEFFICIENTS[name]}(…)", f"{name}*(…) for a product")
         return node
 
-    def _caution(self, first: int, taken: str, product: str) -> None:
-        self.setting.cautions.append(
-            f"{self.typed(first)} was read as {taken}. Write it so if that is meant, or {product} for a product."
-        )
+    def warn(self, message: str) -> None:
+        """A system is read once and solved often, so it keeps its warnings."""
+        self.setting.cautions.append(message)
 
     def diff(self) -> Node:
         """diff(f), diff(f, 2), diff(f, x), diff(f, x, 2), diff(f, x, x) and diff(f, x, 2, t)."""

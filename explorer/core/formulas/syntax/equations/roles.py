@@ -16,6 +16,7 @@ from explorer.core.formulas.syntax.equations.parser import (
 from explorer.core.formulas.syntax.equations.partials import stems
 from explorer.core.formulas.syntax.equations.statements import Statement
 from explorer.core.formulas.syntax.glued import Vocabulary
+from explorer.core.formulas.syntax.names import PI_NAMES
 from explorer.core.formulas.syntax.splitting import equals_signs
 from explorer.core.formulas.syntax.tokens import Token
 
@@ -138,7 +139,7 @@ def find_variable(statements: list[Statement], named: list[Token], taken: Collec
     """The one in du/dr; else x, or t where x is taken or only t appears. A second name is one that also fits."""
     found = [use for statement in statements for use in uses(statement)]
     by = [token.text for token in named] + [name for name, use in found if use == "by"]
-    by = by or _applied_variable(statements)
+    by = by or [name for name in _applied_variable(statements) if name not in (*PI_NAMES, "e")]
     if by and by[0] not in taken:
         return (by[0],)
     available = tuple(name for name in ("x", "t") if name not in taken)
