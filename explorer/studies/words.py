@@ -13,3 +13,20 @@ def number(value: float, digits: int = 2) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "no digits", "1 digit" or "14 digits"."""
     return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
+
+
+def listed_first(items: list[str], most: int = 4) -> str:
+    """Such as "a, b and c", or "a, b, c, d and 7 more"."""
+    *others, last = items if len(items) <= most else [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def rounded_away(point: float, edge: float) -> str:
+    """An edge in few digits, rounded away from the point that it lies near.
+
+    >>> rounded_away(0, 0.00271), rounded_away(1, 0.9999251), rounded_away(0, 3.6e-7)
+    ('0.003', '0.99992', '4e-7')
+    """
+    unit = 10 ** np.floor(np.log10(abs(edge - point)))
+    rounded = (np.ceil if edge > point else np.floor)(edge / unit) * unit
+    return number(rounded, 1) if abs(rounded) < 11 * unit else f"{rounded:.15g}"

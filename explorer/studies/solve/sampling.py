@@ -25,6 +25,30 @@ def sample_points(solutions: Sequence[Any], spread: int, density: float) -> Arra
     return np.unique(np.r_[breaks[piece] + lengths[piece] * share, breaks[-1]])
 
 
+def mesh_points(cells: Array, spread: int, density: float, most: int, halvings: int) -> Array:
+    """Along one axis of a mesh: `spread` equal steps, which are halved until each cell has about `density` points.
+
+    `cells` holds the two ends of each. There are at most `most` points, and a step is halved at most so many times.
+
+    >>> mesh_points(np.array([[0, 1], [1, 8.0]]), 4, 2, 20, 5)
+    array([0. , 0.5, 1. , 2. , 4. , 6. , 8. ])
+    """
+    edges = np.unique(cells)
+    x = np.linspace(edges[0], edges[-1], spread + 1)
+    narrowest = np.full(edges.size - 1, np.inf)  # of the cells that lie over each stretch between two edges
+    for first, last in np.unique(np.searchsorted(edges, cells), axis=0).tolist():
+        narrowest[first:last] = np.minimum(narrowest[first:last], edges[last] - edges[first])
+    steps = np.maximum(narrowest / density, (x[1] - x[0]) / 2**halvings)
+    wanted = np.r_[0, np.cumsum(np.diff(edges) / steps)]
+    wanted *= min(1, (most - x.size) / (1.5 * wanted[-1]))
+    for _ in range(halvings):
+        coarse = np.diff(np.interp(x, edges, wanted)) > 1.01
+        if not 0 < coarse.sum() <= most - x.size:
+            break
+        x = np.union1d(x, (x[:-1] + np.diff(x) / 2)[coarse])
+    return x
+
+
 def evenly(count: int, most: int) -> NDArray[np.intp]:
     """The indices of `count` things, or of `most` of them with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)

@@ -1,4 +1,4 @@
-"""The result of `eigenvalues` in one variable."""
+"""The result of `eigenvalues`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -94,12 +94,16 @@ class SpectrumResult(Result):
 
     def _functions(self) -> Columns:
         """Each column's heading holds its eigenvalue, as in "u_2 (lambda = 4.0)"."""
-        first, (x, modes) = self.spectrum.functions[0], tabulated(self.spectrum.functions)
-        columns = [(first.variable, x)]
+        columns, modes = self._mode_columns()
         for k, (value, mode) in enumerate(zip(self.spectrum.values, modes, strict=True), 1):
-            headings = [f"{name}_{k} (lambda = {in_full(value)})" for name in first.unknowns]
+            headings = [f"{name}_{k} (lambda = {in_full(value)})" for name in self.spectrum.functions[0].unknowns]
             columns += zip(headings, mode, strict=True)
         return columns
+
+    def _mode_columns(self) -> tuple[list[tuple[str, Any]], list[Any]]:
+        """The points under their headings, and each eigenfunction there, one row an unknown."""
+        x, modes = tabulated(self.spectrum.functions)
+        return [(self.spectrum.functions[0].variable, x)], modes
 
     def _values(self) -> Columns:
         values, errors = self.spectrum.values, self.spectrum.error_estimates
@@ -107,10 +111,13 @@ class SpectrumResult(Result):
         return [("k", k), ("real", values.real), ("imaginary", values.imag), ("error_estimate", errors)]
 
     def arrays(self) -> dict[str, Any]:
-        """An unknown has one column for each eigenvalue."""
-        first, (x, modes) = self.spectrum.functions[0], tabulated(self.spectrum.functions)
-        functions = {first.variable: x, **dict(zip(first.unknowns, np.stack(modes, axis=-1), strict=True))}
-        return {"eigenvalues": self.spectrum.values, "error_estimates": self.spectrum.error_estimates, **functions}
+        values, errors = self.spectrum.values, self.spectrum.error_estimates
+        return {"eigenvalues": values, "error_estimates": errors, **self._mode_arrays()}
+
+    def _mode_arrays(self) -> dict[str, Any]:
+        """The last index of an unknown is that of the eigenvalue."""
+        points, modes = self._mode_columns()
+        return dict(points) | dict(zip(self.spectrum.functions[0].unknowns, np.stack(modes, axis=-1), strict=True))
 
     def snippet(self) -> str:
         return f"""

@@ -1,0 +1,1 @@
+"""The results of problems in two variables."""
