@@ -9,7 +9,10 @@ SUMMARY = "solve a problem file"
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument(
-        "--out", type=Path, metavar="FILE", help=".csv, .npz or .mat for numbers; .svg, .png or .pdf for a plot"
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help=".csv, .npz or .mat for numbers; .svg, .png or .pdf for plots; .gif for an animation in time",
     )
 
 

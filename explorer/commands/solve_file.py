@@ -1,25 +1,33 @@
 """The work of `solve`: from a problem file to a summary, and to numbers or a plot. Only a plot loads a plot library."""
 
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.model.typesetting import bracketed_ends
+from explorer.core.progress import observing
 from explorer.files import solutions
 from explorer.files.output import suffix_of, write_whole
 from explorer.files.problems import read_problem
 from explorer.plots.plain_text import aligned
 from explorer.studies.problem import Problem
-from explorer.studies.solve import Result, study
+from explorer.studies.solve import Result, result_type, study
 
-FORMATS = (*solutions.FORMATS, "svg", "png", "pdf")
+FORMATS = (*solutions.FORMATS, "svg", "png", "pdf", "gif")
 
 
 def solve_file(file: Path, out: Path | None) -> None:
     suffix = None if out is None else _checked_suffix(file, out)
     problem = read_problem(file)
     try:
-        result = study(problem)
+        if suffix == "gif":
+            _playing_dial(result_type(problem))
+        with _progress_shown():
+            result = study(problem)
     except InputError as error:
         raise InputError(f"{file}: {error}", argument=error.argument) from None
     if failed := next((output for output in result.outputs if output.value is None), None):
@@ -51,10 +59,41 @@ def _checked_suffix(file: Path, out: Path) -> str:
     return suffix
 
 
-def _image(result: Result, suffix: str) -> bytes:
-    from explorer.plots import solve, static
+@contextmanager
+def _progress_shown() -> Iterator[None]:
+    """On a terminal, and only for work that takes more than a second."""
+    due, line = time.monotonic() + 1, ""
 
-    return static.image_bytes(list(solve.all_plots(result).values()), suffix, title=_printable(result.problem.title))
+    def show(fraction: float | None, _: object) -> None:
+        nonlocal due, line
+        if fraction is not None and time.monotonic() > due:
+            due, line = time.monotonic() + 0.1, f"Solving: {fraction:4.0%}. Ctrl-C stops it."
+            print(line, end="\r", file=sys.stderr, flush=True)
+
+    try:
+        with observing(show) if sys.stderr and sys.stderr.isatty() else nullcontext():
+            yield
+    finally:
+        if line:
+            print(" " * len(line), end="\r", file=sys.stderr, flush=True)
+
+
+def _playing_dial(kind: type[Result]) -> Any:
+    from explorer.plots.solve import drawing_of
+
+    if dial := next((dial for dial in drawing_of(kind).dials if dial.plays), None):
+        return dial
+    raise InputError("Only a time-dependent PDE can be animated. For a picture, end the name in .png, .svg or .pdf.")
+
+
+def _image(result: Result, suffix: str) -> bytes:
+    from explorer.plots import animation, solve, static
+
+    title = _printable(result.problem.title)
+    if suffix == "gif":
+        dial = _playing_dial(type(result))
+        return animation.gif_bytes(lambda x: solve.all_plots(result, {dial.name: x}), dial.bounds, title)
+    return static.image_bytes(list(solve.all_plots(result).values()), suffix, title=title)
 
 
 def _heading(problem: Problem) -> list[str]:

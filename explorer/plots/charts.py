@@ -55,6 +55,13 @@ class Area(Series):
     """The region between a curve and y = 0."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Labels(Series):
+    """A text centred on each point."""
+
+    texts: Sequence[str]
+
+
 @dataclass(frozen=True, eq=False)
 class Guides:
     """Straight lines across the plot, at these values of x, or of y."""
@@ -72,6 +79,7 @@ class Heatmap:
     """Values z[row, column] at the equally spaced, ascending cell centres x[column], y[row]. NaN is left blank.
 
     With `categories`, a list of (label, colour), z holds their indices and the legend replaces the colour bar.
+    With a `band`, all values between two of its multiples have one colour, as in a map of filled contours.
     """
 
     x: ArrayLike
@@ -82,6 +90,16 @@ class Heatmap:
     scale: Literal["linear", "diverging", "log"] = "linear"
     limits: Limits | None = None
     categories: tuple[tuple[str, str], ...] = ()
+    band: float = 0
+
+    @property
+    def painted(self) -> Array:
+        """The values that the colours stand for."""
+        if not self.band:
+            return floats(self.z)
+        low, high = self.color_limits
+        inside = np.clip(floats(self.z), low + 1e-6 * self.band, high - 1e-6 * self.band)  # as on a side held at 0
+        return self.band * (np.floor(inside / self.band) + 0.5)
 
     @property
     def edges(self) -> tuple[Limits, Limits]:
@@ -105,7 +123,18 @@ class Heatmap:
         return (float(z.min()), float(z.max())) if z.size and np.ptp(z) else _span(z, self.scale == "log", 0)
 
 
-Layer = Line | Dots | Area | Guides | Heatmap
+Layer = Line | Dots | Area | Labels | Guides | Heatmap
+
+
+def changes_sign(z: ArrayLike) -> bool:
+    """Whether both signs matter enough for colours that diverge from zero."""
+    return bool(min(np.max(z), -np.min(z)) > 0.05 * np.abs(z).max())
+
+
+def steady_limits(low: float, high: float) -> Limits:
+    """An axis with room for the extremes of a whole run, so that it keeps still in play."""
+    margin = 0.07 * max(high - low, 1e-6 * max(high, -low)) or 1
+    return low - margin, high + margin
 
 
 def _edges(centres: Array) -> Limits:
@@ -130,14 +159,19 @@ def _span(values: Array, log: bool, padding: float) -> Limits:
     return low - margin, high + margin
 
 
+def round_step(most: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that is at most so large."""
+    power = 10 ** np.floor(np.log10(most))
+    return float(power * max(k for k in (1, 2, 5) if k == 1 or k * power <= most))
+
+
 def _rounded_out(values: Array) -> Array:
     """The range of the values, widened to round numbers. The axis then stays still while they change a little."""
     values = _drawable(values, False)
     size = np.ptp(values) if values.size else 0
     if size <= 1e-9 * np.abs(values).max(initial=1e-290):
         return values
-    power = 10 ** np.floor(np.log10(size / 2.5))
-    step = power * max(k for k in (1, 2, 5) if k == 1 or k * power <= size / 2.5)
+    step = round_step(size / 2.5)
     slack = 0.05 * size  # the padding has room for this much
     return step * np.array([np.floor((values.min() + slack) / step), np.ceil((values.max() - slack) / step)])
 
@@ -163,6 +197,8 @@ class Chart:
     whole_y: bool = False
     height: int = style.HEIGHT
     wide: bool = False  # takes a whole row of the page
+    aspect: float | None = None  # width over height of the axes' box, as far as there is room
+    bare: bool = False  # without axes and hover, for pictures side by side
     hint: str = ""  # what a click does; only the screen shows it
 
     @cached_property

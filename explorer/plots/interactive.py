@@ -13,14 +13,15 @@ from bokeh.core.serialization import Serializable, Serializer
 from bokeh.document import Document
 
 from explorer.plots import style
-from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Layer, Limits, Line, Surface, floats
+from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Labels, Layer, Limits, Line, Surface, floats
 from explorer.plots.pattern import Pattern
 
 if TYPE_CHECKING:
     import holoviews as hv
 
 _CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
-_DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit"}
+_DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit", "band", "texts"}
+_BORDERS = 64, 12, 62  # pixels: left and right of the axes, and above and below them together
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
 _PATTERNS = 128  # kept at most; all the pages together have some 50
 _INLINE_BELOW = 1000  # numbers in an array
@@ -71,7 +72,7 @@ def _pieces(chart: Chart) -> list[Layer]:
 
 def _shades(layer: Heatmap) -> np.ndarray:
     """Each cell's place in the palette, or one past it for a blank. A change of Bokeh's own colour limits is slow."""
-    z, (low, high), count = floats(layer.z), layer.color_limits, len(layer.palette)
+    z, (low, high), count = layer.painted, layer.color_limits, len(layer.palette)
     with np.errstate(all="ignore"):
         if layer.scale == "log":
             z, low, high = np.log(np.maximum(z, low)), np.log(low), np.log(high)
@@ -90,6 +91,8 @@ def _columns(chart: Chart, layer: Layer, ylim: Limits) -> dict[str, Any]:
             z = z.astype(np.float32)
         return {"image": [z], "shade": [shades], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
     x, y = chart.drawn(layer, ylim)
+    if isinstance(layer, Labels):
+        return {"x": x, "y": y, "text": list(layer.texts)}
     return {"x": x, "y": y} | ({"value": floats(layer.y)} if chart.logy and not isinstance(layer, Area) else {})
 
 
@@ -110,6 +113,9 @@ def _element(chart: Chart, layer: Layer, ylim: Limits) -> "hv.Element":
         options = {"color": layer.color, "size": layer.size, "marker": layer.marker}
         if layer.marker in ("ring", "x"):
             options |= {"marker": layer.marker.replace("ring", "circle"), "fill_alpha": 0, "line_width": 2}
+    elif isinstance(layer, Labels):
+        element = hv.Labels(data, ["x", "y"], "text")
+        options = {"text_color": layer.color, "text_font_size": "12px"}
     elif isinstance(layer, Line):
         element = hv.Curve((data["x"], data["y"]))
         options = {"color": layer.color, "line_dash": layer.dash, "line_width": layer.width, "line_join": "round"}
@@ -154,7 +160,7 @@ def structure(chart: Chart) -> str:
         (type(layer), [getattr(layer, field.name) for field in fields(layer) if field.name not in _DATA_FIELDS])
         for layer in chart.layers
     ]
-    return repr((styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height))
+    return repr((styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height, chart.bare))
 
 
 def _style_axes(figure: models.Plot, chart: Chart) -> None:
@@ -176,7 +182,7 @@ def _add_hover_tools(figure: models.Plot, pieces: list[Layer]) -> None:
         renderers = [
             renderer
             for renderer, layer in zip(figure.renderers, pieces, strict=True)
-            if isinstance(layer, kinds) and not (isinstance(layer, Line) and layer.marker)
+            if isinstance(layer, kinds) and not (isinstance(layer, Line) and (layer.marker or layer.ornament))
         ]
         if renderers:
             formatters = dict.fromkeys(["@x", "@y", "@value", "@image", "$x", "$y"], digits)
@@ -193,7 +199,7 @@ def _drawn(chart: Chart) -> models.Plot:
     figure = plot.state
     figure.output_backend = "canvas"  # WebGL, the default of HoloViews, is several times slower without a GPU
     # Fixed borders keep the plot still when the tick labels change length.
-    figure.update(title=None, min_border_left=64, min_border_top=10, min_border_right=12, margin=0)
+    figure.update(title=None, min_border_left=_BORDERS[0], min_border_top=10, min_border_right=_BORDERS[1], margin=0)
     figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
     # No drag tool is active at first, so that a finger can scroll past the plot.
     figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
@@ -204,7 +210,10 @@ def _drawn(chart: Chart) -> models.Plot:
         renderer.update(level="overlay", tags=["clipped"], data_source=models.ColumnDataSource())
         if isinstance(layer, Heatmap):
             renderer.glyph.image = "shade"
-    _add_hover_tools(figure, _pieces(chart))
+    if chart.bare:
+        figure.axis.visible, figure.min_border_left = False, 0
+    else:
+        _add_hover_tools(figure, _pieces(chart))
     return figure
 
 
@@ -226,6 +235,16 @@ def _cell_formats(layer: Layer) -> list[str]:
     return [f"{{6 {float(centres[0])!r} {(high - low) / centres.size!r}}}" for centres, (low, high) in grids]
 
 
+def _same(one: Any, other: Any) -> bool:
+    return one is other or np.array_equal(one, other, equal_nan=np.asarray(one).dtype.kind == "f")
+
+
+def _widest(chart: Chart) -> int | None:
+    """In pixels, for a chart that has a shape to keep."""
+    beside, beneath = (_BORDERS[1], 15) if chart.bare else (_BORDERS[0] + _BORDERS[1], _BORDERS[2])
+    return round(chart.aspect * (chart.height - beneath) + beside) if chart.aspect else None
+
+
 class LiveFigure:
     """A copy of a chart's `pattern`. `show` swaps only the data that changed, which is quicker than drawing anew."""
 
@@ -242,8 +261,9 @@ class LiveFigure:
         figure, limits, pieces = self.figure, chart.limits, _pieces(chart)
         for renderer, layer in zip(figure.renderers, pieces, strict=True):
             new, old = _columns(chart, layer, limits[1]), renderer.data_source.data
-            if not all(name in old and np.array_equal(old[name], new[name], equal_nan=True) for name in new):
+            if not all(name in old and _same(old[name], new[name]) for name in new):
                 renderer.data_source.data = {name: _packed(column) for name, column in new.items()}
+        figure.max_width = _widest(chart)
         labels = chart.xlabel, chart.ylabel, [(layer.label, _cell_formats(layer)) for layer in pieces]
         if labels != self._labels:
             self._labels = labels
@@ -257,7 +277,7 @@ class LiveFigure:
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = chart.xlabel, chart.ylabel
         for renderer, layer in zip(self.figure.renderers, pieces, strict=True):
             renderer.name = layer.label or chart.ylabel
-            if isinstance(layer, Heatmap):
+            if isinstance(layer, Heatmap) and not chart.bare:
                 x, y = _cell_formats(layer)
                 value = [] if layer.categories else [(layer.label, "@image{7}")]
                 self._hovers["map"].tooltips = [(chart.xlabel, f"$x{x}"), (chart.ylabel, f"$y{y}"), *value]
@@ -279,7 +299,7 @@ def film(charts: Sequence[Chart]) -> dict[str, Any] | None:
         columns = {
             name: np.concatenate([frame[name] for frame in frames])
             for name, first in frames[0].items()
-            if not all(np.array_equal(first, frame[name], equal_nan=True) for frame in frames)
+            if not all(_same(first, frame[name]) for frame in frames)
         }
         if columns:
             ends = np.cumsum([len(frame[next(iter(columns))]) for frame in frames]).tolist()

@@ -14,7 +14,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.plots.charts import Area, Chart, Dots, Guides, Heatmap, Plot, Series, Surface, Table, floats
+from explorer.plots.charts import (
+    Area,
+    Chart,
+    Dots,
+    Guides,
+    Heatmap,
+    Labels,
+    Limits,
+    Plot,
+    Series,
+    Surface,
+    Table,
+    floats,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -110,7 +123,7 @@ def _in_units(values: Array, label: str) -> tuple[float, str]:
 
 
 def _draw_heatmap(axes: Any, heatmap: Heatmap) -> None:
-    z, (low, high), label = floats(heatmap.z), heatmap.color_limits, _plain(heatmap.label)
+    z, (low, high), label = heatmap.painted, heatmap.color_limits, _plain(heatmap.label)
     if heatmap.scale == "log":
         z = np.maximum(z, low)
     elif not heatmap.categories:
@@ -120,7 +133,7 @@ def _draw_heatmap(axes: Any, heatmap: Heatmap) -> None:
     placing = {"extent": (*x, *y), "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
     image = axes.imshow(z, **placing, **_colors(heatmap))
     axes.grid(False)
-    if not heatmap.categories:
+    if heatmap.label and not heatmap.categories:
         axes.figure.colorbar(image, ax=axes, label=label, pad=0.02)
 
 
@@ -131,16 +144,27 @@ def _draw_chart(axes: Any, chart: Chart) -> None:
     _set_ticks(axes.yaxis, chart.logy, chart.whole_y)
     axes.grid(alpha=0.25, linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
+    axes.set_box_aspect(chart.aspect and 1 / chart.aspect)
+    if chart.bare:
+        axes.set_axis_off()
     for layer in chart.layers:
         if isinstance(layer, Heatmap):
             _draw_heatmap(axes, layer)
-        elif isinstance(layer, Guides):
-            for place in floats(layer.at):
-                (axes.axvline if layer.axis == "x" else axes.axhline)(place, **_look(layer))
-        elif isinstance(layer, Area):
-            axes.fill(*chart.drawn(layer, ylim), color=layer.color, alpha=0.35, linewidth=0)
         else:
-            axes.plot(*chart.drawn(layer, ylim), **_look(layer))
+            draw_marks(axes, chart, layer, ylim)
+
+
+def draw_marks(axes: Any, chart: Chart, layer: Series | Guides, ylim: Limits) -> list[Any]:
+    """Add any layer but a map to the axes, and return its artists."""
+    if isinstance(layer, Guides):
+        return [(axes.axvline if layer.axis == "x" else axes.axhline)(x, **_look(layer)) for x in floats(layer.at)]
+    x, y = chart.drawn(layer, ylim)
+    if isinstance(layer, Area):
+        return axes.fill(x, y, color=layer.color, alpha=0.35, linewidth=0)
+    if isinstance(layer, Labels):
+        texts = zip(x, y, map(_plain, layer.texts), strict=True)
+        return [axes.text(*text, ha="center", va="center", fontsize=_SMALL - 1) for text in texts]
+    return axes.plot(x, y, **_look(layer))
 
 
 def _falls_below(chart: Chart) -> bool:
@@ -276,11 +300,11 @@ def _fit_title(axes: Any) -> bool:
     return probe.get_text() != text
 
 
-def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", columns: int = 2) -> dict[str, bytes]:
-    """The figure as the content of a file in each of some `FORMATS`. It is laid out once for all."""
+@contextmanager
+def laid_out(plots: Sequence[Plot], *, title: str = "", columns: int = 2) -> Iterator["Figure"]:
+    """The figure with its layout fixed, for this thread alone to draw."""
     from matplotlib import rc_context
 
-    files = {}
     # Matplotlib's settings are global, so only the main thread may borrow them. Others rely on `adopt_settings`.
     settings = rc_context(_SETTINGS) if threading.current_thread() is threading.main_thread() else nullcontext()
     with _drawing, settings, np.errstate(all="ignore"):
@@ -290,6 +314,13 @@ def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", c
             if any([_fit_title(axes) for axes in drawing.axes]):  # noqa: C419, since each must be fitted
                 engine.execute(drawing)
         drawing.set_layout_engine(None)
+        yield drawing
+
+
+def images(plots: Sequence[Plot], suffixes: Iterable[str], *, title: str = "", columns: int = 2) -> dict[str, bytes]:
+    """The figure as the content of a file in each of some `FORMATS`. It is laid out once for all."""
+    files = {}
+    with laid_out(plots, title=title, columns=columns) as drawing:
         for suffix in suffixes:
             content = io.BytesIO()
             drawing.savefig(content, format=suffix, dpi=220, metadata=_UNDATED.get(suffix))

@@ -4,14 +4,21 @@ import numpy as np
 
 from explorer.core.checks import Array
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Guides, Heatmap, Layer, Line, Surface, error_chart
+from explorer.plots.charts import (
+    Chart,
+    Dots,
+    Guides,
+    Heatmap,
+    Layer,
+    Line,
+    Surface,
+    changes_sign,
+    error_chart,
+    steady_limits,
+)
 from explorer.studies.telegraph import TelegraphResult
 
 _TOP_ROW = 270  # pixels
-
-
-def _changes_sign(u: Array) -> bool:
-    return bool(min(u.max(), -u.min()) > 0.05 * np.abs(u).max())
 
 
 def _against(result: TelegraphResult) -> str:
@@ -34,7 +41,7 @@ def _surface(result: TelegraphResult, title: str, label: str, z: Array, divergin
 
 def surface(result: TelegraphResult) -> Surface:
     u = result.solution.u
-    return _surface(result, "The solution u(x, t)", "u", u, _changes_sign(u))
+    return _surface(result, "The solution u(x, t)", "u", u, changes_sign(u))
 
 
 def error_surface(result: TelegraphResult) -> Surface:
@@ -44,7 +51,7 @@ def error_surface(result: TelegraphResult) -> Surface:
 def flat_map(result: TelegraphResult, share: float) -> Chart:
     solution = result.solution
     layers: list[Layer] = [
-        Heatmap(solution.x, solution.t, solution.u, "u", scale="diverging" if _changes_sign(solution.u) else "linear"),
+        Heatmap(solution.x, solution.t, solution.u, "u", scale="diverging" if changes_sign(solution.u) else "linear"),
         Guides(solution.t[result.moment(share)], "the moment shown", style.ORANGE, axis="y"),
     ]
     return Chart("The solution from above", "x", "t", layers, hint="Click to choose the moment.")
@@ -61,9 +68,9 @@ def snapshot(result: TelegraphResult, share: float) -> Chart:
         Line(*curve(result.reference), _reference_name(result), style.ORANGE, dash="dashed"),
         Line(*curve(None if result.exact_fits else result.exact), "given, but no solution", style.GREY, dash="dotted"),
     ]
-    low, high = float(solution.u.min()), float(solution.u.max())  # of the whole run, so the axis keeps still in play
-    margin = 0.07 * max(high - low, 1e-6 * max(high, -low)) or 1
-    return Chart(f"At t = {solution.t[row]:.4g}", "x", "u", layers, ylim=(low - margin, high + margin))
+    return Chart(
+        f"At t = {solution.t[row]:.4g}", "x", "u", layers, ylim=steady_limits(solution.u.min(), solution.u.max())
+    )
 
 
 def error_snapshot(result: TelegraphResult, share: float) -> Chart:

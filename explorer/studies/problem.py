@@ -22,6 +22,7 @@ from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Delta, Derivative, Integral, Side, Unknown, find
 from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
+from explorer.core.model.time import time_axis
 from explorer.studies.domains import Ends, cut, intervals_in, is_named, spelled_ends
 
 KINDS = (
@@ -36,6 +37,8 @@ KINDS = (
     "Interfaces and point loads",
     "Complex problems",
     "Infinite intervals",
+    "Time-dependent PDEs",
+    "PDEs on rectangles",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 
@@ -71,7 +74,7 @@ class Problem:
     domain: Any  # two ends, each a float or text such as "2*pi"; or a tuple of (variable, two ends)
     title: str = ""
     note: str = ""
-    exact: Any = ()  # tuple of texts, which may be named: "v = cos(x)". For eigenvalues, in k = 1, 2, …
+    exact: Any = ()  # tuple of texts, which may be named: "v = cos(x)". For eigenvalues, in (j,) k = 1, 2, …
     guess: Any = ()  # likewise
     parameters: Any = ()  # tuple of (name, float or text)
     unknowns: Any = None  # tuple of names
@@ -170,11 +173,19 @@ class Problem:
         return names | {"variable": variable}
 
     @property
+    def time(self) -> str | None:
+        """Of two variables, the one along which the solution is marched, if there is one."""
+        axis = time_axis(self.system()) if len(self.variables) == 2 else None
+        return None if axis is None else self.variables[axis]
+
+    @property
     def kind(self) -> str:
         """One of `KINDS`."""
         system = self.system()
         residuals = [equation.residual for equation in system.equations]
         conditions = [condition.residual for condition in system.conditions]
+        if len(self.variables) == 2:
+            return "Time-dependent PDEs" if self.time else "PDEs on rectangles"
         if any(map(infinite_end, self.ends[0])):
             return "Infinite intervals"
         if self.find or self.until:
@@ -233,10 +244,11 @@ class Problem:
         """The exact eigenvalue nearest to each of those found, or None if `exact` is not given."""
         if not self.exact:
             return None
-        values = {name: value for name, value in self.values.items() if name != "k"}
-        k = np.arange(1, 10 * limits.EIGENVALUES + 1)
-        trees = (read_formula(Source(text, "exact"), ("k",), values, real=False) for text in self.exact)
-        exact = np.concatenate([Formula(tree, ("k",))(k) for tree in trees])
+        indices = ("j", "k")[-len(self.ends) :]
+        values = {name: value for name, value in self.values.items() if name not in indices}
+        grid = np.ix_(*[np.arange(1, (10 * limits.EIGENVALUES if len(indices) == 1 else 300) + 1)] * len(indices))
+        trees = (read_formula(Source(text, "exact"), indices, values, real=False) for text in self.exact)
+        exact = np.concatenate([Formula(tree, indices)(*grid).ravel() for tree in trees])
         exact = exact[np.isfinite(exact)]
         if not exact.size:
             raise InputError("exact gives no finite eigenvalue for k = 1, 2, ….", argument="exact")

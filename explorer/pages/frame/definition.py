@@ -10,7 +10,7 @@ import param
 from explorer.files.tables import csv_bytes
 from explorer.pages.frame import fields
 from explorer.pages.frame.fields import Download, Span
-from explorer.plots import charts, static
+from explorer.plots import animation, charts, static
 from explorer.plots.charts import Plot
 
 
@@ -68,9 +68,18 @@ class PageDefinition(param.Parameterized):
         def image(suffix: str) -> bytes:
             return static.image_bytes(plots(), suffix)
 
+        def film(name: str) -> bytes:
+            ends = self.param[name].get_soft_bounds()
+            return animation.gif_bytes(lambda x: self.plots(result, State(**vars(s) | {name: x})), ends)
+
         numbers = Download(f"{self.slug}-plots.csv", lambda: csv_bytes(charts.NUMBER_COLUMNS, charts.numbers(plots())))
         figures = {f"Figure {x.upper()}": Download(f"{self.slug}.{x}", partial(image, x)) for x in static.FORMATS}
+        if playhead := self._playhead():
+            figures["Animation GIF"] = Download(f"{self.slug}.gif", partial(film, playhead))
         return {"Plotted numbers CSV": numbers, **figures}
+
+    def _playhead(self) -> str | None:
+        return next((name for name in self.controls() if isinstance(self.param[name], fields.Playhead)), None)
 
     def controls(self) -> Sequence[str]:
         """The parameters that have a control just now, in order. A negative `precedence` means never."""

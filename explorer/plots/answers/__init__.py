@@ -1,6 +1,7 @@
 """`explorer.plot`: any answer of the core as a HoloViews object. A new kind of answer registers its `charts`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import singledispatch
 from itertools import cycle
 from typing import Any
@@ -12,7 +13,7 @@ from explorer.core.checks import Domain
 from explorer.core.solvers.fields.solution import FieldSolution
 from explorer.plots import style
 from explorer.plots.answers.symbols import symbol
-from explorer.plots.charts import Chart, Dots, Heatmap, Layer, Line
+from explorer.plots.charts import Chart, Dots, Heatmap, Layer, Line, changes_sign
 from explorer.studies.solve.curves import thinned
 
 _EVEN_POINTS = 600
@@ -72,6 +73,8 @@ def _spectrum(answer: Spectrum) -> list[Chart]:
     if np.iscomplexobj(values):
         return [Chart("", "Re λ", "Im λ", [Dots(values.real, values.imag, "λ", size=8)])]
     each = [charts(function[function.unknowns[0]])[0] for function in answer.functions[: len(style.SERIES)]]
+    if isinstance(answer.functions[0], FieldSolution):
+        return [replace(chart, title=f"λ = {value:.6g}") for chart, value in zip(each, values, strict=False)]
     lines = [
         Line(line.x, line.y, f"λ = {value:.6g}", color)
         for chart, value, color in zip(each, values, style.SERIES, strict=False)
@@ -101,8 +104,6 @@ def _maps(name: str, grid: Callable[..., Any], domain: dict[str, Domain]) -> lis
     z, (across, up) = grid(x, y).T, map(symbol, domain)
     maps = []
     for label, part in ({f"Re {name}": z.real, f"Im {name}": z.imag} if np.iscomplexobj(z) else {name: z}).items():
-        both_signs = min(part.max(), -part.min()) > 0.01 * np.abs(part).max()
-        maps.append(
-            Chart(label, across, up, [Heatmap(x, y, part, label, scale="diverging" if both_signs else "linear")])
-        )
+        layer = Heatmap(x, y, part, label, scale="diverging" if changes_sign(part) else "linear")
+        maps.append(Chart(label, across, up, [layer]))
     return maps

@@ -21,7 +21,7 @@ def _places(result: SpectrumResult) -> tuple[np.ndarray, np.ndarray]:
     return (values.real, values.imag) if np.iscomplexobj(values) else (np.arange(1.0, len(values) + 1), values)
 
 
-def _spectrum(result: SpectrumResult, k: int) -> Chart:
+def spectrum_chart(result: SpectrumResult, k: int) -> Chart:
     x, y = _places(result)
     layers: list[Layer] = [
         Dots(x, y, "λ", size=8),
@@ -34,7 +34,7 @@ def _spectrum(result: SpectrumResult, k: int) -> Chart:
     return Chart("Eigenvalues", "number", "λ", layers, whole_x=True, xlim=(0.5, x.size + 0.5))
 
 
-def _table(result: SpectrumResult) -> Table:
+def value_table(result: SpectrumResult) -> Table:
     spectrum, errors = result.spectrum, None if result.exact_in_doubt else result.errors
     columns = {
         "Number": [str(k + 1) for k in range(len(spectrum))],
@@ -46,7 +46,7 @@ def _table(result: SpectrumResult) -> Table:
     return Table("Eigenvalues and their errors", list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def _errors(result: SpectrumResult) -> Chart:
+def value_errors(result: SpectrumResult) -> Chart:
     count = len(result.spectrum)
     numbers = np.arange(1, count + 1)
     estimates = result.spectrum.error_estimates / result.sizes
@@ -75,17 +75,17 @@ def _plots(result: SpectrumResult, mode: int) -> dict[str, Plot]:
     samples, of = sampled(result.spectrum.functions[k]), f" of eigenfunction {k + 1}"
     return {
         "eigenfunctions": _eigenfunctions(result, k),
-        "values": _table(result),
-        "spectrum": _spectrum(result, k),
+        "values": value_table(result),
+        "spectrum": spectrum_chart(result, k),
         "solution": function.values(f"Eigenfunction {k + 1}", samples),
-        "error": _errors(result),
+        "error": value_errors(result),
         "coefficients": function.coefficients(samples, of),
         "residual": function.residual(samples, of),
         "derivative-1": function.derivatives(samples, of)["derivative-1"],
     }
 
 
-def _clicked(result: SpectrumResult, plot: str, x: float, y: float) -> dict[str, int]:
+def clicked(result: SpectrumResult, plot: str, x: float, y: float) -> dict[str, int]:
     xs, ys = _places(result)
     nearest = np.hypot((xs - x) / (np.ptp(xs) or 1), (ys - y) / (np.ptp(ys) or 1)).argmin()
     return {"mode": 1 + int(nearest)} if plot == "spectrum" else {}
@@ -93,7 +93,7 @@ def _clicked(result: SpectrumResult, plot: str, x: float, y: float) -> dict[str,
 
 def _cover(result: SpectrumResult) -> Chart | None:
     """The phase of a complex eigenfunction may hang on rounding, and so would its picture."""
-    return _spectrum(result, 0) if np.iscomplexobj(result.spectrum.values) else None
+    return spectrum_chart(result, 0) if np.iscomplexobj(result.spectrum.values) else None
 
 
 MODE = Dial(
@@ -105,4 +105,4 @@ MODE = Dial(
     softbounds=(1, 30),
     step=1,
 )
-DRAWING = Drawing(_plots, (MODE,), _clicked, _cover)
+DRAWING = Drawing(_plots, (MODE,), clicked, _cover)

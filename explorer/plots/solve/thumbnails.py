@@ -7,7 +7,7 @@ from matplotlib import colors
 from matplotlib.figure import Figure
 
 from explorer.files.gallery import gallery, picture_file
-from explorer.plots.charts import Chart, Dots, Heatmap, Line, Surface, floats
+from explorer.plots.charts import Chart, Dots, Heatmap, Line, Surface
 from explorer.plots.solve import all_plots, drawing_of
 from explorer.studies.solve import Result, study
 
@@ -32,12 +32,12 @@ def thumbnail(result: Result) -> bytes:
             norm = (colors.LogNorm if layer.scale == "log" else colors.Normalize)(*layer.color_limits)
             shades = colors.ListedColormap(list(layer.palette))
             x, y = layer.edges
-            axes.imshow(floats(layer.z), shades, norm, aspect="auto", origin="lower", extent=(*x, *y))
+            axes.imshow(layer.painted, shades, norm, aspect="auto", origin="lower", extent=(*x, *y))
         elif isinstance(layer, Line):
             axes.plot(layer.x, layer.y, color=layer.color, linestyle=layer.dash, linewidth=0.75 * layer.width)
         elif isinstance(layer, Dots) and bare and layer.marker == "circle":
             axes.plot(layer.x, layer.y, "o", color=layer.color)
-    axes.margins(0.03, 0.08)
+    axes.margins(*(0, 0) if axes.images else (0.03, 0.08))
     axes.set_axis_off()
     figure.savefig(file, format="webp", dpi=_DPI, transparent=True, pil_kwargs={"quality": 60, "alpha_quality": 30})
     return file.getvalue()

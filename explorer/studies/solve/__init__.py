@@ -1,6 +1,9 @@
 """The numbers behind the solve page and the solve command."""
 
 from explorer.studies.problem import Problem
+from explorer.studies.solve.fields.evolution import EvolutionResult
+from explorer.studies.solve.fields.modes import ModesResult
+from explorer.studies.solve.fields.rectangle import RectangleResult
 from explorer.studies.solve.result import Result
 from explorer.studies.solve.solution import SolveResult
 from explorer.studies.solve.spectrum import SpectrumResult
@@ -9,7 +12,10 @@ __all__ = ["RESULTS", "Result", "result_type", "study"]
 
 # The first that takes a problem solves it.
 RESULTS: list[type[Result]] = [
+    ModesResult,
     SpectrumResult,
+    EvolutionResult,
+    RectangleResult,
     SolveResult,
 ]
 

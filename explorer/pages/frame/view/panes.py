@@ -75,7 +75,8 @@ def _color_bar(layer: Heatmap) -> str:
     low, high = next(pair for pair in ends if pair[0] != pair[1])
     stops = ", ".join(layer.palette[round(k)] for k in np.linspace(0, len(layer.palette) - 1, 11))
     label = escape(layer.label) + (", on a log scale" if layer.scale == "log" else "")
-    return f'<span>{label}: {low} <i style="background: linear-gradient(to right, {stops})"></i> {high}</span>'
+    bands = f", in steps of {number(layer.band)}" if layer.band else ""
+    return f'<span>{label}: {low} <i style="background: linear-gradient(to right, {stops})"></i> {high}{bands}</span>'
 
 
 def _caption(plot: Plot) -> str:
@@ -83,7 +84,7 @@ def _caption(plot: Plot) -> str:
     entries = plot.legend.items() if isinstance(plot, Chart) else ()
     legend = "".join(f"<span>{_swatch(layer)}{escape(label)}</span>" for label, layer in entries)
     maps = [layer for layer in getattr(plot, "layers", ()) if isinstance(layer, Heatmap) and not layer.categories]
-    legend += "".join(map(_color_bar, maps))
+    legend += "".join(_color_bar(layer) for layer in maps if layer.label)
     if isinstance(plot, Chart) and plot.hint:
         legend += tag("em", plot.hint)
     return tag("h2", plot.title) + f'<div class="legend">{legend}</div>'

@@ -45,7 +45,10 @@ def line_through(sheets: Sheets, place: float, level: float, angle: float) -> tu
 
     The line passes through two shares of the intervals, at an angle in degrees as if the rectangle were a square.
     """
-    start, direction = np.array([place, level]), np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))]).round(12)
+    start, direction = (
+        np.array([place, level]),
+        np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))]).round(12),
+    )
     low, high = np.array([sheets.solution.domain[name] for name in (sheets.across, sheets.up)]).T
     grid = sheets.fine.across, sheets.fine.up
     crossings = [((grid[k] - low[k]) / (high[k] - low[k]) - start[k]) / direction[k] for k in np.flatnonzero(direction)]

@@ -68,7 +68,9 @@ class FieldResult(MeasuredResult):
 
     @property
     def _provisos(self) -> list[str]:
-        return [f"That holds {self.proviso}, since the data jump or do not fit there."] if self.solution.exceptions else []
+        return (
+            [f"That holds {self.proviso}, since the data jump or do not fit there."] if self.solution.exceptions else []
+        )
 
     def answer(self) -> str:
         return " ".join([super().answer(), *self._provisos])

@@ -37,6 +37,11 @@ class RealPart:
     low: float
     high: float
 
+    @property
+    def is_leading(self) -> bool:
+        """Whether it is the one part of its unknown that has its magnitude."""
+        return self.form in ("{}", "|{}|")
+
     def of(self, values: NDArray[Any]) -> Array:
         return self.take(values[self.row])
 
@@ -118,7 +123,6 @@ class Sheets:
 
     @cached_property
     def parts(self) -> list[RealPart]:
-        """The first of each unknown's has its largest magnitude."""
         parts, trusted = [], self.trusted(self.fine)
         for row, (name, z) in enumerate(zip(self.solution.unknowns, self.fine.values[:, trusted], strict=True)):
             takes: dict[str, Any] = {"|{}|": np.abs, "Re {}": np.real, "Im {}": np.imag}
@@ -128,7 +132,7 @@ class Sheets:
 
     @property
     def sizes(self) -> dict[str, float]:
-        return {part.name: max(-part.low, part.high) or 1.0 for part in self.parts if part.form in ("{}", "|{}|")}
+        return {part.name: max(-part.low, part.high) or 1.0 for part in self.parts if part.is_leading}
 
     def crossed(self, variable: str, value: float) -> Array:
         """The cells on which one variable has this value, by their ends in the other."""

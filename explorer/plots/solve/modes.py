@@ -1,0 +1,95 @@
+"""The plots of eigenvalues and modes on a rectangle."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from explorer.plots import style
+from explorer.plots.charts import Chart, Heatmap, Labels, Layer, Line, Plot
+from explorer.plots.solve import field, rectangle, spectrum
+from explorer.plots.solve.drawing import Drawing
+from explorer.studies.solve.fields.modes import ModesResult
+
+_MOST_TILES = 12
+_PIXELS, _GAP, _CAPTION = 80, 8, 20  # along each side of a tile, beside it, and above it
+_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+_ROOM = 1.5  # the width of a chart over its height
+
+
+class Tiling(NamedTuple):
+    """The modes that are shown together, in rows from the top."""
+
+    modes: range
+    columns: int
+    rows: int
+
+    @classmethod
+    def of(cls, result: ModesResult, k: int) -> "Tiling":
+        modes = range(len(result.spectrum))[k - k % _MOST_TILES :][:_MOST_TILES]
+        columns = min(max(round(math.sqrt(len(modes) * _ROOM / _aspect(result))), 1), len(modes), 4)
+        return cls(modes, columns, math.ceil(len(modes) / columns))
+
+    def corner(self, k: int) -> tuple[int, int]:
+        """The lower left pixel of a mode's tile."""
+        row, column = divmod(k - self.modes[0], self.columns)
+        return column * (_PIXELS + _GAP), (self.rows - 1 - row) * (_PIXELS + _CAPTION)
+
+
+def _aspect(result: ModesResult) -> float:
+    return rectangle.shape(result.sheets[0])["aspect"]
+
+
+def _grid(result: ModesResult, chosen: int) -> Chart:
+    """One map holds them all, each scaled to a height of 1. Where a mode is only rounding, it has no nodal lines."""
+    tiling, values = Tiling.of(result, chosen), result.spectrum.values
+    z = np.full((tiling.rows * (_PIXELS + _CAPTION), tiling.columns * (_PIXELS + _GAP) - _GAP), np.nan)
+    for k in tiling.modes:
+        sheets, (left, bottom) = result.sheets[k], tiling.corner(k)
+        centres = (a + (b - a) * (np.arange(_PIXELS) + 0.5) / _PIXELS for a, b in sheets.solution.domain.values())
+        tile = sheets.at(*centres).values[0].real
+        z[bottom : bottom + _PIXELS, left : left + _PIXELS] = tile / (np.abs(tile).max() or 1)
+    x, y = np.arange(z.shape[1]) + 0.5, np.arange(z.shape[0]) + 0.5
+    places = np.array([tiling.corner(k) for k in tiling.modes]) + [_PIXELS / 2, _PIXELS + 0.4 * _CAPTION]
+    texts = [f"{k + 1}: λ = {values[k]:z.{3 if values[k].imag else 5}g}".replace("j", "i") for k in tiling.modes]
+    layers: list[Layer] = [
+        Heatmap(x, y, z, scale="diverging", limits=(-1, 1)),
+        rectangle.level_curves(x, y, np.where(maximum_filter(np.nan_to_num(np.abs(z)), 3) > 1e-6, z, np.nan), [0]),
+        Line(*(tiling.corner(chosen) + _PIXELS * _SQUARE).T, "", style.ORANGE, ornament=True),
+        Labels(*places.T, "", style.GREY, texts=texts, ornament=True),
+    ]
+    options = {"bare": True, "aspect": _aspect(result) * z.shape[1] / z.shape[0], "height": rectangle.HEIGHT}
+    title = f"{'Real parts of the modes' if np.iscomplexobj(values) else 'The modes'}, with their nodal lines"
+    return Chart(title, "pixel across", "pixel up", layers, hint="Click on one to look at it.", **options)
+
+
+def _plots(result: ModesResult, mode: int) -> dict[str, Plot]:
+    k = min(mode, len(result.spectrum)) - 1
+    sheets, of = result.sheets[k], f" of mode {k + 1}"
+    shape = rectangle.shape(sheets)
+    maps = {
+        name: field.from_above(field.titled(sheets, part) + of, sheets, rectangle.contours(sheets, part), **shape)
+        for name, part in field.mapped(sheets).items()
+    }
+    return {
+        f"modes-{k // _MOST_TILES + 1}": _grid(result, k),
+        "values": spectrum.value_table(result),
+        **maps,
+        **field.surfaces(sheets, of, rectangle.HEIGHT),
+        "spectrum": spectrum.spectrum_chart(result, k),
+        "error": spectrum.value_errors(result),
+        "mesh": field.mesh("The mesh", sheets, ("", ""), **shape),
+    }
+
+
+def _clicked(result: ModesResult, plot: str, x: float, y: float) -> dict[str, int]:
+    if not plot.startswith("modes-"):
+        return spectrum.clicked(result, plot, x, y)
+    tiling = Tiling.of(result, (int(plot.removeprefix("modes-")) - 1) * _MOST_TILES)
+    return {
+        "mode": 1 + min(tiling.modes, key=lambda k: math.dist(tiling.corner(k), (x - _PIXELS / 2, y - _PIXELS / 2)))
+    }
+
+
+DRAWING = Drawing(_plots, (spectrum.MODE,), _clicked, lambda result: _grid(result, 0))
