@@ -198,6 +198,7 @@ class Chart:
     height: int = style.HEIGHT
     wide: bool = False  # takes a whole row of the page
     aspect: float | None = None  # width over height of the axes' box, as far as there is room
+    grid: bool = True
     bare: bool = False  # without axes and hover, for pictures side by side
     hint: str = ""  # what a click does; only the screen shows it
 

@@ -32,6 +32,8 @@ for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++)
     ticks.push(...[1, 2, 5].map(step => step * 10 ** power).filter(tick => low <= tick && tick <= high))
 return ticks
 """
+# Bokeh builds a new label's view late, and does not paint again if a new layout has made it paint before that.
+_REPAINT = "setTimeout(() => cb_obj.change.emit())"
 _TICK_FORMAT = """
 const largest = Math.max(...ticks.map(Math.abs))
 const short = Math.abs(tick) < 1e-10 * largest ? 0 : Number(tick.toPrecision(14))
@@ -138,7 +140,7 @@ def _overlay(chart: Chart) -> "hv.Overlay":
         responsive=True,
         height=chart.height,
         shared_axes=False,
-        show_grid=not any(isinstance(layer, Heatmap) for layer in chart.layers),
+        show_grid=chart.grid and not any(isinstance(layer, Heatmap) for layer in chart.layers),
         show_legend=False,
         default_tools=["box_zoom", "pan", "wheel_zoom", "reset"],
         active_tools=[],
@@ -160,12 +162,13 @@ def structure(chart: Chart) -> str:
         (type(layer), [getattr(layer, field.name) for field in fields(layer) if field.name not in _DATA_FIELDS])
         for layer in chart.layers
     ]
-    return repr((styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height, chart.bare))
+    return repr((styles, _ticks(chart), chart.whole_x, chart.whole_y, chart.height, chart.grid, chart.bare))
 
 
 def _style_axes(figure: models.Plot, chart: Chart) -> None:
     for axis, ticks, count in zip((figure.xaxis[0], figure.yaxis[0]), _ticks(chart), (6, 4), strict=True):
         axis.ticker.update(num_minor_ticks=0, desired_num_ticks=count)
+        axis.js_on_change("axis_label", models.CustomJS(code=_REPAINT))
         if ticks != "decades":
             axis.formatter = models.CustomJSTickFormatter(code=_TICK_FORMAT)
         if ticks == "round":

@@ -142,7 +142,8 @@ def _draw_chart(axes: Any, chart: Chart) -> None:
     axes.set(xscale="log" if chart.logx else "linear", yscale="log" if chart.logy else "linear", xlim=xlim, ylim=ylim)
     _set_ticks(axes.xaxis, chart.logx, chart.whole_x)
     _set_ticks(axes.yaxis, chart.logy, chart.whole_y)
-    axes.grid(alpha=0.25, linewidth=0.6)
+    if chart.grid:
+        axes.grid(alpha=0.25, linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_box_aspect(chart.aspect and 1 / chart.aspect)
     if chart.bare:

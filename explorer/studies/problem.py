@@ -38,7 +38,6 @@ KINDS = (
     "Complex problems",
     "Infinite intervals",
     "Time-dependent PDEs",
-    "PDEs on rectangles",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 

@@ -19,6 +19,7 @@ from explorer.files.problems import parse_problem, problem_bytes
 from explorer.plots.solve.thumbnails import thumbnail
 from explorer.studies.problem import KINDS
 from explorer.studies.solve import study
+from tests.files import field_truth
 
 # First-order forms, for SciPy to march from the solution's own state at the left end.
 SLOPES = {
@@ -132,6 +133,9 @@ SPECTRA = {
 }
 
 
+FIELDS = [name for name, problem in gallery().items() if len(problem.variables) == 2 and name not in SPECTRA]
+
+
 @cache
 def studied(name):
     return study(example(name))
@@ -157,7 +161,7 @@ def test_an_unknown_example_is_refused():
         example("../problems")
 
 
-@pytest.mark.parametrize("name", [name for name in gallery() if name not in SPECTRA])
+@pytest.mark.parametrize("name", [name for name in gallery() if name not in (*SPECTRA, *FIELDS)])
 def test_solution(name):
     problem, solution = example(name), studied(name).solution
     x, exact = np.linspace(*solution.window, 201), problem.exact_solution()
@@ -166,6 +170,17 @@ def test_solution(name):
         assert np.abs(solution[unknown](x) - function(x)).max() <= 1e-10 * np.abs(function(x)).max()
     for unknown, derivative, point, value in VALUES.get(name, []):
         assert solution[unknown](point, derivative=derivative) == pytest.approx(value, rel=1e-10, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_field(name):
+    """To ten times the example's tolerance."""
+    problem, result = example(name), studied(name)
+    x, y = (a + (b - a) * np.array([0.07, 0.23, 0.5, 0.61, 0.94]) for a, b in problem.intervals)
+    exact = [function(x[:, None], y) for function in problem.exact_solution().values()]
+    truth = np.squeeze(exact or getattr(field_truth, name.replace("-", "_"))(x, y))
+    assert np.abs(result.solution.grid(x, y) - truth).max() <= 10 * problem.tol * np.abs(truth).max()
+    assert not result.doubts()
 
 
 @pytest.mark.parametrize("name", FOUND)

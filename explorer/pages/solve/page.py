@@ -78,6 +78,10 @@ class Solve(Page):
         ", and a system with one equation a line. Any new name gets a slider, except that <code>lambda</code> in a "
         "homogeneous problem asks for eigenvalues, and <code>i</code> is the imaginary unit. A point load is "
         "<code>delta(x - a)</code>.",
+        "For a PDE, give each variable its interval, and write <code>u_t</code>, <code>u_xx</code> or "
+        "<code>laplacian(u)</code>. Time advances in steps, each a set of boundary-value problems at Radau nodes on one "
+        "mesh, which follows the fronts. On a rectangle the matrices act in both directions. The error against n "
+        "is that of one polynomial in space, on the Gegenbauer nodes for your α.",
     )
     carries = ("alpha",)  # a given n would ask for one polynomial
     display_only = (*dials.DIALS, "more", "title", "note", "edited", "assumed")
@@ -130,7 +134,8 @@ class Solve(Page):
     exact = _text(
         "exact",
         "Exact solution (optional)",
-        "A formula to measure the error by. For a system: u = sin(x); v = cos(x). For eigenvalues, one in k = 1, 2, …",
+        "A formula to measure the error by. For a system: u = sin(x); v = cos(x). For eigenvalues, one in k = 1, 2, …, "
+        "and on a rectangle in j and k.",
     )
     fixed = param.Boolean(
         False, label="One polynomial, as in the paper", doc="Fix the degree n, instead of adapting pieces."

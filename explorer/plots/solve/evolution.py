@@ -12,14 +12,9 @@ from explorer.plots.solve.drawing import Dial, Drawing
 from explorer.studies.solve.fields.evolution import EvolutionResult
 from explorer.studies.solve.fields.sheets import RealPart
 
-MOMENT = Dial(
-    "moment",
-    0.5,
-    "Time, as a share",
-    "From the start of its interval, 0, to the end, 1. A click on the map sets it too.",
-    step=0.005,
-    plays=True,
-)
+_AS_A_SHARE = "as a share of its interval. A click on the map sets it too."
+MOMENT = Dial("moment", 0.5, "Moment", f"The time of the snapshot, {_AS_A_SHARE}", step=0.005, plays=True)
+PLACE = Dial("place", 0.4, "Place", f"The point whose history is shown, {_AS_A_SHARE}")
 
 
 def _now(time: float) -> Guides:
@@ -76,7 +71,7 @@ def _plots(result: EvolutionResult, moment: float, place: float, degrees: str) -
 
 DRAWING = Drawing(
     _plots,
-    (MOMENT, field.PLACE, field.DEGREES_SHOWN),
-    lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, MOMENT),
+    (MOMENT, PLACE, field.DEGREES_SHOWN),
+    lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, (PLACE, MOMENT)),
     lambda result: Chart("", "", "", [field.heatmap(result.sheets, result.sheets.parts[0])]),
 )

@@ -33,14 +33,11 @@ from explorer.studies.solve.sampling import evenly
 _MOST_MAPS, _MOST_SURFACES = 6, 2
 _MOST_SIDES = 3000  # of cells, for each variable
 
-PLACE = Dial(
-    "place", 0.5, "Place, as a share", "From the left end, 0, to the right end, 1. A click on the map sets it too."
-)
 DEGREES_SHOWN = Dial(
     "degrees",
     "quick",
     "Error against n",
-    "Each degree takes a whole solve, so only the lowest are tried unless you ask for all.",
+    "Each degree takes a whole solve, so only a few are tried unless you ask for all.",
     options={"As far as is quick": "quick", f"Up to n = {DEGREES[-1]}, however long": "all"},
 )
 
@@ -146,7 +143,7 @@ def mesh(title: str, sheets: Sheets, labels: tuple[str, str], **options: Any) ->
         name += f" ({place.size} of {len(every)})" * (place.size < len(every))
         x, y = (running, fixed) if variable == sheets.up else (fixed, running)
         layers.append(Line(x, y, name, shade, width=0.6 if variable == sheets.up else 1))
-    return from_above(title, sheets, layers, **options)
+    return from_above(title, sheets, layers, grid=False, **options)
 
 
 def errors(result: FieldResult, degrees: str, **shape: Any) -> dict[str, Plot]:
@@ -176,16 +173,16 @@ def _convergence(result: FieldResult, thorough: bool) -> Chart:
         Dots(*chosen, "your choice", style.GREY, marker="ring", size=13),
     ]
     options = {"whole_x": True, "xlim": (0, 1.05 * max([16, *found, problem.n or 0]))}
-    hint = "" if finished else "Click for higher degrees, which take longer."
+    hint = "" if finished else "Click for more degrees, which take longer."
     return error_chart("Error of one polynomial", "degree n", layers, EPS * size, hint=hint, **options)
 
 
-def clicked(sheets: Sheets, plot: str, x: float, y: float, upward: Dial) -> dict[str, Any]:
-    """A click on a picture from above moves the `PLACE` and the dial of the other variable, to their nearest steps."""
+def clicked(sheets: Sheets, plot: str, x: float, y: float, shares: tuple[Dial, Dial]) -> dict[str, Any]:
+    """A click on a picture from above moves the dials of the two variables, to their nearest steps."""
     if plot == "convergence":
         return {DEGREES_SHOWN.name: "all"}
     dials = {}
-    for dial, variable, value in (PLACE, sheets.across, x), (upward, sheets.up, y):
+    for dial, variable, value in zip(shares, (sheets.across, sheets.up), (x, y), strict=True):
         share = np.interp(value, sheets.solution.domain[variable], dial.bounds)
         dials[dial.name] = round(round(share / dial.step) * dial.step, 12)
     return dials if plot in (*mapped(sheets), "mesh", "error") else {}

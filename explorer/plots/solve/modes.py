@@ -51,7 +51,7 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
         tile = sheets.at(*centres).values[0].real
         z[bottom : bottom + _PIXELS, left : left + _PIXELS] = tile / (np.abs(tile).max() or 1)
     x, y = np.arange(z.shape[1]) + 0.5, np.arange(z.shape[0]) + 0.5
-    places = np.array([tiling.corner(k) for k in tiling.modes]) + [_PIXELS / 2, _PIXELS + 0.4 * _CAPTION]
+    places = np.add([tiling.corner(k) for k in tiling.modes], [_PIXELS / 2, _PIXELS + 0.4 * _CAPTION])
     texts = [f"{k + 1}: λ = {values[k]:z.{3 if values[k].imag else 5}g}".replace("j", "i") for k in tiling.modes]
     layers: list[Layer] = [
         Heatmap(x, y, z, scale="diverging", limits=(-1, 1)),

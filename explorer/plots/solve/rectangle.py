@@ -19,13 +19,13 @@ HEIGHT = 310  # pixels
 _INK = "#303030"
 _LEAST_BANDS = 8
 
-LEVEL = Dial(
-    "level", 0.5, "Height, as a share", "From the lower side, 0, to the upper, 1. A click on the map sets it too."
-)
+_AS_A_SHARE = "A point on the cut, as a share of the rectangle's {}. A click on the map sets it too."
+ACROSS = Dial("across", 0.5, "Cut: across", _AS_A_SHARE.format("width"))
+UP = Dial("up", 0.5, "Cut: up", _AS_A_SHARE.format("height"))
 ANGLE = Dial(
     "angle",
     0,
-    "Angle of the cut",
+    "Cut: angle",
     "In degrees, as if the rectangle were a square: 0 runs across, 90 up, and 45 along a diagonal.",
     bounds=(0, 180),
     step=1,
@@ -57,10 +57,10 @@ def contours(sheets: Sheets, part: RealPart) -> list[Layer]:
     return [replace(colors, limits=(first * band, last * band), band=band), lines]
 
 
-def _plots(result: RectangleResult, place: float, level: float, angle: int, degrees: str) -> dict[str, Plot]:
+def _plots(result: RectangleResult, across: float, up: float, angle: int, degrees: str) -> dict[str, Plot]:
     sheets = result.sheets
-    point = sheets.at_share(sheets.across, place), sheets.at_share(sheets.up, level)
-    path = line_through(sheets, place, level, angle)
+    point = sheets.at_share(sheets.across, across), sheets.at_share(sheets.up, up)
+    path = line_through(sheets, across, up, angle)
     marks: list[Layer] = [
         Line(path[0][[0, -1]], path[1][[0, -1]], "", style.RED, dash="dashed", ornament=True),
         Dots(*point, "", style.RED, marker="ring", size=10, ornament=True),
@@ -90,7 +90,7 @@ def _cut(result: RectangleResult, path: tuple[Array, Array], point: tuple[float,
 
 DRAWING = Drawing(
     _plots,
-    (field.PLACE, LEVEL, ANGLE, field.DEGREES_SHOWN),
-    lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, LEVEL),
+    (ACROSS, UP, ANGLE, field.DEGREES_SHOWN),
+    lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, (ACROSS, UP)),
     lambda result: Chart("", "", "", contours(result.sheets, result.sheets.parts[0])),
 )

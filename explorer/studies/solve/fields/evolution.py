@@ -25,7 +25,7 @@ class EvolutionResult(FieldResult):
 
     @cached_property
     def outruns_the_pictures(self) -> bool:
-        """Whether for most of the run a step, which may hold a whole oscillation, is shorter than three of a map's rows."""
+        """Whether for most of the run a step, which may hold an oscillation, spans less than three rows of a map."""
         steps = np.diff(np.unique(self.sheets.cells[self.sheets.up]))
         return bool(steps[steps < 3 * steps.sum() / MAP_POINTS[1]].sum() > steps.sum() / 2)
 

@@ -40,15 +40,13 @@ class RectangleResult(FieldResult):
         return f"except within {rounded_away(0, reach)} of {listed_first(points)}"
 
 
-def line_through(sheets: Sheets, place: float, level: float, angle: float) -> tuple[Array, Array]:
+def line_through(sheets: Sheets, across: float, up: float, angle: float) -> tuple[Array, Array]:
     """Points from side to side that crowd where the mesh does, across and up.
 
     The line passes through two shares of the intervals, at an angle in degrees as if the rectangle were a square.
     """
-    start, direction = (
-        np.array([place, level]),
-        np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))]).round(12),
-    )
+    start, turn = np.array([across, up]), np.radians(angle)
+    direction = np.round([np.cos(turn), np.sin(turn)], 12)
     low, high = np.array([sheets.solution.domain[name] for name in (sheets.across, sheets.up)]).T
     grid = sheets.fine.across, sheets.fine.up
     crossings = [((grid[k] - low[k]) / (high[k] - low[k]) - start[k]) / direction[k] for k in np.flatnonzero(direction)]

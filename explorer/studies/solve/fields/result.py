@@ -84,7 +84,8 @@ class FieldResult(MeasuredResult):
         floor = min(self.problem.tol, 1e-10) * max(self.sizes.values())
         if self.problem.n is None:
             floor = max(floor / 100, 3 * self.solution.error_estimate)
-        return DegreeSweep(self.solution, self.problem.alpha, floor)
+        pieces = len(self.sheets.crossed(self.sheets.up, self.sheets.at_share(self.sheets.up, 0.5)))
+        return DegreeSweep(self.solution, self.problem.alpha, floor, min(max(7 * pieces, 16), 64))
 
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         if saved:

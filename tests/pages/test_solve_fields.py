@@ -1,0 +1,178 @@
+"""Problems in two variables on the Solve page, in its files and in the command."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.io import loadmat
+
+from explorer.cli import main
+from explorer.core.progress import Cancelled, observing
+from explorer.files.gallery import example
+from explorer.files.problems import write_problem
+from explorer.pages import Solve
+from explorer.pages.frame import links
+from explorer.pages.frame.view.player import reel
+from explorer.plots.solve import all_plots
+from explorer.studies.problem import Problem
+from explorer.studies.solve import study
+from tests.browsing import until
+
+HEAT = {
+    "equation": "u_t = u_xx",
+    "conditions": ["u(x, 0) = sin(x)", "u(0, t) = 0", "u(pi, t) = 0"],
+    "domain": {"x": (0, "pi"), "t": (0, 2)},
+}
+
+
+def heat(x, t):
+    return np.exp(-t) * np.sin(x)
+
+
+def series(chart, label):
+    return next(layer for layer in chart.layers if layer.label == label)
+
+
+@pytest.fixture(scope="module")
+def page():
+    return Solve(**HEAT, exact="exp(-t)*sin(x)")
+
+
+def test_every_picture_of_a_run_shows_the_solution(page):
+    plots = page.runner.current().plots
+    for shown in plots["map"].layers[0], plots["surface"]:
+        assert shown.z == pytest.approx(heat(shown.x, shown.y[:, None]), abs=1e-10)
+    now, history = series(plots["snapshot"], "u"), series(plots["history"], "u")
+    assert now.y == pytest.approx(heat(now.x, 1), abs=1e-10)
+    assert history.y == pytest.approx(heat(0.4 * np.pi, history.x), abs=1e-10)
+    assert np.nanmax(plots["error"].layers[0].z) < 1e-10
+    steps = series(plots["mesh"], "time steps").y
+    assert set(steps[~np.isnan(steps)]) == set(page.result.solution.cells["t"].ravel())
+
+
+def test_the_error_against_n_is_that_of_a_solve_with_that_n_and_alpha():
+    problem = Problem(**HEAT, alpha=1.5)
+    curve = series(all_plots(study(problem))["convergence"], "α = 1.5")
+    x, t = np.linspace(0, np.pi, 201), np.linspace(0, 2, 201)
+    error = np.abs(replace(problem, n=4).solve().grid(x, t) - heat(x[:, None], t)).max()
+    assert (curve.x[0], curve.y[0]) == (4, pytest.approx(error, rel=0.1))
+    assert curve.y[-1] < 1e-10
+
+
+def test_a_click_moves_the_moment_and_the_place_without_solving_again():
+    page = Solve(**HEAT)
+    result = page.result
+    page.clicked("map", np.pi / 4, 0.5)
+    plots = page.runner.current().plots
+    assert (plots["snapshot"].title, plots["history"].title) == ("At t = 0.5", "At x = 0.785398")
+    assert page.result is result
+    assert Solve(**links.read(links.parse(links.write(page))).values).state == page.state
+
+
+def test_play_keeps_the_axes_still_and_sends_no_map(page):
+    films = {film["plot"]: film for film in reel(page, "moment", page.runner.current())["films"]}
+    assert films["snapshot"]["titles"][::100] == ["At t = 0", "At t = 1", "At t = 2"]
+    assert [list(layer["columns"]) for layer in films["map"]["layers"]] == [["y"]]
+    assert len({all_plots(page.result, {"moment": share})["snapshot"].limits for share in (0, 1)}) == 1
+
+
+def test_time_runs_upward_and_files_keep_the_order_of_the_arguments():
+    turned = Problem("u_t = u_xx", ["u(0, x) = sin(x)", "u(t, 0) = 0", "u(t, pi) = 0"], {"t": (0, 2), "x": (0, "pi")})
+    result = study(turned)
+    chart, arrays, columns = all_plots(result)["map"], result.arrays(), dict(result.tables()["Solution"]())
+    assert (chart.title, chart.xlabel, chart.ylabel, list(columns)) == ("u(t, x)", "x", "t", ["t", "x", "u"])
+    assert arrays["u"] == pytest.approx(heat(arrays["x"], arrays["t"][:, None]), abs=1e-10)
+    assert columns["u"] == pytest.approx(heat(columns["x"], columns["t"]), abs=1e-10)
+
+
+def test_a_complex_solution_shows_its_modulus_and_both_parts():
+    result = study(Problem("i*psi_t = -psi_xx", ["psi(x, 0) = exp(i*x)", "periodic"], {"x": (0, "2*pi"), "t": (0, 2)}))
+    plots = all_plots(result)
+    assert [plots[name].title for name in ("map", "map-2")] == ["|ψ(x, t)|", "Re ψ(x, t)"]
+    imaginary = series(plots["snapshot"], "Im ψ")
+    assert imaginary.y == pytest.approx(np.sin(imaginary.x - 1), abs=1e-9)
+
+
+def test_rough_data_are_named_and_a_thin_layer_is_drawn():
+    result = study(example("quenched-plate"))
+    assert "That holds from t = " in result.answer()
+    early = series(all_plots(result, {"moment": 1e-6})["snapshot"], "T")  # the cold has gone 0.03 mm
+    assert np.count_nonzero((early.y < 849.9) & (early.x > 0.0199)) > 10
+
+
+def test_a_solve_and_the_higher_degrees_tell_their_progress_and_can_be_cancelled():
+    shares = []
+
+    def stop_halfway(fraction, _):
+        shares.extend([fraction] if fraction is not None else [])
+        if fraction and fraction > 0.4:
+            raise Cancelled
+
+    problem = replace(example("burgers"), parameters={"nu": 0.03}, tol=1e-5)
+    with observing(stop_halfway), pytest.raises(Cancelled):
+        study(problem)
+    assert shares == sorted(shares)
+    result = study(problem)
+    quick = all_plots(result)["convergence"]
+    with observing(stop_halfway), pytest.raises(Cancelled):
+        all_plots(result, {"degrees": "all"})
+    thorough = all_plots(result, {"degrees": "all"})["convergence"]
+    assert (bool(quick.hint), thorough.hint) == (True, "")
+    assert series(thorough, "α = 0.5").y[-1] < 1e-4
+
+
+def test_the_snippet_gives_the_pages_solution(page):
+    names = {}
+    exec(page.snippet(page.result, page.state), names)
+    assert names["solution"](1, 1) == page.result.solution(1, 1)
+
+
+def test_the_command_writes_numbers_and_an_animation(tmp_path, capsys):
+    write_problem(file := tmp_path / "heat.toml", Problem(**HEAT))
+    assert main(["solve", str(file)]) == 0
+    assert f"{np.exp(-2):.10g}" in capsys.readouterr().out
+    for suffix in "csv", "mat", "gif":
+        assert main(["solve", str(file), "--out", str(tmp_path / f"u.{suffix}")]) == 0
+    x, t, u = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1).T
+    assert u == pytest.approx(heat(x, t), abs=1e-10)
+    saved = loadmat(tmp_path / "u.mat")
+    assert saved["u"] == pytest.approx(heat(saved["x"], saved["t"].T), abs=1e-10)
+
+    def top_of_the_curve(frame):
+        film.seek(frame)
+        red, _, blue = np.asarray(film.convert("RGB"), int).transpose(2, 0, 1)
+        return np.nonzero(blue > red + 100)[0].min()
+
+    film = Image.open(io.BytesIO((tmp_path / "u.gif").read_bytes()))
+    first, middle, last = map(top_of_the_curve, (0, 50, film.n_frames - 1))
+    assert (middle - first) / (last - first) == pytest.approx((1 - np.exp(-1)) / (1 - np.exp(-2)), abs=0.02)
+
+
+def test_only_a_run_in_time_is_animated(page, tmp_path, capsys):
+    write_problem(tmp_path / "p.toml", example("poisson"))
+    assert main(["solve", str(tmp_path / "p.toml"), "--out", str(tmp_path / "u.gif")]) == 2
+    assert "Only a time-dependent PDE can be animated" in capsys.readouterr().err
+    other = Solve()
+    assert "Animation GIF" in page.downloads(page.result, page.state)
+    assert "Animation GIF" not in other.downloads(other.result, other.state)
+
+
+def test_in_the_browser(visit):
+    visitor = visit("page=solve")
+    visitor.page.evaluate("""() => {
+        const context = CanvasRenderingContext2D.prototype, fill = context.fillText
+        context.fillText = function (text, ...rest) { (window.painted ??= []).push(text); fill.call(this, text, ...rest) }
+    }""")
+    visitor.type("equation", "y'' = sin(t) - y")
+    visitor.type("conditions", "y(-1) = 1, y(1) = 0")
+    visitor.page.wait_for_function("['t', 'y', 'y′'].every(label => window.painted?.includes(label))")
+
+    visitor.type("equation", HEAT["equation"])
+    visitor.type("conditions", "\n".join(HEAT["conditions"]))
+    visitor.type("domain", "x = 0, pi; t = 0, 2")
+    visitor.see("At t = 1")
+    visitor.press("Play")
+    until(lambda: max(visitor.plotted("snapshot", "u")["y"]) < 0.14)
+    until(lambda: visitor.address()["moment"] == "1")
