@@ -22,7 +22,7 @@ def gif_bytes(plots_at: Callable[[float], Mapping[str, Plot]], ends: tuple[float
     first, last = map(plots_at, ends)
     name = next(name for name, plot in first.items() if isinstance(plot, Chart) and plot.title != last[name].title)
     charts = [plot for x in np.linspace(*ends, _FRAMES).tolist() if isinstance(plot := plots_at(x)[name], Chart)]
-    frames = []
+    frames: list[Image.Image] = []
     with static.laid_out(charts[:1], title=title) as drawing:
         axes, canvas = drawing.axes[0], FigureCanvasAgg(drawing)
         drawing.set_dpi(_DPI)

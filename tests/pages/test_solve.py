@@ -48,7 +48,8 @@ def test_every_example_survives_its_file_and_its_link():
     page = Solve()
     for name, problem in gallery().items():
         page.example = name
-        assert page.problem == Problem(**vars(problem) | {"parameters": problem.values})
+        assert Problem(**vars(page.problem) | {"parameters": problem.parameters}) == problem
+        assert page.problem.values == problem.values
         for other in reopened(page), linked(links.write(page)):
             assert (other.state, other.example) == (page.state, name)
 

@@ -160,19 +160,20 @@ def test_only_a_run_in_time_is_animated(page, tmp_path, capsys):
 
 
 def test_in_the_browser(visit):
-    visitor = visit("page=solve")
+    visitor = visit("page=solve&moment=0.9")
     visitor.page.evaluate("""() => {
         const context = CanvasRenderingContext2D.prototype, fill = context.fillText
-        context.fillText = function (text, ...rest) { (window.painted ??= []).push(text); fill.call(this, text, ...rest) }
+        window.painted = []
+        context.fillText = function (text, ...rest) { painted.push(text); fill.call(this, text, ...rest) }
     }""")
     visitor.type("equation", "y'' = sin(t) - y")
     visitor.type("conditions", "y(-1) = 1, y(1) = 0")
-    visitor.page.wait_for_function("['t', 'y', 'y′'].every(label => window.painted?.includes(label))")
+    visitor.page.wait_for_function("['t', 'y', 'y′'].every(label => painted.includes(label))")
 
     visitor.type("equation", HEAT["equation"])
     visitor.type("conditions", "\n".join(HEAT["conditions"]))
     visitor.type("domain", "x = 0, pi; t = 0, 2")
-    visitor.see("At t = 1")
+    visitor.see("At t = 1.8")
     visitor.press("Play")
     until(lambda: max(visitor.plotted("snapshot", "u")["y"]) < 0.14)
     until(lambda: visitor.address()["moment"] == "1")

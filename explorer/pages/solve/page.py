@@ -79,8 +79,8 @@ class Solve(Page):
         "homogeneous problem asks for eigenvalues, and <code>i</code> is the imaginary unit. A point load is "
         "<code>delta(x - a)</code>.",
         "For a PDE, give each variable its interval, and write <code>u_t</code>, <code>u_xx</code> or "
-        "<code>laplacian(u)</code>. Time advances in steps, each a set of boundary-value problems at Radau nodes on one "
-        "mesh, which follows the fronts. On a rectangle the matrices act in both directions. The error against n "
+        "<code>laplacian(u)</code>. Time advances in steps, each a set of boundary-value problems at Radau nodes on "
+        "one mesh, which follows the fronts. On a rectangle the matrices act in both directions. The error against n "
         "is that of one polynomial in space, on the Gegenbauer nodes for your α.",
     )
     carries = ("alpha",)  # a given n would ask for one polynomial

@@ -50,18 +50,21 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
         centres = (a + (b - a) * (np.arange(_PIXELS) + 0.5) / _PIXELS for a, b in sheets.solution.domain.values())
         tile = sheets.at(*centres).values[0].real
         z[bottom : bottom + _PIXELS, left : left + _PIXELS] = tile / (np.abs(tile).max() or 1)
-    x, y = np.arange(z.shape[1]) + 0.5, np.arange(z.shape[0]) + 0.5
+    x, y = (np.arange(0.5, count, dtype=float) for count in z.shape[::-1])
     places = np.add([tiling.corner(k) for k in tiling.modes], [_PIXELS / 2, _PIXELS + 0.4 * _CAPTION])
     texts = [f"{k + 1}: λ = {values[k]:z.{3 if values[k].imag else 5}g}".replace("j", "i") for k in tiling.modes]
+    frame = tiling.corner(chosen) + _PIXELS * _SQUARE
     layers: list[Layer] = [
         Heatmap(x, y, z, scale="diverging", limits=(-1, 1)),
         rectangle.level_curves(x, y, np.where(maximum_filter(np.nan_to_num(np.abs(z)), 3) > 1e-6, z, np.nan), [0]),
-        Line(*(tiling.corner(chosen) + _PIXELS * _SQUARE).T, "", style.ORANGE, ornament=True),
-        Labels(*places.T, "", style.GREY, texts=texts, ornament=True),
+        Line(frame[:, 0], frame[:, 1], "", style.ORANGE, ornament=True),
+        Labels(places[:, 0], places[:, 1], "", style.GREY, texts=texts, ornament=True),
     ]
-    options = {"bare": True, "aspect": _aspect(result) * z.shape[1] / z.shape[0], "height": rectangle.HEIGHT}
+    aspect, hint = _aspect(result) * x.size / y.size, "Click on one to look at it."
     title = f"{'Real parts of the modes' if np.iscomplexobj(values) else 'The modes'}, with their nodal lines"
-    return Chart(title, "pixel across", "pixel up", layers, hint="Click on one to look at it.", **options)
+    return Chart(
+        title, "pixel across", "pixel up", layers, height=rectangle.HEIGHT, aspect=aspect, bare=True, hint=hint
+    )
 
 
 def _plots(result: ModesResult, mode: int) -> dict[str, Plot]:

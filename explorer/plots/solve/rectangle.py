@@ -42,7 +42,8 @@ def level_curves(x: Array, y: Array, z: Array, levels: Iterable[float]) -> Line:
     """All as one line, which NaN breaks."""
     chunks = contour_generator(x, y, z, line_type="ChunkCombinedNan").multi_lines(list(levels))
     points = [np.r_[chunk, [[np.nan, np.nan]]] for ((chunk,),) in chunks if chunk is not None]  # type: ignore[misc]
-    return Line(*np.vstack([np.empty((0, 2)), *points]).T, color=_INK, width=0.8, fit=False, ornament=True)
+    path = np.vstack([np.empty((0, 2)), *points])
+    return Line(path[:, 0], path[:, 1], color=_INK, width=0.8, fit=False, ornament=True)
 
 
 def contours(sheets: Sheets, part: RealPart) -> list[Layer]:

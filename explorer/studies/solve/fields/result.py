@@ -90,9 +90,9 @@ class FieldResult(MeasuredResult):
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         if saved:
             return {}
-        sheets, domain = self.sheets, self.solution.domain
-        across = np.linspace(*domain[sheets.across], _EXCERPT_ROWS)
-        sheet = sheets.at(across, np.linspace(*domain[sheets.up], 5 if len(sheets.parts) == 1 else 3))
+        sheets = self.sheets
+        across = sheets.spaced(sheets.across, _EXCERPT_ROWS)
+        sheet = sheets.at(across, sheets.spaced(sheets.up, 5 if len(sheets.parts) == 1 else 3))
         columns = {sheets.across: [f"{x:.10g}" for x in across]}
         for name, rows in zip(self.solution.unknowns, sheet.values, strict=True):
             for y, row in zip(sheet.up, rows, strict=True):

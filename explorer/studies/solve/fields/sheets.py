@@ -73,6 +73,11 @@ class Sheets:
         with collect_warnings():
             return np.atleast_2d(self.solution(*self.ordered(across, up)))
 
+    def spaced(self, variable: str, count: int) -> Array:
+        """Equally spaced values of one variable, from end to end."""
+        a, b = self.solution.domain[variable]
+        return np.linspace(a, b, count)
+
     def points(self, variable: str, spread: int, most: int, halvings: int) -> Array:
         """Values of one variable that crowd where the mesh does."""
         return mesh_points(self.cells[variable], spread, CELL_POINTS, most, halvings)
@@ -92,8 +97,7 @@ class Sheets:
     @cached_property
     def even(self) -> Sheet:
         """For a map, whose pixels are equal."""
-        named = zip((self.across, self.up), MAP_POINTS, strict=True)
-        return self.at(*(np.linspace(*self.solution.domain[name], count) for name, count in named))
+        return self.at(*map(self.spaced, (self.across, self.up), MAP_POINTS))
 
     @cached_property
     def coarse(self) -> Sheet:
