@@ -1,8 +1,8 @@
 """From the arguments of a call to a model, or to the reason why they pose none."""
 
 import math
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,6 @@ from explorer.core.model.sought import hint_to_find, read_ends, start_values, wi
 from explorer.core.model.structure import Structure
 
 
-@np.errstate(all="ignore")
 def pose(
     equation: Any,
     conditions: Any,
@@ -36,6 +35,27 @@ def pose(
     until: Any = None,
 ) -> Model:
     """The plain model of a call, which knows the way back to the `typed` one. An eigenvalue starts at 0."""
+
+    def read(values: Mapping[str, Any], names: dict[str, Any]) -> System:
+        return with_events(
+            read_system(equation, conditions, parameters=values, unknowns=unknowns, **names), until, values
+        )
+
+    return prepared(
+        typed_model(read, domain, parameters, variable, find, partial(hint_to_find, equation, conditions, unknowns))
+    )
+
+
+@np.errstate(all="ignore")
+def typed_model(
+    read: Callable[[Mapping[str, Any], dict[str, Any]], System],
+    domain: Any,
+    parameters: Any,
+    variable: Any,
+    find: Any,
+    hint: Callable[..., str] | None = None,
+) -> Model:
+    """`read` gives the system, from the scalars' values and the keywords that name the variables."""
     given, sought = parameter_values(parameters, real=False), start_values(find)
     if both := given.keys() & sought.keys():
         raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
@@ -44,15 +64,12 @@ def pose(
     if len(intervals) > 1 and sought:
         raise InputError("find is only for problems in one variable.", argument="find")
     try:
-        system = read_system(equation, conditions, parameters=values, unknowns=unknowns, **names)
+        system = read(values, names)
         ends = [read_ends(each, values) for each in intervals]
     except InputError as error:
-        if len(intervals) == 1 and (
-            hint := hint_to_find(equation, conditions, intervals[0], given, sought, unknowns, names["variable"])
-        ):
-            raise InputError(hint, argument=error.argument) from None
+        if hint and len(intervals) == 1 and (better := hint(intervals[0], given, sought, names["variable"])):
+            raise InputError(better, argument=error.argument) from None
         raise
-    system = with_events(system, until, values)
     for caution in system.cautions:
         warn_accuracy(caution)
     scalars = {Parameter(name): value for name, value in values.items()}
@@ -72,7 +89,7 @@ def pose(
     trees = ends[0] and tuple(
         end if isinstance(end, Node) else Number(x) for end, x in zip(ends[0], intervals[0], strict=True)
     )
-    return prepared(Model(system, tuple(intervals), scalars, trees or None, tuple(map(Parameter, sought))))
+    return Model(system, tuple(intervals), scalars, trees or None, tuple(map(Parameter, sought)))
 
 
 def _variables(domain: Any, variable: Any) -> tuple[dict[str, Any], list[Any]]:

@@ -86,10 +86,10 @@ def _about_until() -> Iterator[None]:
 def hint_to_find(
     equation: Any,
     conditions: Any,
+    unknowns: Any,
     domain: Any,
     given: Mapping[str, Any],
     sought: Mapping[str, Any],
-    unknowns: Any,
     variable: Any,
 ) -> str:
     """The message for names that have no value, if there is one condition too many for each."""

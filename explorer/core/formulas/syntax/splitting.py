@@ -6,6 +6,8 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.tokens import OPERAND_ENDS, OPERAND_STARTS, Token
 
+INEQUALITIES = ("<", "<=", ">", ">=")
+
 
 def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """Cut at commas, semicolons, "and" and line ends, outside brackets."""
@@ -24,11 +26,16 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
             continue
         if depth == 0 and token.gap == "\n" and last.kind in (*OPERAND_ENDS, "|"):
             line = source.text[token.start :].partition("\n")[0]
-            if token.kind in OPERAND_STARTS or (token.kind in ("-", "|") and "=" in line and has_equals(parts[-1])):
+            both_whole = not set(line).isdisjoint("=<>≤≥") and (has_equals(parts[-1]) or is_inequality(parts[-1]))
+            if token.kind in OPERAND_STARTS or (token.kind in ("-", "|") and both_whole):
                 parts.append([])
         depth += token.kind == "open"
         parts[-1].append(token)
     return [part[:-1] if part[-1].kind == "." and part[1:] else part for part in parts if part]
+
+
+def is_inequality(tokens: list[Token]) -> bool:
+    return bool(outer_signs(tokens, INEQUALITIES))
 
 
 def has_equals(tokens: list[Token]) -> bool:
@@ -38,5 +45,11 @@ def has_equals(tokens: list[Token]) -> bool:
 
 def equals_signs(tokens: list[Token]) -> list[int]:
     """Those outside brackets. Within them, == is a comparison."""
+    return outer_signs(tokens, ("=",))
+
+
+def outer_signs(tokens: list[Token], kinds: tuple[str, ...]) -> list[int]:
     depths = accumulate((token.kind == "open") - (token.kind == "close") for token in tokens)
-    return [i for i, (token, depth) in enumerate(zip(tokens, depths, strict=True)) if token.kind == "=" and depth <= 0]
+    return [
+        i for i, (token, depth) in enumerate(zip(tokens, depths, strict=True)) if token.kind in kinds and depth <= 0
+    ]

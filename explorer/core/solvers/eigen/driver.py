@@ -70,7 +70,9 @@ def eigenvalues(
             modes, continuum = find_modes(operator, settings, count, target), Continuum(())
         values, method = modes.values, "collocation" if n is None else "one polynomial"
         functions = tuple(
-            Solution(operator.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
+            Solution(
+                operator.model.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method
+            )
             for value, answer in zip(values, modes.answers, strict=True)
         )
         _warn_if_short(settings, modes, count, continuum)

@@ -100,7 +100,7 @@ def solve(
         if degree is not None:
             start = None if operator.linear else next(starts(operator, given))
             answer, method = one_polynomial(operator, settings, degree, answer, start), "one polynomial"
-        solution = Solution(operator, answer, method, event)
+        solution = Solution(operator.model, answer, method, event)
         warn_if_short(solution, settings, model.scalars)
     return solution
 

@@ -24,7 +24,7 @@ from explorer.core.functions.approximation import Approximation, batches, markov
 from explorer.core.functions.outputs import Evaluator
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
-from explorer.core.model.model import Scalars
+from explorer.core.model.model import Model, Scalars
 from explorer.core.model.rewrites.cut_off import within
 from explorer.core.model.settings import Settings
 from explorer.core.model.typesetting import bracketed_ends, number_latex, typeset
@@ -48,8 +48,8 @@ class Solution(Approximation):
             hardest step. It is empty for a linear problem.
     """
 
-    def __init__(self, operator: Operator, answer: Answer, method: str, event: Event | None = None) -> None:
-        self._model, self._answer, self.constant_errors = restored(operator.model, answer)
+    def __init__(self, model: Model, answer: Answer, method: str, event: Event | None = None) -> None:
+        self._model, self._answer, self.constant_errors = restored(model, answer)
         self.constants = {p.name: self._model.scalars[p] for p in self._model.sought}
         system = self._model.system
         self.unknowns: tuple[str, ...] = system.unknowns

@@ -20,7 +20,7 @@ from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.system import System, highest_derivatives
 from explorer.core.formulas.tree import EIGENVALUE, IMAGINARY, Parameter, Reciprocal, Variable, depends, find
 
-_RESERVED = (*PI_NAMES, *INTEGRAL_NAMES, *DERIVATIVE_NAMES, "and")
+RESERVED = (*PI_NAMES, *INTEGRAL_NAMES, *DERIVATIVE_NAMES, "and")
 _CONSTANTS = {"lambda": EIGENVALUE, "i": IMAGINARY}
 
 
@@ -40,8 +40,9 @@ def _read(
     statements += gather("conditions", conditions, CONDITIONS, values, named, given)
     try:
         names = _unknowns(statements, unknowns, given, values, free is not None)
-        found = _variables(statements, named, given, names, values, free is not None)
-        return _system(statements, names, found, given or [token.text for token in named[:1]], values, free)
+        found = variables_of(statements, named, given, names, values, free is not None)
+        setting = setting_of(statements, names, found, given or [token.text for token in named[:1]], values, free)
+        return _system(statements, setting, found)
     except InputError:
         if len(given) > 1 or len(seeming := roles.partial_variables(statements, named, values)) < 2:
             raise
@@ -69,11 +70,11 @@ def _unknowns(
     """The names of the unknowns. Their subscripts become primes on the way."""
     names = None if listed is None else declared_names("unknowns", listed)
     if len(given) > 1:
-        stems = names or roles.find_stems(statements, given, {*values, *_RESERVED})
+        stems = names or roles.find_stems(statements, given, {*values, *RESERVED})
         for statement in statements:
             partials.expand(statement.tokens, Vocabulary(given, stems, {*values, *_CONSTANTS}, is_open), values)
     if names is None:
-        names = roles.find_unknowns(statements, {*values, *given, *_RESERVED})
+        names = roles.find_unknowns(statements, {*values, *given, *RESERVED})
     if not names:
         problem = "No unknown was found: no name is differentiated, evaluated in a condition or integrated as u(s)."
         raise InputError(f"{problem} List them in unknowns, and not in parameters.", argument="equation")
@@ -83,7 +84,7 @@ def _unknowns(
     return names
 
 
-def _variables(
+def variables_of(
     statements: list[Statement],
     named: list[Token],
     given: Sequence[str],
@@ -105,14 +106,14 @@ def _variables(
     return found
 
 
-def _system(
+def setting_of(
     statements: list[Statement],
     names: tuple[str, ...],
     variable_names: tuple[str, ...],
     given: Sequence[str],
     values: Mapping[str, None],
     free: dict[str, None] | None,
-) -> System:
+) -> Setting:
     variables = {name: Variable(name) for name in given or variable_names[:1]}
     said = f"Variable{'s' * (len(variables) > 1)}: {', '.join(variables)}. Unknowns: {shortened(', '.join(names))}."
     scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", _CONSTANTS)
@@ -120,11 +121,14 @@ def _system(
     typed = {token.text for statement in statements for token in statement.tokens}
     scope.typed = [text for text in typed if len(text) == 1 and text.isalpha() and text != "e"]
     scope.may_be_variable = not given and typed.isdisjoint(variable_names)
-    setting = Setting(scope, tuple(variables.values()), typed)
+    return Setting(scope, tuple(variables.values()), typed)
+
+
+def _system(statements: list[Statement], setting: Setting, variable_names: tuple[str, ...]) -> System:
     equations = [relation for s in statements if not s.is_condition for relation in read_relations(s, setting)]
     conditions = [r for s in statements if s.is_condition and not s.words for r in read_relations(s, setting)]
     declarations = read_declarations([s for s in statements if s.words], setting, conditions)
-    highest = highest_derivatives(names, setting.variables, equations)
+    highest = highest_derivatives(setting.scope.unknowns, setting.variables, equations)
     cautions = tuple(dict.fromkeys(setting.cautions))
     return System(
         tuple(equations), tuple(conditions), setting.variables, highest, variable_names, declarations, cautions

@@ -20,6 +20,9 @@ CONDITIONS = limits.EQUATIONS * limits.EQUATION_ORDER
 def read_relations(statement: Statement, setting: Setting) -> list[Relation]:
     source, tokens, is_condition, words = statement
     cuts = [-1, *equals_signs(tokens), len(tokens)]
+    if is_condition and len(cuts) == 2:
+        problem = "this needs an equals sign, as in u(0) = 1. Inequalities are for minimize and maximize."
+        raise source.error(tokens[0].start, problem)
     if len(cuts) > (CONDITIONS if is_condition else 3):
         raise source.error(tokens[cuts[2]].start, "there are too many equals signs. Give each equation its own line.")
     sides = []

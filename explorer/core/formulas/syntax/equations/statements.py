@@ -9,7 +9,7 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import notation, partials
 from explorer.core.formulas.syntax.equations.words import Words, take_words
 from explorer.core.formulas.syntax.layout import tokens_of
-from explorer.core.formulas.syntax.splitting import has_equals, split
+from explorer.core.formulas.syntax.splitting import has_equals, is_inequality, split
 from explorer.core.formulas.syntax.tokens import Token
 
 
@@ -36,7 +36,7 @@ def gather(
         parts, words = split(source, tokens_of(source)), None
         for tokens in parts:
             words = take_words(source, tokens, words) if is_condition else None
-            if not (words or has_equals(tokens)) and (is_condition or len(parts) > 1):
+            if not (words or has_equals(tokens) or is_inequality(tokens)) and (is_condition or len(parts) > 1):
                 example = "u(0) = 1" if is_condition else "u' = v"
                 raise source.error(tokens[0].start, f"this needs an equals sign, as in {example}.")
             named += [words.variable] if words and words.variable else []
