@@ -82,6 +82,13 @@ EVOLUTION_CELLS = 100_000  # unknowns times pieces, summed over the slabs: 3 kB 
 EVOLUTION_PIECES = 2000  # times the unknowns, in one slab
 EVOLUTION_DEGREE = 200  # of a single polynomial
 EVOLUTION_WORK = 200 * 10**6  # in the units of SOLVE_WORK
+RECTANGLE_UNKNOWNS = 4  # with a complex one of a nonlinear problem counted twice
+RECTANGLE_NODES = 1_100_000  # times the unknowns
+RECTANGLE_LINE = 1600  # nodes in one direction
+RECTANGLE_DEGREE = 1000  # of a single polynomial
+RECTANGLE_WORK = 60 * 10**6  # in the units of SOLVE_WORK
+RECTANGLE_EIGENVALUES = 100
+KRYLOV_ENTRIES = 4 * 10**7  # in the basis of GMRES, or in that from which eigenvalues are drawn
 
 PROBLEM_FILE_BYTES = 2**20
 CSV_DEGREE = 2000  # of a matrix written as text

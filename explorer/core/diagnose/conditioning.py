@@ -11,12 +11,9 @@ from explorer.core.discretise.collocation import Collocation, positive
 from explorer.core.discretise.grid import Grid
 from explorer.core.errors import Singular
 from explorer.core.iterate.newton import Iterate
+from explorer.core.iterate.stiffening import NOT_ISOLATED
 
 SINGULAR = 1e-4  # the κ beyond which a problem is refused
-NOT_ISOLATED = (
-    "there are many solutions, or one that rounding errors would move, as they do a viscous shock between balanced end"
-    " values. Replace a condition by one that fixes the free shift or scale, such as the value at an inner point."
-)
 
 
 def conditioning(grid: Grid, factors: Factors, units: Array, terms: Callable[[Array], Array]) -> tuple[float, float]:

@@ -9,16 +9,14 @@ from explorer.core.checks import Array
 from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.element import numbering
 from explorer.core.discretise.meshing.layers import characteristic_roots
+from explorer.core.discretise.meshing.sections import HELD, SHARES, holding, no_coarser, telling_lines
 from explorer.core.discretise.operator import Operator
 from explorer.core.formulas.shape import free_variables, known_parts
-from explorer.core.formulas.tree import Node, Parameter, Unknown, Variable, bind, find, substitute
-from explorer.core.functions.features import Features, find_features, landmarks_along
+from explorer.core.formulas.tree import Node, Unknown, Variable, find
+from explorer.core.functions.features import Features, find_features
 from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import merged, spread
 from explorer.core.model.model import Model
-
-_HELD = Parameter("the other variable")
-_SHARES = np.array([0.0731, 0.4871, 0.9137])
 
 
 class EvolutionOperator(Operator):
@@ -68,7 +66,7 @@ class EvolutionOperator(Operator):
         """
         sources, moved, edges = np.zeros(len(self.names)), np.zeros(len(self.names)), self.time_features.edges
         if len(edges) > 2:
-            t = spread(edges[:-1], edges[1:], 2 * _SHARES - 1).ravel()
+            t = spread(edges[:-1], edges[1:], 2 * SHARES - 1).ravel()
             x = np.concatenate(
                 [even_probes(self.domain, 32), self.features.edges[1:-1], self._lines(self.x, self.domain)]
             )
@@ -112,13 +110,13 @@ class EvolutionOperator(Operator):
         found = find_features(parts, self.t, self.span, self.scalars)
         edges = found.edges
         for x in self._lines(self.x, self.domain):
-            edges = _no_coarser(edges, self._section(self.t, self.span, x))
+            edges = no_coarser(edges, self._section(self.t, self.span, x))
         return Features(found.breaks, edges)
 
     def following_sources(self, edges: Array, start: float, end: float) -> Array:
         """The mesh, cut where it could step over a formula in both variables between these times."""
-        for t in (start + (end - start) * _SHARES).tolist() if self._has_steep_sources else ():
-            edges = _no_coarser(edges, self._section(self.x, self.domain, t))
+        for t in (start + (end - start) * SHARES).tolist() if self._has_steep_sources else ():
+            edges = no_coarser(edges, self._section(self.x, self.domain, t))
         return edges
 
     @cached_property
@@ -130,23 +128,8 @@ class EvolutionOperator(Operator):
         return any(len(self._section(self.x, self.domain, t)) > 5 for t in self._lines(self.t, self.span))
 
     def _lines(self, variable: Variable, domain: tuple[float, float]) -> list[float]:
-        """Some values of one variable, among them the centres of pulses."""
-        a, b = domain
-        centres = []
-        for part in self._mixed:
-            other = self.t if variable is self.x else self.x
-            crowd = landmarks_along(bind(part, self.scalars), variable, domain, [other]).crowd
-            close = crowd[1:][np.diff(crowd) < 1e-9 * (b - a)]
-            centres += close[np.diff(close, prepend=-np.inf) > 1e-6 * (b - a)].tolist()
-        return [*(a + (b - a) * _SHARES).tolist(), *centres[:16]] if self._mixed else []
+        return telling_lines(self._mixed, variable, domain, self.t if variable is self.x else self.x, self.scalars)
 
     def _section(self, along: Variable, domain: tuple[float, float], held: float) -> Array:
-        parts = [substitute(part, {self.t if along is self.x else self.x: _HELD}) for part in self._mixed]
-        return find_features(parts, along, domain, {**self.scalars, _HELD: held}).edges
-
-
-def _no_coarser(edges: Array, wanted: Array) -> Array:
-    """The edges, with those of each wanted piece that is far narrower than the piece around it."""
-    widths = np.diff(wanted)
-    narrow = 2.5 * widths < np.diff(edges)[edges[1:-1].searchsorted(wanted[:-1] + widths / 2)]
-    return merged(edges, np.union1d(wanted[:-1][narrow], wanted[1:][narrow])) if narrow.any() else edges
+        parts = holding(self._mixed, self.t if along is self.x else self.x)
+        return find_features(parts, along, domain, {**self.scalars, HELD: held}).edges

@@ -70,6 +70,10 @@ class Iterate(Generic[D]):
     def peaks(self) -> Array:
         return self.sizes.max(axis=0)
 
+    @property
+    def is_noisy(self) -> bool:
+        return bool((self.noise > 1e-9 * self.peaks.max())[self.equations.unknowns].any())
+
     def excess(self, tol: float) -> Array:
         """For each piece, its largest tail as a multiple of what the tolerance and rounding allow."""
         allowed = max(tol, 4 * EPS) * self.equations.scales(self.peaks) + 2 * self.noise + 1e-300

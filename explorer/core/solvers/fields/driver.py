@@ -6,15 +6,17 @@ import numpy as np
 
 from explorer.core import checks
 from explorer.core.budget import Budget
-from explorer.core.errors import InputError, warn_accuracy
+from explorer.core.errors import warn_accuracy
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer, distance
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.for_solvers.elliptic import elliptic
 from explorer.core.model.rewrites.for_solvers.exchange import exchanged
 from explorer.core.model.settings import Settings
 from explorer.core.model.time import time_axis
 from explorer.core.solvers.evolution.driver import EvolutionSolver
 from explorer.core.solvers.fields.solution import FieldSolution
+from explorer.core.solvers.rectangle.driver import RectangleSolver
 
 TOL = 1e-10
 
@@ -33,10 +35,13 @@ class FieldSolver(Protocol):
 
 @np.errstate(all="ignore")
 def solve_field(model: Model, guess: Any, settings: Settings) -> FieldSolution:
+    solver: FieldSolver
     if (axis := time_axis(model.typed.system)) is None:
-        raise InputError("Two variables in space are out of scope. Name the time t.", argument="domain")
-    model = exchanged(model) if axis == 0 else model
-    solver: FieldSolver = EvolutionSolver(model, guess)
+        model = elliptic(model)
+        solver = RectangleSolver(model, guess)
+    else:
+        model = exchanged(model) if axis == 0 else model
+        solver = EvolutionSolver(model, guess)
     n = None if settings.n is None else checks.integer("n", settings.n, 1, solver.most_degree)
     with Budget(solver.allowance):
         reference = solver.adaptive(settings if n is None else Settings(0.5, min(settings.tol, TOL)))

@@ -1,0 +1,1 @@
+"""Elliptic equations on a rectangle, collocated at the product of two sets of nodes."""

@@ -1,0 +1,100 @@
+"""A typed problem on a rectangle as second-order equations, with conditions along lines that are parallel to the sides.
+
+Where a flux such as k u_x may jump, the line is a *seam*, and its condition is that the flux does not.
+"""
+
+from dataclasses import replace
+
+from explorer.core.errors import InputError
+from explorer.core.formulas.calculus import classical, differentiate
+from explorer.core.formulas.declarations import Bounded, Periodic
+from explorer.core.formulas.printing import brief
+from explorer.core.formulas.shape import free_variables, known_parts
+from explorer.core.formulas.system import Relation
+from explorer.core.formulas.tree import (
+    ZERO,
+    Call,
+    Derivative,
+    Node,
+    Number,
+    Side,
+    Unknown,
+    add,
+    at_point,
+    find,
+    substitute,
+)
+from explorer.core.functions.features import find_features
+from explorer.core.model.model import Model
+from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
+from explorer.core.model.rewrites.on_boundary import on_boundary
+from explorer.core.model.rewrites.periodic import periodic
+
+SMOOTH_END = 9  # above any typed order: a "derivative" of this order across a side is 0 if u is smooth up to it
+
+
+def elliptic(model: Model) -> Model:
+    """A linear problem stays complex, which keeps its operator in one piece."""
+    model = _smooth_ends(periodic(_seams(on_boundary(model.typed))))
+    return model if model.structure.linear else real_parts(real_scalars(model))
+
+
+def _seams(model: Model) -> Model:
+    system = model.system
+    if Derivative not in system.kinds:
+        return model
+    conditions, declarations = list(system.conditions), list(system.declarations)
+    for axis, x in enumerate(system.variables):
+        fluxes = [d for d in find(Derivative, *(e.residual for e in system.equations)) if d.variable is x]
+        for flux in fluxes:
+            _check_straight(flux.body)
+        parts = known_parts([flux.body for flux in fluxes], [system.variables[1 - axis]])
+        breaks = map(Number, find_features(parts, x, model.domain[axis], model.scalars).breaks.tolist())
+        sides = [(Side(place, -1), Side(place, 1)) for place in breaks]
+        values = [Unknown(name, system.variables, (0, 0)) for name in system.unknowns]
+        if fluxes and Periodic(x) in declarations:
+            a, b = model.ends(x)
+            declarations.remove(Periodic(x))
+            conditions += [Relation(at_point(u, x, a), at_point(u, x, b)) for u in values]
+            sides.append((Side(b, -1), Side(a, 1)))
+        terms: dict[Node, Node] = {u.derivative(axis, 2): u.derivative(axis) for u in values}
+        terms |= {flux: flux.body for flux in fluxes}
+        for below, above in sides:
+            jumps = {term: at_point(body, x, above) - at_point(body, x, below) for term, body in terms.items()}
+            for equation in system.equations:
+                factors = {term: classical(differentiate(equation.residual, term)) for term in terms}
+                conditions.append(Relation(add(*(at_point(factors[t], x, above) * jumps[t] for t in terms)), ZERO))
+    system = replace(system, conditions=tuple(conditions), declarations=tuple(declarations))
+    return model.rewritten(system.mapped(classical))
+
+
+def _check_straight(flux: Node) -> None:
+    switches = [call for call in find(Call, flux) if call.name in ("abs", "sign", "step", "floor", "ceil")]
+    if find(Derivative, flux) or any(len(free_variables(call.arguments[0])) > 1 for call in switches):
+        raise InputError(
+            f"The flux {brief(flux)} may jump along a curve, which is out of scope. A coefficient may jump along lines"
+            " that are parallel to the sides, as step(x - 1)*step(y - 1) does. Otherwise smooth it with tanh.",
+            argument="equation",
+        )
+
+
+def _smooth_ends(model: Model) -> Model:
+    """Also puts the side's place for its own variable, as in u(1, y) = x*y."""
+    system = model.system
+    conditions = [_placed(condition) for condition in system.conditions]
+    for said in system.declarations:
+        if isinstance(said, Bounded):
+            u = Unknown(said.unknown, system.variables, (0, 0))
+            last = u.derivative(system.variables.index(said.variable), SMOOTH_END)
+            conditions.append(Relation(at_point(last, said.variable, said.point), ZERO))
+    if tuple(conditions) == system.conditions:
+        return model
+    return model.rewritten(replace(system, conditions=tuple(conditions), declarations=()))
+
+
+def _placed(condition: Relation) -> Relation:
+    values = find(Unknown, condition.residual)
+    if len({u.point for u in values}) != 1:
+        return condition
+    changes: dict[Node, Node] = dict(zip(values[0].variables, values[0].point, strict=True))
+    return condition.mapped(lambda tree: substitute(tree, changes | {u: u for u in values}))

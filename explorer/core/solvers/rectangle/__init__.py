@@ -1,0 +1,1 @@
+"""Elliptic equations and eigenproblems on a rectangle."""

@@ -1,0 +1,79 @@
+"""What is settled before any solving: the nodes on a piece, the first mesh, and the boxes around jumps of the data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.core import limits
+from explorer.core.checks import Array, Domain
+from explorer.core.discretise.element import element, node_counts
+from explorer.core.discretise.tensor import meshes
+from explorer.core.discretise.tensor.fitting import SeparableFit
+from explorer.core.discretise.tensor.grid import Mesh, TensorGrid
+from explorer.core.discretise.tensor.operator import EllipticOperator
+from explorer.core.model.settings import Settings
+
+
+@dataclass(frozen=True)
+class Layout:
+    operator: EllipticOperator
+    settings: Settings
+    mesh: Mesh
+    boxes: tuple[tuple[Domain, Domain], ...] = ()
+
+    @classmethod
+    def of_formulas(cls, operator: EllipticOperator, settings: Settings) -> "Layout":
+        x, y = (meshes.formula_features(operator, d).edges for d in (0, 1))
+        return cls(operator, settings, (x, y))
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """Nodes a piece: for the mesh, and for the answer."""
+        coarse = 2 * round(min(max(3 - math.log10(self.settings.tol) / 2, 5), 10))
+        most = node_counts(self.settings.alpha)
+        return min(coarse, most[0]), min(coarse + 4, most[1])
+
+    def grid(self, fine: bool = False) -> TensorGrid:
+        return TensorGrid(self.operator, self.mesh, element((2,), self.counts[fine], self.settings.alpha))
+
+    def with_mesh(self, mesh: Sequence[Array]) -> "Layout | None":
+        """None if that is no finer, or too fine."""
+        x, y = mesh
+        nodes = (len(x) - 1) * self.counts[1], (len(y) - 1) * self.counts[1]
+        fits = (
+            max(nodes) <= limits.RECTANGLE_LINE
+            and math.prod(nodes) * len(self.operator.names) <= limits.RECTANGLE_NODES
+        )
+        return replace(self, mesh=(x, y)) if fits and len(x) + len(y) > sum(map(len, self.mesh)) else None
+
+    def for_operator(self, fits: Sequence[SeparableFit]) -> "Layout":
+        mesh, count = list(self.mesh), self.counts[0]
+        for fit in fits:
+            mesh = [meshes.for_layers_and_waves(mesh[d], fit, d, count, 1000 // self.counts[1]) for d in (0, 1)]
+        return self.with_mesh(mesh) or self
+
+    def for_jumps(self, fit: SeparableFit) -> "Layout":
+        """A box is square in the variables in which the equation is Laplace's."""
+        operator, tol = self.operator, self.settings.tol
+        jumps = meshes.data_jumps(operator, [meshes.formula_features(operator, d).breaks for d in (0, 1)], tol)
+        if not jumps:
+            return self
+        speeds = np.sqrt([np.median(np.abs(line[2])) for line in fit.lines])
+        reach = meshes.BOX * speeds * (np.diff(operator.domain)[:, 0] / speeds).min()
+        mesh, (low, high) = list(self.mesh), np.array(operator.domain).T
+        for d in 0, 1:
+            for place in dict.fromkeys(point[d] for point in jumps):
+                mesh[d] = meshes.toward_jump(mesh[d], place, reach[d], tol, self.counts[0])
+        corners = (np.clip([point - reach, point + reach], low, high).T.tolist() for point in np.array(jumps))
+        return replace(self.with_mesh(mesh) or self, boxes=tuple((tuple(x), tuple(y)) for x, y in corners))
+
+    def trusted(self) -> NDArray[np.bool_]:
+        """For each cell, whether it lies outside the boxes."""
+        x, y = ((edges[:-1] + edges[1:]) / 2 for edges in self.mesh)
+        trusted = np.ones((len(x), len(y)), bool)
+        for (a, b), (c, d) in self.boxes:
+            trusted[np.ix_((a < x) & (x < b), (c < y) & (y < d))] = False
+        return trusted

@@ -1,0 +1,94 @@
+"""An elliptic problem solved on one grid, and then on finer ones."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from explorer.core.checks import EPS, Array
+from explorer.core.discretise.tensor.collocation import TensorCollocation, TensorJacobian
+from explorer.core.discretise.tensor.grid import TensorGrid
+from explorer.core.errors import NoConvergence
+from explorer.core.iterate.answer import FieldAnswer
+from explorer.core.iterate.newton import Iterate, newton
+from explorer.core.iterate.refinement import Comparison
+from explorer.core.model.model import Model
+from explorer.core.solvers.rectangle.adaptive import OnGrid, largest, sampled
+from explorer.core.solvers.rectangle.layout import Layout
+
+ROUGH = (
+    "The solution seems to be rough along a curve, or too fine for the largest grid. Smooth the data, or ask for a"
+    " larger tol."
+)
+
+
+@dataclass(frozen=True)
+class GridSolver:
+    model: Model
+    tol: float
+    pull: float = 0.0
+    iterations: int = 40
+    amplification: float = 1.0  # of rounding errors
+
+    def equations(self, grid: TensorGrid) -> TensorCollocation:
+        return TensorCollocation(grid, self.model, self.tol, self.pull)
+
+    def iterate(self, grid: TensorGrid, z: Array) -> Iterate[TensorCollocation]:
+        equations = self.equations(grid)
+        if grid.operator.linear:
+            return corrected(equations.linearise(z, equations.peaks(z)[None]), z)
+        return newton(equations, z, self.tol, self.iterations, 12)
+
+    def solved(self, layout: Layout, iterate: Iterate[TensorCollocation], record: tuple[float, ...] = ()) -> "Solved":
+        scales = iterate.equations.scales(iterate.peaks)
+        allowed = 0.3 * max(self.tol, 30 * EPS) * scales
+        return Solved(layout, iterate.equations.grid, iterate.z[None], allowed[None], record, self, iterate)
+
+
+def corrected(jacobian: TensorJacobian, z: Array) -> Iterate[TensorCollocation]:
+    """Iterative refinement, until what is left is far below the tolerance or is rounding."""
+    equations, residual, before = jacobian.equations, jacobian.residual, np.inf
+    for _ in range(12):
+        step = jacobian.solved(-residual)
+        z = z + step
+        moved, jacobian.sizes = equations.peaks(step), equations.peaks(z)
+        length = (moved / (equations.scales(jacobian.sizes) + 1e-300)).max()
+        rate = max(length / before, 1e-4) if before < np.inf else 0.01
+        if rate * length <= 0.02 * equations.tol or not rate < 0.5:
+            break
+        residual, before = equations.residual(z), length
+    if not rate * length < 0.1:
+        raise NoConvergence("The linear equations could not be solved")
+    return Iterate(equations, z, jacobian, jacobian.sizes[None], moved * (rate if rate < 0.5 else 2))
+
+
+@dataclass(frozen=True)
+class Solved(OnGrid):
+    solver: GridSolver
+    iterate: Iterate[TensorCollocation]
+
+    def _next(self, grid: TensorGrid) -> Iterate[TensorCollocation]:
+        return self.solver.iterate(grid, self.grid.transferred(self.iterate.z, grid))
+
+    def on(self, layout: Layout) -> "Solved":
+        return self.solver.solved(layout, self._next(layout.grid()), (*self.record, float(self.tails().max())))
+
+    def by(self, solver: GridSolver) -> "Solved":
+        """Another problem on the same grid, from this solution."""
+        return solver.solved(self.layout, solver.iterate(self.grid, self.iterate.z))
+
+    @cached_property
+    def comparison(self) -> Comparison[FieldAnswer]:
+        grid = self.layout.grid(fine=True)
+        fine, terms = self._next(grid), grid.element.terms
+        cells = grid.cells(fine.z)
+        samples = sampled(cells, terms)
+        sizes = fine.equations.scales(largest(samples, self.layout))
+        samples -= sampled(self.grid.cells(self.iterate.z), terms)
+        gaps, noise = largest(samples, self.layout), fine.noise + EPS * (8 + self.solver.amplification) * sizes
+        answer = FieldAnswer(grid.patchwork(cells), sizes, gaps + noise, self.layout.boxes)
+        error, tol = float(answer.relative_errors.max()), self.solver.tol
+        if error > tol and self.tails().max() > 1:
+            answer = replace(answer, obstacle=ROUGH)
+        final = error <= tol or bool(answer.obstacle) or (gaps <= 10 * (noise + self.iterate.noise)).all()
+        return Comparison(answer, error, bool(final))
