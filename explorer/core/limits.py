@@ -88,6 +88,7 @@ RECTANGLE_LINE = 1600  # nodes in one direction
 RECTANGLE_DEGREE = 1000  # of a single polynomial
 RECTANGLE_WORK = 60 * 10**6  # in the units of SOLVE_WORK
 RECTANGLE_EIGENVALUES = 100
+RECTANGLE_MODE_DEGREE = 200  # of a single polynomial in an eigenproblem
 KRYLOV_ENTRIES = 4 * 10**7  # in the basis of GMRES, or in that from which eigenvalues are drawn
 
 PROBLEM_FILE_BYTES = 2**20

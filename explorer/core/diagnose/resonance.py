@@ -36,7 +36,7 @@ def amplification(jacobian: TensorJacobian) -> float:
             s = fit.factors[fit.row]
             push = (coefficient(jacobian.terms, fit.row, fit.k, 0, 0) / s).real.max(initial=0)
             grid.rows(source)[fit.row][:] = s * (fit.units[fit.row] + push) * own / np.abs(u).max()
-        u = grid.both_values(jacobian.solved(source, 1e-3))[:, 0]
+        u = grid.both_values(jacobian.solved(source, share=1e-3))[:, 0]
         growth = float(np.abs(u).max())
     return max(growth, 1.0) if np.isfinite(growth) else np.inf
 
@@ -52,7 +52,7 @@ def require_no_resonance(jacobian: TensorJacobian) -> float:
         )
     equations, data = jacobian.equations, jacobian.equations.residual(0 * jacobian.residual)
     size = np.linalg.norm(jacobian.weights(np.ones(jacobian.grid.count)) * data[: jacobian.grid.posed])
-    if equations.peaks(jacobian.solved(data, 1e-3)).max() <= 1e-7 * min(growth, 1e16) * size:
+    if equations.peaks(jacobian.solved(data, share=1e-3)).max() <= 1e-7 * min(growth, 1e16) * size:
         raise Singular(
             "The problem is singular, as at a resonance, and seems to have many solutions: a non-zero solution of the"
             " homogeneous problem can be added to any one. To find such modes, call eigenvalues."

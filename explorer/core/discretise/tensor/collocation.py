@@ -74,7 +74,7 @@ class TensorCollocation:
         return np.where(peaks < 1e-13 * peaks.max(), peaks.max(), peaks)
 
     def function(self, z: Array) -> Patchwork:
-        return self.grid.patchwork(self.grid.cells(z))
+        return self.grid.function(z)
 
     def _place(self, row: int, found: Array) -> str:
         """That of the middle one among the nodes of a row."""
@@ -115,7 +115,7 @@ class TensorCollocation:
         for row in range(self.grid.count, len(operator.rows)):
             if not (held := sum(np.abs(value) for (r, _), value in terms.items() if r == row)).all():
                 raise Undefined(
-                    f"The condition {operator.text(row)} says nothing of the solution near {self._place(row, held == 0)}"
+                    f"The condition {operator.text(row)} holds no unknown near {self._place(row, held == 0)}"
                 )
 
 
@@ -140,14 +140,14 @@ class TensorJacobian:
         self.rest = {key: c for key, c in rest.items() if (np.abs(c) > 200 * EPS * np.abs(terms.get(key, 0.0))).any()}
 
     def solve(self, r: Array) -> Array:
-        return np.column_stack([self.solved(column) for column in r.T])
+        return np.column_stack([self.solved(column, self.sizes) for column in r.T])
 
-    def solved(self, r: Array, share: float | None = None) -> Array:
+    def solved(self, r: Array, sizes: Array | float = 0.0, share: float | None = None) -> Array:
         """With an error of about this share of the result."""
         z = self._separable(r)
         if not self.rest or not np.isfinite(peaks := self.equations.peaks(z)).all():
             return z
-        scales, tol = self.equations.scales(np.maximum(self.sizes, peaks)) + 1e-300, self.equations.tol
+        scales, tol = self.equations.scales(np.maximum(sizes, peaks)) + 1e-300, self.equations.tol
         if share is None:
             if (step := (peaks / scales).max()) <= 1e-3 * tol:
                 return z

@@ -155,6 +155,9 @@ class TensorGrid:
             x[:, None, None, None] <= y[:, None], along_x + along_y[..., n:] @ missed.T, along_y + rest_in_x
         )
 
+    def function(self, z: Array) -> Patchwork:
+        return self.patchwork(self.cells(z))
+
     def patchwork(self, cells: Array) -> Patchwork:
         strips = np.ascontiguousarray(cells.transpose(3, 1, 0, 4, 2))
         return Patchwork(self.mesh[1], (self.mesh[0],) * len(strips), tuple(strips))

@@ -37,7 +37,7 @@ class Quantity(NamedTuple):
 class EllipticOperator:
     """Conditions at single points are set aside as `pins`, since they can only fix a free constant."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, dtype: type = float) -> None:
         system = model.system
         self.names, self.variables, self.domain = system.unknowns, system.variables, model.domain
         self.pins = [c for c in system.conditions if not free_variables(c.residual)]
@@ -46,7 +46,7 @@ class EllipticOperator:
                 model, system=replace(system, conditions=tuple(c for c in system.conditions if c not in self.pins))
             )
         self.model, self.linear = model, model.structure.linear
-        self.dtype: type = complex if model.is_complex else float
+        self.dtype: type = complex if model.is_complex else dtype
         self.relations = model.system.equations + model.system.conditions
         forms = model.structure.equations, model.structure.conditions
         leaves = [self._leaves(row, tree) for row, tree in enumerate(forms[0].trees + forms[1].trees)]

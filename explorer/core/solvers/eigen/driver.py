@@ -8,11 +8,13 @@ import numpy as np
 
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
+from explorer.core.checks import Array
 from explorer.core.discretise.meshing.layers import survey_points
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.shape import NONLINEAR, degrees
 from explorer.core.formulas.tree import EIGENVALUE
+from explorer.core.model.model import Model
 from explorer.core.model.posing import pose
 from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.rewrites.for_solvers.rate import rate
@@ -23,6 +25,8 @@ from explorer.core.solvers.eigen.modes import Modes
 from explorer.core.solvers.eigen.search import find_modes
 from explorer.core.solvers.eigen.spectrum import Spectrum
 from explorer.core.solvers.equations.solution import Solution
+from explorer.core.solvers.fields.driver import TOL
+from explorer.core.solvers.rectangle.modes import field_modes
 
 
 def eigenvalues(
@@ -60,24 +64,33 @@ def eigenvalues(
     """
     model = pose(equation, conditions, domain, parameters, unknowns, variable)
     count, target = checks.integer("count", count, 1, limits.EIGENVALUES), _target(near)
-    settings = Settings.read(alpha, tol, n)
-    with np.errstate(all="ignore"), Budget():
-        operator = Operator(model)
-        _check(operator, target)
-        if open_sides(model):
-            modes, continuum = bound_states(model, settings, count, target)
-        else:
-            modes, continuum = find_modes(operator, settings, count, target), Continuum(())
-        values, method = modes.values, "collocation" if n is None else "one polynomial"
-        functions = tuple(
-            Solution(
-                operator.model.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method
-            )
-            for value, answer in zip(values, modes.answers, strict=True)
-        )
-        _warn_if_short(settings, modes, count, continuum)
+    _check_linear(model)
+    continuum = Continuum(())
+    if len(model.domain) > 1:
+        settings = Settings.read(alpha, tol, n, TOL)
+        with np.errstate(all="ignore"):
+            values, errors, scales, functions = field_modes(model, settings, count, target)
+    else:
+        settings = Settings.read(alpha, tol, n)
+        with np.errstate(all="ignore"), Budget():
+            operator = Operator(model)
+            _check(operator, target)
+            if open_sides(model):
+                modes, continuum = bound_states(model, settings, count, target)
+            else:
+                modes = find_modes(operator, settings, count, target)
+            values, errors, scales = modes.values, modes.errors, modes.scales
+            functions = _functions(operator, modes, "collocation" if n is None else "one polynomial")
+    _warn_if_short(settings, errors, scales, count, continuum)
     values = values if values.imag.any() else values.real.copy()
-    return Spectrum(operator, values, modes.errors, functions, continuum.intervals)
+    return Spectrum(model, values, errors, functions, continuum.intervals)
+
+
+def _functions(operator: Operator, modes: Modes, method: str) -> tuple[Any, ...]:
+    return tuple(
+        Solution(operator.model.with_scalar(EIGENVALUE, complex(value) if value.imag else value.real), answer, method)
+        for value, answer in zip(modes.values, modes.answers, strict=True)
+    )
 
 
 def _target(near: Any) -> complex | None:
@@ -91,12 +104,12 @@ def _target(near: Any) -> complex | None:
         raise checks.refusal("near", near, 'a finite number, real or complex, or "lowest"') from None
 
 
-def _check(operator: Operator, target: complex | None) -> None:
-    if not operator.model.system.has_eigenvalue:
+def _check_linear(model: Model) -> None:
+    if not model.system.has_eigenvalue:
         raise InputError(
             "An eigenproblem needs lambda, with no value in parameters, as in -u'' = lambda*u.", argument="equation"
         )
-    trees = operator.model.system.trees
+    trees = model.system.trees
     degree = degrees(trees, lambda node: node is EIGENVALUE)
     if any(degree[tree] == NONLINEAR for tree in trees):
         raise InputError(
@@ -104,12 +117,15 @@ def _check(operator: Operator, target: complex | None) -> None:
             " square.",
             argument="equation",
         )
-    if not operator.linear:
+    if not model.structure.linear:
         raise InputError(
             "This is a nonlinear eigenproblem. Call solve with a start for lambda in find, and add a condition that"
             " fixes the size of the solution.",
             argument="equation",
         )
+
+
+def _check(operator: Operator, target: complex | None) -> None:
     x = survey_points(operator, np.array(operator.domain))
     # Whether a highest derivative stands outside all integrals: by itself, and with lambda as its factor.
     alone, with_lambda = (
@@ -133,9 +149,9 @@ def _check(operator: Operator, target: complex | None) -> None:
         )
 
 
-def _warn_if_short(settings: Settings, modes: Modes, count: int, continuum: Continuum) -> None:
+def _warn_if_short(settings: Settings, errors: Array, scales: Array, count: int, continuum: Continuum) -> None:
     fixed = settings.n is not None
-    relative = modes.errors / modes.scales
+    relative = errors / np.maximum(scales, 1e-300)
     k = int(relative.argmax())
     if len(relative) < count:
         cause = settings.advice() if fixed else "There may be no more, or they may be too sensitive to rounding."
@@ -144,6 +160,6 @@ def _warn_if_short(settings: Settings, modes: Modes, count: int, continuum: Cont
         warn_accuracy(f"Only {len(relative)} of the {count} eigenvalues asked for could be found. {cause}")
     if shortfall := settings.shortfall(relative[k]):
         warn_accuracy(
-            f"The error of eigenvalue {k + 1} is about {modes.errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
+            f"The error of eigenvalue {k + 1} is about {errors[k]:.1e}, or {relative[k]:.1e} of its size, which"
             f" {shortfall}. {settings.advice()}"
         )

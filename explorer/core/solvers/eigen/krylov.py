@@ -23,7 +23,7 @@ class Krylov:
         self.random = np.hstack([random_columns(self.n, 577 * k) for k in range(width // 3 + 1)])[:, : max(width, 2)]
         self.Q = self.W = np.empty((self.n, 0))  # an orthonormal basis, and T applied to it
 
-    def ritz(self, count: int, size: int) -> tuple[Numbers, Numbers, NDArray[np.bool_]]:
+    def ritz(self, count: int, size: int, tol: float = 1e-10) -> tuple[Numbers, Numbers, NDArray[np.bool_]]:
         """The largest θ and their vectors from a basis of about `size`, and which of them have converged."""
         if size > limits.EIGEN_VECTORS:
             raise TooMuchWork(CROWDED)
@@ -43,7 +43,7 @@ class Krylov:
         theta, Y = theta[order], Y[:, order]
         vectors = self.Q @ Y
         residuals = np.linalg.norm(self.W @ Y - vectors * theta, axis=0)
-        small = residuals <= 1e-10 * np.abs(theta) + 1e-14 * np.abs(self.W).max()
+        small = residuals <= tol * np.abs(theta) + 1e-14 * np.abs(self.W).max()
         return theta, vectors, small | (len(H) == self.n)
 
     def _extend(self, size: int) -> None:

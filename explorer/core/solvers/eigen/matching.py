@@ -1,21 +1,38 @@
 """The eigenvalues of two resolutions, matched one to one."""
 
 from dataclasses import dataclass
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.checks import EPS, Array
 from explorer.core.errors import SolveError
-from explorer.core.solvers.eigen.pencil import Pairs
+
+
+class Eigenpairs(Protocol):
+    @property
+    def values(self) -> NDArray[Any]: ...
+
+    @property
+    def shapes(self) -> NDArray[Any]:
+        """A row for each value."""
+
+    @property
+    def shift(self) -> complex: ...
+
+    def __getitem__(self, which: Any) -> Self: ...
+
+
+P = TypeVar("P", bound=Eigenpairs)
 
 
 @dataclass(frozen=True)
-class Found:
+class Found(Generic[P]):
     """Eigenpairs in order, the `other` ones that they were checked against, and the index of each one's partner."""
 
-    pairs: Pairs
-    other: Pairs
+    pairs: P
+    other: P
     partners: NDArray[np.intp]
     errors: Array
 
@@ -32,11 +49,11 @@ class Found:
     def relative_errors(self) -> Array:
         return self.errors / self.scales
 
-    def __getitem__(self, which: NDArray[np.bool_]) -> "Found":
+    def __getitem__(self, which: NDArray[np.bool_]) -> "Found[P]":
         return Found(self.pairs[which], self.other, self.partners[which], self.errors[which])
 
 
-def compare(pairs: Pairs, other: Pairs) -> Found:
+def compare(pairs: P, other: P) -> Found[P]:
     """Pair each eigenvalue with the nearest of the others that is still free."""
     if not other.values.size:
         raise SolveError("There seem to be no eigenvalues: only u = 0 meets the conditions, whatever lambda is.")
@@ -50,7 +67,7 @@ def compare(pairs: Pairs, other: Pairs) -> Found:
     return Found(pairs, other, partners, np.maximum(errors, _splitting(found)) + 8 * EPS * found.scales)
 
 
-def _splitting(found: Found) -> Array:
+def _splitting(found: Found[P]) -> Array:
     """Rounding splits a double eigenvalue with one eigenfunction by about √ε, and may do so alike on two meshes."""
     values, vectors = found.other.values, found.other.shapes
     gaps, splitting = np.abs(values[found.partners, None] - values), np.zeros(len(found.partners))

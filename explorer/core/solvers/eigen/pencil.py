@@ -42,6 +42,14 @@ class Pairs:
         return replace(self, values=self.values[which], shapes=self.shapes[which])
 
 
+def inhomogeneous(argument: str) -> InputError:
+    return InputError(
+        "An eigenproblem must be homogeneous: every term of the equations and conditions must hold an unknown, as in"
+        " u(0) = 0. The eigenfunctions are normalised afterwards.",
+        argument=argument,
+    )
+
+
 class Pencil:
     """Its matrices act on vectors from which the gauge is divided out."""
 
@@ -57,12 +65,7 @@ class Pencil:
         except Undefined as failure:
             raise SolveError(f"{failure}. Check the formulas, or shorten the interval.") from None
         if (residual := (fixed.residual != 0) | (varying.residual != 0)).any():
-            argument = "conditions" if residual[: element.states].any() else "equation"
-            raise InputError(
-                "An eigenproblem must be homogeneous: every term of the equations and conditions must hold an unknown,"
-                " as in u(0) = 0. The eigenfunctions are normalised afterwards.",
-                argument=argument,
-            )
+            raise inhomogeneous("conditions" if residual[: element.states].any() else "equation")
         B = varying.matrix.without_continuity(grid.edges.searchsorted(list(operator.joints)) - 1)
         B = B.scaled(np.full(grid.n, -1.0))
         logarithm = gauge.on(grid) if gauge else np.zeros(grid.n)

@@ -5,10 +5,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from explorer.core.checks import Array, Domain
-from explorer.core.discretise.operator import Operator
+from explorer.core.model.model import Model
 from explorer.core.model.typesetting import number_latex, typeset
 from explorer.core.solvers.eigen.continuum import Continuum
-from explorer.core.solvers.equations.solution import Solution
 
 _SHOWN = 8
 
@@ -20,19 +19,20 @@ class Spectrum:
         values: Nearest or lowest first, each as often as its multiplicity. The array is real if they all are.
         error_estimates: The absolute error of each value.
         functions: A `Solution` for each value, complex where the value is, and equal to 1 at its leftmost peak.
+            On a rectangle it is a `FieldSolution`.
         continuum: On an infinite interval, the real intervals of the continuous spectrum, such as `((0.0, inf),)`.
         latex: The equations and then the conditions, typeset.
     """
 
     def __init__(
         self,
-        operator: Operator,
+        model: Model,
         values: NDArray[Any],
         errors: Array,
-        functions: tuple[Solution, ...],
+        functions: tuple[Any, ...],
         continuum: tuple[Domain, ...] = (),
     ) -> None:
-        self._typed = operator.model.typed
+        self._typed = model.typed
         self.values, self.error_estimates, self.functions = values, errors, functions
         self.continuum = continuum
         self.latex = functions[0].latex

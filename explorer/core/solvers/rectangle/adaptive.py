@@ -56,6 +56,10 @@ class OnGrid:
         return np.abs(np.concatenate(self._worst)[:, -2:]).max(axis=1) * np.concatenate(room)
 
     @property
+    def next_record(self) -> tuple[float, ...]:
+        return *self.record, float(self.tails().max())
+
+    @property
     def is_stuck(self) -> bool:
         """Whether a large grid gains too little by growing, as where the solution has a kink along a curve."""
         worst, record = self.tails().max(), self.record

@@ -9,21 +9,19 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.diagnose.resonance import anchored, check_pins, is_floating, pinned, require_no_resonance
-from explorer.core.discretise.element import element
 from explorer.core.discretise.tensor import meshes
 from explorer.core.discretise.tensor.collocation import NotElliptic, TensorJacobian
 from explorer.core.discretise.tensor.grid import TensorGrid
 from explorer.core.discretise.tensor.operator import EllipticOperator
 from explorer.core.errors import InputError, NoConvergence, SolveError, Undefined
 from explorer.core.functions.patchwork import Patchwork
-from explorer.core.functions.piecewise import merged
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.refinement import confirm, refine
 from explorer.core.iterate.stiffening import LOOSE, DeadEnd, reason, unstiffened
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.for_solvers.stiffening import STIFFENING, stiffened
 from explorer.core.model.settings import NO_DIGIT, Settings
-from explorer.core.solvers.rectangle.layout import Layout
+from explorer.core.solvers.rectangle.layout import Layout, single_grid
 from explorer.core.solvers.rectangle.solving import GridSolver, Solved, corrected
 from explorer.core.solvers.rectangle.starts import field_guess, field_starts
 
@@ -50,12 +48,8 @@ class RectangleSolver:
         return anchored(self.operator, answer, settings.tol) if self._pull else answer
 
     def one_polynomial(self, n: int, alpha: float, reference: FieldAnswer) -> Patchwork:
-        """With u_xx of degree n in x and u_yy of degree n in y, between any seams."""
-        operator = self.operator
-        x, y = (merged(np.array(ends), seams) for ends, seams in zip(operator.domain, operator.seams, strict=True))
-        if (n + 1) ** 2 * (len(x) - 1) * (len(y) - 1) * len(operator.names) > limits.RECTANGLE_NODES:
-            raise InputError(f"n = {n} gives this problem over {limits.RECTANGLE_NODES} nodes.", argument="n")
-        grid, function = TensorGrid(operator, (x, y), element((2,), n + 1, alpha)), reference.function
+        operator, function = self.operator, reference.function
+        grid = single_grid(operator, n, alpha)
         parts = [partial(_on_lines, function, k) for k in range(grid.count)]
         z = grid.zeros() if operator.linear else grid.vector(parts)
         try:
@@ -166,7 +160,7 @@ class _GridStages:
         iterate, model = state.iterate, state.solver.model
         nudged = replace(state.solver, model=model.with_scalar(STIFFENING, model.scalars[STIFFENING] * (1 + 1e-6)))
         change = nudged.equations(state.grid).residual(iterate.z) - iterate.equations.residual(iterate.z)
-        return float(iterate.equations.peaks(iterate.jacobian.solved(change, 1e-3)).max())
+        return float(iterate.equations.peaks(iterate.jacobian.solved(change, share=1e-3)).max())
 
     def is_noisy(self, state: Solved) -> bool:
         return state.iterate.is_noisy

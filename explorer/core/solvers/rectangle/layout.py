@@ -14,6 +14,8 @@ from explorer.core.discretise.tensor import meshes
 from explorer.core.discretise.tensor.fitting import SeparableFit
 from explorer.core.discretise.tensor.grid import Mesh, TensorGrid
 from explorer.core.discretise.tensor.operator import EllipticOperator
+from explorer.core.errors import InputError
+from explorer.core.functions.piecewise import merged
 from explorer.core.model.settings import Settings
 
 
@@ -42,12 +44,8 @@ class Layout:
     def with_mesh(self, mesh: Sequence[Array]) -> "Layout | None":
         """None if that is no finer, or too fine."""
         x, y = mesh
-        nodes = (len(x) - 1) * self.counts[1], (len(y) - 1) * self.counts[1]
-        fits = (
-            max(nodes) <= limits.RECTANGLE_LINE
-            and math.prod(nodes) * len(self.operator.names) <= limits.RECTANGLE_NODES
-        )
-        return replace(self, mesh=(x, y)) if fits and len(x) + len(y) > sum(map(len, self.mesh)) else None
+        is_finer = len(x) + len(y) > sum(map(len, self.mesh))
+        return replace(self, mesh=(x, y)) if is_finer and _fits(self.operator, (x, y), self.counts[1]) else None
 
     def for_operator(self, fits: Sequence[SeparableFit]) -> "Layout":
         mesh, count = list(self.mesh), self.counts[0]
@@ -77,3 +75,16 @@ class Layout:
         for (a, b), (c, d) in self.boxes:
             trusted[np.ix_((a < x) & (x < b), (c < y) & (y < d))] = False
         return trusted
+
+
+def single_grid(operator: EllipticOperator, n: int, alpha: float) -> TensorGrid:
+    """With u_xx of degree n in x and u_yy of degree n in y, between any seams."""
+    x, y = (merged(np.array(ends), seams) for ends, seams in zip(operator.domain, operator.seams, strict=True))
+    if not _fits(operator, (x, y), n + 1):
+        raise InputError(f"n = {n} gives this problem more nodes than a grid may have.", argument="n")
+    return TensorGrid(operator, (x, y), element((2,), n + 1, alpha))
+
+
+def _fits(operator: EllipticOperator, mesh: Mesh, count: int) -> bool:
+    nodes = [(len(edges) - 1) * count for edges in mesh]
+    return max(nodes) <= limits.RECTANGLE_LINE and math.prod(nodes) * len(operator.names) <= limits.RECTANGLE_NODES

@@ -36,7 +36,7 @@ class GridSolver:
     def iterate(self, grid: TensorGrid, z: Array) -> Iterate[TensorCollocation]:
         equations = self.equations(grid)
         if grid.operator.linear:
-            return corrected(equations.linearise(z, equations.peaks(z)[None]), z)
+            return corrected(equations.linearise(z), z)
         return newton(equations, z, self.tol, self.iterations, 12)
 
     def solved(self, layout: Layout, iterate: Iterate[TensorCollocation], record: tuple[float, ...] = ()) -> "Solved":
@@ -45,21 +45,22 @@ class GridSolver:
         return Solved(layout, iterate.equations.grid, iterate.z[None], allowed[None], record, self, iterate)
 
 
-def corrected(jacobian: TensorJacobian, z: Array) -> Iterate[TensorCollocation]:
-    """Iterative refinement, until what is left is far below the tolerance or is rounding."""
+def corrected(jacobian: TensorJacobian, z: Array, source: Array | float = 0.0) -> Iterate[TensorCollocation]:
+    """Iterative refinement from the Jacobian's own z, until what is left is far below the tolerance or is rounding."""
     equations, residual, before = jacobian.equations, jacobian.residual, np.inf
+    sizes = equations.peaks(z) if z.any() else np.zeros(jacobian.grid.count)
     for _ in range(12):
-        step = jacobian.solved(-residual)
+        step = jacobian.solved(source - residual, sizes)
         z = z + step
-        moved, jacobian.sizes = equations.peaks(step), equations.peaks(z)
-        length = (moved / (equations.scales(jacobian.sizes) + 1e-300)).max()
+        moved, sizes = equations.peaks(step), equations.peaks(z)
+        length = (moved / (equations.scales(sizes) + 1e-300)).max()
         rate = max(length / before, 1e-4) if before < np.inf else 0.01
         if rate * length <= 0.02 * equations.tol or not rate < 0.5:
             break
         residual, before = equations.residual(z), length
     if not rate * length < 0.1:
         raise NoConvergence("The linear equations could not be solved")
-    return Iterate(equations, z, jacobian, jacobian.sizes[None], moved * (rate if rate < 0.5 else 2))
+    return Iterate(equations, z, jacobian, sizes[None], moved * (rate if rate < 0.5 else 2))
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Solved(OnGrid):
         return self.solver.iterate(grid, self.grid.transferred(self.iterate.z, grid))
 
     def on(self, layout: Layout) -> "Solved":
-        return self.solver.solved(layout, self._next(layout.grid()), (*self.record, float(self.tails().max())))
+        return self.solver.solved(layout, self._next(layout.grid()), self.next_record)
 
     def by(self, solver: GridSolver) -> "Solved":
         """Another problem on the same grid, from this solution."""

@@ -1,0 +1,135 @@
+"""An eigenproblem on a rectangle, from its model to its modes."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.core import checks, limits
+from explorer.core.budget import Budget
+from explorer.core.checks import EPS, Array
+from explorer.core.diagnose.resonance import check_pins
+from explorer.core.discretise.algebra.matrix import Numbers
+from explorer.core.discretise.tensor.operator import EllipticOperator
+from explorer.core.errors import NoConvergence
+from explorer.core.formulas.tree import EIGENVALUE
+from explorer.core.functions.patchwork import Patchwork
+from explorer.core.functions.piecewise import spread
+from explorer.core.iterate.answer import FieldAnswer
+from explorer.core.iterate.refinement import Comparison, confirm, refine
+from explorer.core.model.model import Model
+from explorer.core.model.rewrites.for_solvers.elliptic import elliptic
+from explorer.core.model.settings import Settings
+from explorer.core.solvers.eigen.matching import Found, compare
+from explorer.core.solvers.fields.solution import FieldSolution
+from explorer.core.solvers.rectangle.adaptive import OnGrid
+from explorer.core.solvers.rectangle.driver import RectangleSolver, explained
+from explorer.core.solvers.rectangle.layout import Layout, single_grid
+from explorer.core.solvers.rectangle.pencil import EQUAL, Aim, GridPairs, GridPencil
+
+
+class FieldModes(NamedTuple):
+    """Eigenvalues with their errors, the `scales` that those are relative to, and the eigenfunctions."""
+
+    values: Numbers
+    errors: Array
+    scales: Array
+    functions: tuple[FieldSolution, ...]
+
+
+def field_modes(model: Model, settings: Settings, count: int, target: complex | None) -> FieldModes:
+    checks.integer("count", count, 1, limits.RECTANGLE_EIGENVALUES)
+    model = elliptic(model)
+    operator = EllipticOperator(model, complex if target is not None and target.imag else float)
+    check_pins(operator, floating=False)
+    n = None if settings.n is None else checks.integer("n", settings.n, 1, limits.RECTANGLE_MODE_DEGREE)
+    layout = Layout.of_formulas(operator, settings if n is None else Settings(0.5, min(settings.tol, 1e-10)))
+    try:
+        with Budget(limits.RECTANGLE_WORK):
+            pencil = GridPencil(layout.grid(), layout.settings.tol)
+            aim = pencil.aim(count, target)
+            first = _Modes.of(layout.for_operator(pencil.at(aim.shift).fits), aim)
+            found, aim = confirm(refine(first, layout.settings.tol), patience=1).answer
+    except NoConvergence as failure:
+        raise explained(failure) from None
+    reference, answers = found, _answers(found)
+
+    @cache
+    @np.errstate(all="ignore")
+    def with_degree(n: int, alpha: float) -> tuple[Found[GridPairs], list[FieldAnswer]]:
+        grid = single_grid(operator, checks.integer("n", n, 1, limits.RECTANGLE_MODE_DEGREE), alpha)
+        with Budget(limits.RECTANGLE_WORK):
+            own = compare(GridPencil(grid, 1e-12).pairs(aim)[0][:count], reference.pairs)
+        own = replace(own, errors=own.errors + reference.errors[own.partners])
+        return own, _answers(own)
+
+    def mode(k: int, n: int, alpha: float) -> FieldAnswer:
+        own = with_degree(checks.integer("n", n, 1, limits.RECTANGLE_MODE_DEGREE), alpha)[1]
+        return own[k] if k < len(own) else replace(answers[k], errors=answers[k].sizes)
+
+    found, shown = (found, answers) if n is None else with_degree(n, settings.alpha)
+    values, method = found.pairs.values[:count], RectangleSolver.method if n is None else "one polynomial"
+    functions = tuple(
+        FieldSolution(
+            model.with_scalar(EIGENVALUE, value if value.imag else value.real), shown[k], method, partial(mode, k)
+        )
+        for k, value in enumerate(values.tolist())
+    )
+    return FieldModes(values, found.errors[:count], found.scales[:count], functions)
+
+
+@dataclass(frozen=True)
+class _Modes(OnGrid):
+    pairs: GridPairs
+    aim: Aim
+
+    @classmethod
+    def of(cls, layout: Layout, aim: Aim, record: tuple[float, ...] = ()) -> "_Modes":
+        """An eigenvalue has twice the digits of its mode, which may therefore fall somewhat short of the tolerance."""
+        grid, tol = layout.grid(), layout.settings.tol
+        pairs, aim = GridPencil(grid, tol).pairs(aim)
+        vectors = pairs.vectors[: aim.count]
+        sizes = np.array([np.abs(grid.both_values(z)).max(axis=(1, 2, 3)) for z in vectors])
+        allowed = min(100 * tol, 1e-3) * np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True))
+        return cls(layout, grid, vectors, allowed, record, pairs, aim)
+
+    def on(self, layout: Layout) -> "_Modes":
+        return self.of(layout, self.aim, self.next_record)
+
+    @cached_property
+    def comparison(self) -> Comparison[tuple[Found[GridPairs], Aim]]:
+        tol = self.layout.settings.tol
+        pairs, aim = GridPencil(self.layout.grid(fine=True), tol).pairs(self.aim)
+        last = pairs.values[: aim.count][-1]
+        found = compare(pairs[(np.arange(len(pairs.values)) < aim.count) | (pairs.values == last)], self.pairs)
+        error = float(found.relative_errors[: aim.count].max())
+        return Comparison((found, aim), error, error <= max(tol, 1e-13))
+
+
+def _answers(found: Found[GridPairs]) -> list[FieldAnswer]:
+    """The other resolution may mix the modes of a repeated eigenvalue differently, so each is compared with all."""
+    pairs, other, answers = found.pairs, found.other, []
+    t = np.cos(np.linspace(np.pi, 0, min(max(pairs.grid.element.terms, other.grid.element.terms), 60)))
+    meshes = map(np.union1d, pairs.grid.mesh, other.grid.mesh)
+    x, y = (np.clip(spread(edges[:-1], edges[1:], t).ravel(), edges[0], edges[-1]) for edges in meshes)
+    for k, z in enumerate(pairs.vectors):
+        function = _normalised(pairs.grid.function(z if z.imag.any() else z.real))
+        partner = other.values[found.partners[k]]
+        near = 4 * min(found.errors[k], 1e-6 * found.scales[k]) + 2 * EQUAL * abs(partner - other.shift)
+        alike = other.vectors[np.abs(other.values - partner) <= near]
+        own, basis = function.grid(x, y), np.array([other.grid.function(each).grid(x, y).ravel() for each in alike]).T
+        basis /= np.abs(basis).max(axis=0)
+        gaps = np.abs(own - (basis @ np.linalg.lstsq(basis, own.ravel())[0]).reshape(own.shape)).max(axis=(1, 2))
+        sizes = np.abs(own).max(axis=(1, 2))
+        answers.append(FieldAnswer(function, sizes, gaps + 30 * EPS * sizes))
+    return answers
+
+
+def _normalised(function: Patchwork) -> Patchwork:
+    """Scale so that the first unknown that takes part has the value 1 at its leftmost peak."""
+    sizes = np.max([np.abs(c).max(axis=(0, 2, 3)) for c in function.strips], axis=0)
+    k = int(np.argmax(sizes > 1e-9 * sizes.max()))
+    values = function.grid(*(np.linspace(*edges[[0, -1]], 241) for edges in (function.meshes[0], function.edges)))[k]
+    height = values.flat[np.argmax(np.abs(values) >= (1 - 1e-7) * np.abs(values).max())]
+    return replace(function, strips=tuple(c / height for c in function.strips))
