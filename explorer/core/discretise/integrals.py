@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.discretise.element import Element
 from explorer.core.discretise.kernels import Kernel
+from explorer.core.discretise.singularities import near_cuts
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.tree import Integral, Node, Unknown
-from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate, spread
+from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate
 from explorer.core.model.forms import Known
 from explorer.core.quadrature.rules import gauss_rule
 
@@ -109,6 +111,7 @@ class Sampler:
         cuts = 2 * (
             2 + len(_TOWARD_LIMITS) * kernel.warped + sum(map(len, kernel.offsets)) + 8 * (kernel.bends is not None)
         )
+        cuts += 16 * len(kernel.singularities)
         nested = any(
             not isinstance(leaf, Unknown) or leaf.point[0] is not kernel.body.variables[-1]
             for leaf in kernel.body.leaves
@@ -130,38 +133,44 @@ class Sampler:
         outer = [known[name] for name in kernel.outer]
         count = len(outer[0]) if outer else 1
         lower, upper, *centres = (np.broadcast_to(place, count)[:, None] for place in kernel.places(*outer))
+        singular = [np.broadcast_to(place, count)[:, None] for place in kernel.singular_places(*outer)]
         low, high, sign = np.minimum(lower, upper), np.maximum(lower, upper), np.sign(upper - lower)
         edges = np.union1d(edges, [min(low.min(), edges[0]), max(high.max(), edges[-1])])
 
         around = (centre + offsets for centre, offsets in zip(centres, kernel.offsets, strict=True))
         graded = [low + (high - low) * _TOWARD_LIMITS] * kernel.warped
-        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around, *graded])
-        cuts = np.sort(np.fmin(np.fmax(cuts, low), high), axis=1)
-        below, above = edges[edges.searchsorted(cuts, "right") - 1], edges[edges.searchsorted(cuts)]
-        whole = (edges[:-1] >= low) & (edges[1:] <= high)
-        row, k = np.nonzero(below < above)
-        whole[row, edges.searchsorted(below[row, k])] = False
+        between = ((one + other) / 2 for one, other in combinations(singular, 2))
+        cuts = np.hstack([low, high, kernel.kinks(outer, low, high, centres), *around, *graded, *singular, *between])
+        cuts = np.fmin(np.fmax(cuts, low), high)
+        cuts = np.hstack([cuts, *(near_cuts(place, edges, cuts) for place in singular)])
+        whole, row, left, right = _intervals(edges, np.sort(np.fmax(cuts, low), axis=1), singular)
 
-        # Between neighbouring cuts lie the rest of the first one's interval, whole intervals, and a last part.
-        rest = np.minimum(above[:, :-1], cuts[:, 1:])
-        left = np.hstack([cuts[:, :-1], np.maximum(below[:, 1:], rest)])
-        right = np.hstack([rest, cuts[:, 1:]])
-        row, k = np.nonzero(left < right)
-        left, right = left[row, k], right[row, k]
+        # Each part has its rows, its points as an anchor and offsets from that, and its weights.
+        parts = []
+        if (used := np.flatnonzero(whole.any(axis=0))).size:
+            half = (edges[used + 1] - edges[used])[:, None] / 2
+            weights = ((sign * whole[:, used])[:, :, None] * (half * w)).reshape(count, -1)
+            parts.append((np.arange(count), np.repeat(edges[used], len(t)), (half * (1 + t)).reshape(1, -1), weights))
+        for singularity, place in zip(kernel.singularities, singular, strict=True):
+            d, own = singularity.rule(len(t))
+            ends = (left == place[row, 0]) | (right == place[row, 0])
+            rows, width = row[ends], (right - left)[ends, None]
+            parts.append(
+                (rows, place[rows], np.where(left[ends, None] < place[rows], -d, d) * width, sign[rows] * width * own)
+            )
+            row, left, right = row[~ends], left[~ends], right[~ends]
+        half = (right - left)[:, None] / 2
+        parts.append((row, left[:, None], half * (1 + t), sign[row] * half * w))
 
         value: Any = np.zeros(count)
         jacobian: Any = np.zeros((count, self.columns))
-        parts = []
-        if (used := np.flatnonzero(whole.any(axis=0))).size:
-            half = sign * whole[:, used] * (edges[used + 1] - edges[used]) / 2
-            weights = (half[:, :, None] * w).reshape(count, -1)
-            parts.append((np.arange(count), spread(edges[used], edges[used + 1], t).reshape(1, -1), weights))
-        if row.size:
-            parts.append((row, spread(left, right, t), sign[row] * ((right - left) / 2)[:, None] * w))
-        for rows, points, weights in parts:
+        for rows, anchor, offsets, weights in (part for part in parts if part[0].size):
+            points = anchor + offsets
             if kernel.warped:
                 points = np.clip(points, low[rows], high[rows])  # beyond the limits, u(x − s²) may leave the domain
-            columns: Known = {name: known[name][rows, None] for name in kernel.outer}
+            columns: dict[Node, Any] = {name: known[name][rows, None] for name in kernel.outer}
+            for singularity, place in zip(kernel.singularities, singular, strict=True):
+                columns[singularity.distance] = (anchor - place[rows]) + offsets
             value, jacobian = self._add(kernel, {**known, **columns, s: points}, rows, weights, value, jacobian)
         return value, jacobian
 
@@ -181,6 +190,27 @@ class Sampler:
                 spend(weights.size * self.element.size * 0.002)
                 jacobian = jacobian + chain(np.where(counted, weights * partial, 0), rows, len(value), leaves[leaf])
         return value, jacobian
+
+
+def _intervals(edges: Array, cuts: Array, singular: list[Array]) -> tuple[Any, Any, Array, Array]:
+    """Which intervals of the edges lie whole between each row's cuts; and the row and the ends of each other part.
+
+    An interval that ends at a singular point does not count as whole.
+    """
+    before, after = edges.searchsorted(cuts, "right") - 1, edges.searchsorted(cuts)
+    for place in singular:
+        on_edge = (cuts == place) & (before == after)
+        before, after = np.maximum(before - on_edge, 0), np.minimum(after + on_edge, len(edges) - 1)
+    whole = (edges[:-1] >= cuts[:, :1]) & (edges[1:] <= cuts[:, -1:])
+    row, k = np.nonzero(before < after)
+    whole[row, before[row, k]] = whole[row, after[row, k] - 1] = False
+
+    # Between neighbouring cuts lie the rest of the first one's interval, whole intervals, and a last part.
+    rest = np.minimum(edges[after[:, :-1]], cuts[:, 1:])
+    left = np.hstack([cuts[:, :-1], np.maximum(edges[before[:, 1:]], rest)])
+    right = np.hstack([rest, cuts[:, 1:]])
+    row, k = np.nonzero(left < right)
+    return whole, row, left[row, k], right[row, k]
 
 
 def chain(factors: Any, rows: Any, count: int, leaf: Value) -> Any:

@@ -1,6 +1,6 @@
 """What the quadrature of each integral must know in advance: where its kernel bends, peaks or is singular."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from explorer.core import limits
 from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array, Domain
+from explorer.core.discretise.singularities import ANY, Singularity, split_kernel
 from explorer.core.errors import InputError
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.evaluation import Program, evaluate
@@ -56,6 +57,8 @@ class Kernel:
     edges: Array  # cuts that do not move
     sections: list[Node]  # the kernel at some fixed s, for the mesh in x
     argument: str
+    singularities: tuple[Singularity, ...]
+    singular_places: Program
 
     @cached_property
     def plain(self) -> bool:
@@ -93,20 +96,19 @@ def _study(integral: Integral, ranges: Spans, argument: str) -> Kernel:
     s, outer, x, spans = integral.variable, free_variables(integral), ranges[0][0], dict(ranges)
     if s in outer:
         raise InputError(f"In {to_text(integral)}, give the variable of integration a new name.", argument=argument)
-    body = Form([integral.body], [*outer, s])
     span = _span(integral, outer, spans, argument)
-    parts = known_parts([integral.body])
-    alone = [part for part in parts if free_variables(part) == [s]]
-    mixed = [part for part in parts if part not in alone and s in free_variables(part)]
+    lines = {name: spans[name][0] + _LINES * (spans[name][1] - spans[name][0]) for name in outer}
+    typed = [part for part in known_parts([integral.body]) if s in free_variables(part)]
+    candidates = [integral.upper, integral.lower, *[x] * (x in outer), *_centres(typed, s)]
+    singularities, exact, smooth = split_kernel(integral, candidates if typed else [], lines)
+    body = Form([exact], [*outer, *(each.distance for each in singularities), s])
+    singular_places = Program([each.place for each in singularities], outer)
+    _refuse_singular(integral, _mixed(typed, s), x, lines, singular_places, argument)
 
-    centres = _centres(mixed, s)
-    moving = [centre for centre in centres if free_variables(centre)]
-    fixed = [float(evaluate(centre)) for centre in centres if centre not in moving]
-    if mixed and x in outer and x not in moving:
-        moving.append(x)
-    places = Program([integral.lower, integral.upper, *moving], outer)
-    curved = [g for g in switches(*mixed) if degrees([g], lambda node: node is s)[g] == NONLINEAR]
-    bends = Program(curved, [*outer, s]) if curved else None
+    parts = known_parts([smooth])
+    alone, mixed = [part for part in parts if free_variables(part) == [s]], _mixed(parts, s)
+    fixed = [float(evaluate(centre)) for centre in _centres(mixed, s) if not free_variables(centre)]
+    moving, places, bends = _marks(integral, mixed, x)
 
     # A kernel in both variables is also seen along lines of fixed x and of fixed s, through any peak that it has.
     sections = [part for part in parts if free_variables(part) == [x]]
@@ -119,12 +121,7 @@ def _study(integral: Integral, ranges: Spans, argument: str) -> Kernel:
     edges = _fixed_edges(alone, s, span)
 
     finest, widest = np.full(len(moving), np.inf), np.inf
-    for share in _LINES if mixed else ():
-        line = {name: spans[name][0] + share * (spans[name][1] - spans[name][0]) for name in outer}
-        marks = np.array(places(*line.values()), dtype=float)
-        low, high, *others = np.r_[np.sort(marks[:2]), marks[2:]].reshape(-1, 1, 1)
-        kinks = _zeros(bends, [np.array([value]) for value in line.values()], low, high, others)[0]
-        _refuse_singular(integral, body, line, np.r_[marks, kinks], argument)
+    for line, marks, kinks in _along(lines, places, bends) if mixed else ():
         widths, wide = _survey(mixed, line, s, marks, merged(edges, kinks))
         finest, widest = np.minimum(finest, widths), min(widest, wide)
     length = span[1] - span[0]
@@ -132,7 +129,34 @@ def _study(integral: Integral, ranges: Spans, argument: str) -> Kernel:
         edges = merged(edges, np.linspace(*span, int(min(length / widest, 1024)) + 2))
     reach = [length * HALVINGS[(length * HALVINGS >= w / 2) & (length * HALVINGS < widest)] for w in finest]
     offsets = [np.concatenate([-steps, [0.0], steps]) for steps in reach]
-    return Kernel(body, outer, places, offsets, bends, edges, sections, argument)
+    return Kernel(body, outer, places, offsets, bends, edges, sections, argument, singularities, singular_places)
+
+
+def _mixed(parts: list[Node], s: Variable) -> list[Node]:
+    """The parts in both s and an outer variable."""
+    return [part for part in parts if s in free_variables(part) and free_variables(part) != [s]]
+
+
+def _marks(integral: Integral, mixed: list[Node], x: Variable) -> tuple[list[Node], Program, Program | None]:
+    """The centres that move, and the `places` and `bends` of a `Kernel`."""
+    s, outer = integral.variable, free_variables(integral)
+    moving = [centre for centre in _centres(mixed, s) if free_variables(centre)]
+    if mixed and x in outer and x not in moving:
+        moving.append(x)
+    curved = [g for g in switches(*mixed) if degrees([g], lambda node: node is s)[g] == NONLINEAR]
+    places = Program([integral.lower, integral.upper, *moving], outer)
+    return moving, places, Program(curved, [*outer, s]) if curved else None
+
+
+def _along(
+    lines: dict[Variable, Array], places: Program, bends: Program | None
+) -> Iterator[tuple[dict[Variable, Any], Array, Array]]:
+    """For each line: the values of the outer variables, the places, and the kinks."""
+    for k in range(len(_LINES)):
+        line = {name: values[k] for name, values in lines.items()}
+        marks = np.array(places(*line.values()), dtype=float)
+        low, high, *others = np.r_[np.sort(marks[:2]), marks[2:]].reshape(-1, 1, 1)
+        yield line, marks, _zeros(bends, [np.array([value]) for value in line.values()], low, high, others)[0]
 
 
 def _span(integral: Integral, outer: list[Variable], spans: dict[Variable, Domain], argument: str) -> Domain:
@@ -216,18 +240,27 @@ def _survey(
     return np.where(beside, widths, np.inf).min(axis=1), float(widest)
 
 
-def _refuse_singular(integral: Integral, body: Form, line: dict[Any, Any], marks: Array, argument: str) -> None:
-    """Refuse a kernel that keeps growing as s nears a point that moves with x."""
-    low, high = sorted(marks[:2])
-    centres = marks[2:][(marks[2:] >= low) & (marks[2:] <= high)]
-    distances = max(high - low, abs(low), abs(high)) * np.array([1e-8, 1e-11, 1e-14])
-    s = centres[:, None, None] + np.array([[-1.0], [1.0]]) * distances
-    known: dict[Node, Any] = {**dict.fromkeys([*body.leaves, EIGENVALUE], 0.7), **line, integral.variable: s}
-    size = np.abs(body(known)[0][0] + 0 * s)
-    growing = (size[..., 1] > 1.1 * size[..., 0]) & (size[..., 2] > 1.1 * size[..., 1]) & (size[..., 0] > 0)
-    if (growing & (s[..., 2] > low) & (s[..., 2] < high)).any():
-        raise InputError(
-            f"{to_text(integral)} has a singular kernel, which is out of scope. Remove the singularity by a"
-            " substitution or by integrating by parts, or smooth it, as in sqrt((x - s)^2 + 1e-6).",
-            argument=argument,
-        )
+def _refuse_singular(
+    integral: Integral, mixed: list[Node], x: Variable, lines: dict[Variable, Array], weak: Program, argument: str
+) -> None:
+    """Refuse a kernel that keeps growing as s nears a point that moves with x, unless that is one of the `weak`."""
+    if not mixed:
+        return
+    body = Form([integral.body], [*lines, integral.variable])
+    for line, marks, kinks in _along(lines, *_marks(integral, mixed, x)[1:]):
+        low, high = sorted(marks[:2])
+        distances = max(high - low, abs(low), abs(high)) * np.array([1e-8, 1e-11, 1e-14])
+        centres = np.r_[marks[2:], kinks]
+        apart = (np.abs(centres[:, None] - np.array(weak(*line.values()))) > distances[1]).all(axis=1)
+        s = centres[apart & (centres >= low) & (centres <= high), None, None] + np.array([[-1.0], [1.0]]) * distances
+        known: dict[Node, Any] = {**dict.fromkeys([*body.leaves, EIGENVALUE], ANY), **line, integral.variable: s}
+        size = np.abs(body(known)[0][0] + 0 * s)
+        growing = (size[..., 1] > 1.1 * size[..., 0]) & (size[..., 2] > 1.1 * size[..., 1]) & (size[..., 0] > 0)
+        if (growing & (s[..., 2] > low) & (s[..., 2] < high)).any():
+            name = integral.variable.name
+            raise InputError(
+                f"{to_text(integral)} has a singular kernel that cannot be integrated. It may grow as a logarithm or as"
+                f" a power above −1, toward a limit, {name} = {x.name} or the zero of a formula that is linear in"
+                f" {name}. Principal values and finite parts are out of scope.",
+                argument=argument,
+            )

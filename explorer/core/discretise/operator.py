@@ -113,7 +113,17 @@ class Operator:
         if structure.is_differential:
             return self.places[0] if self.places else None
         causal = all(self._is_causal(leaf, [self.x]) for leaf in structure.distant)
-        return a if causal and structure.second_kind and self.places in ([], [a]) else None
+        return a if causal and self._sees_highest() and self.places in ([], [a]) else None
+
+    @cached_property
+    def branch_power(self) -> float | None:
+        """With a weakly singular kernel: about the least power of the distance that solutions have at an end."""
+        powers = [each.power for kernel in self.kernels.values() for each in kernel.singularities]
+        if not (powers and self.structure.has_memory):
+            return None
+        if self.structure.second_kind or min(powers) > -0.02:
+            return 1 + min(powers) + (min(self.orders) > 0)
+        return -min(powers)
 
     def known(self, x: Array, values: Numbers) -> dict[Any, Any]:
         """What a form takes at the points x, from `values[slot]` there."""
@@ -161,6 +171,14 @@ class Operator:
             abs(x - start) > self.least_width(x) and np.linalg.slogdet(joint(states)[1][int(x > start)])[0]
             for x, joint in self.joints.items()
         )
+
+    def _sees_highest(self) -> bool:
+        """Whether each highest derivative at x has a finite weight there, or an infinite one as in Abel's equation."""
+        seen = set(self.local)
+        for leaf, kernel in self.kernels.items():
+            if any(each.place is self.x and each.power < 0 for each in kernel.singularities):
+                seen |= {u.with_children([self.x]) for u in find(Unknown, leaf)}
+        return seen >= set(self.model.system.highest)
 
     def _is_causal(self, leaf: Node, earlier: list[Variable]) -> bool:
         if isinstance(leaf, Unknown):

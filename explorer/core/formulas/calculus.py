@@ -11,6 +11,7 @@ from explorer.core.formulas.tree import (
     PI,
     ZERO,
     Call,
+    Caputo,
     Delta,
     Derivative,
     E,
@@ -102,6 +103,8 @@ def _chain_rule(node: Node, slopes: list[Node]) -> Node:
             return add(inside, slopes[2] * substitute(body, {s: upper}), -(slopes[1] * substitute(body, {s: lower})))
         case Delta():
             return ZERO
+        case Caputo():
+            raise InputError(f"{brief(node)} cannot be differentiated. Call it v, in an equation of its own.")
     assert isinstance(node, Call)
     return _call_rule(node, slopes)
 

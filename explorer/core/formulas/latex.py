@@ -9,6 +9,7 @@ from explorer.core.formulas.syntax.characters import GREEK
 from explorer.core.formulas.tree import (
     ONE,
     Call,
+    Caputo,
     Delta,
     Derivative,
     Imaginary,
@@ -102,6 +103,8 @@ class _Writer:
                 return f"{texts[base] if plain else _bracketed(texts[base])}^{{{texts[exponent]}}}"
             case Derivative(body, variable):
                 return rf"\partial_{{{name_to_latex(variable.name)}}} {_bracketed(texts[body])}"
+            case Caputo(body, order):
+                return rf"{{}}^{{C}}\!D^{{{texts[order]}}} {self.part(body, ATOM)}"
             case Delta(argument):
                 return r"\delta" + _bracketed(texts[argument])
             case Side(point, sign):

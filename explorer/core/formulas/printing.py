@@ -4,6 +4,7 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.tree import (
     Call,
+    Caputo,
     Delta,
     Derivative,
     Imaginary,
@@ -92,6 +93,8 @@ def to_text(tree: Node) -> str:
                 text = f"{name}({', '.join(texts[argument] for argument in arguments)})"
             case Derivative(body, variable):
                 text = f"diff({texts[body]}, {variable.name})"
+            case Caputo(body, order):
+                text = f"caputo({texts[body]}, {texts[order]})"
             case Delta(argument):
                 text = f"delta({texts[argument]})"
             case Side(point, sign):

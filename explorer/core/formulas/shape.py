@@ -7,6 +7,7 @@ from explorer.core.formulas.functions import FUNCTIONS
 from explorer.core.formulas.tree import (
     EIGENVALUE,
     Call,
+    Caputo,
     Integral,
     Negative,
     Node,
@@ -38,7 +39,7 @@ def degrees(trees: Sequence[Node], marked: Callable[[Node], bool]) -> dict[Node,
         children = node.children
         if not children or not any(inner := [found[child] for child in children]):
             found[node] = int(marked(node))
-        elif isinstance(node, (Sum, Negative)) or (isinstance(node, Integral) and not any(inner[1:])):
+        elif isinstance(node, (Sum, Negative)) or (isinstance(node, Integral | Caputo) and not any(inner[1:])):
             found[node] = max(inner)
         else:
             found[node] = min(sum(inner), NONLINEAR) if isinstance(node, Product) else NONLINEAR

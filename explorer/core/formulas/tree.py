@@ -226,6 +226,17 @@ class Derivative(Node):
         return Derivative(children[0], self.variable)
 
 
+class Caputo(Node):
+    """Caputo's derivative of a constant order, from the start of the interval."""
+
+    body: Node
+    order: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.body, self.order
+
+
 class Delta(Node):
     """Dirac's delta. Its value is 0, as it is everywhere but at the zero of its argument."""
 

@@ -65,10 +65,10 @@ class StepControl:
         """The attempt gave no solution at all."""
         self.width /= shrinking
 
-    def reject(self, excess: float, order: float) -> None:
-        """Its error, which falls as width^order, was `excess` times that allowed."""
+    def reject(self, excess: float, order: float, least: float = 0.2) -> None:
+        """Its error, which falls as width^order, was `excess` times that allowed. The `least` share of it stays."""
         self.rejections = [*self.rejections[-5:], excess] if excess > 1 else []
-        self.width *= min(max(0.8 * max(excess, 1) ** (-1 / order), 0.2), 0.7)
+        self.width *= min(max(0.8 * max(excess, 1) ** (-1 / order), least), 0.7)
 
     def accept(self, growth: float) -> None:
         """The next step may be `growth` times as wide."""

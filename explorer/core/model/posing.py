@@ -19,6 +19,7 @@ from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, INFINITY, Integral, Node, Number, Parameter, Unknown, find, walk
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.fractional import with_orders
 from explorer.core.model.rewrites.pipeline import plain
 from explorer.core.model.sought import hint_to_find, read_ends, start_values, with_events
 from explorer.core.model.structure import Structure
@@ -110,6 +111,7 @@ def _variables(domain: Any, variable: Any) -> tuple[dict[str, Any], list[Any]]:
 @np.errstate(all="ignore")
 def prepared(typed: Model) -> Model:
     """A typed model, checked and rewritten. In two variables, its solver counts the conditions."""
+    typed = with_orders(typed)
     _check_unknowns(typed.system)
     model = plain(typed)
     for argument, form in model.structure.constants.items():

@@ -5,6 +5,7 @@ so θ is the angle from the nearer end and sin θ keeps its relative accuracy.
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -152,3 +153,18 @@ def _series_coefficients(rho: float, alpha: float, sine: float) -> list[complex]
         if abs(h[-1]) < 1e-17 * (2 * sine) ** m:
             break
     return h[::-1]
+
+
+@lru_cache(maxsize=16)
+def jacobi_rule(count: int, b: float) -> tuple[Array, Array]:
+    """Gauss–Jacobi nodes and weights for ∫ t^b f(t) dt over (0, 1), with b > −1, by Golub and Welsch's method.
+
+    The weights are accurate relative to their sum, which is what counts where nearly all of it lies beside 0.
+    """
+    from scipy.linalg import eigh_tridiagonal
+
+    k = np.arange(1.0, count)
+    m = 2 * k + b
+    diagonal = np.concatenate([[(b + 1) / (b + 2)], (1 + b * b / (m * (m + 2))) / 2])
+    t, vectors = eigh_tridiagonal(diagonal, k * (k + b) / (m * np.sqrt((m + 1) * (2 * k - 1 + b))))
+    return np.maximum(t, 1e-30), vectors[0] ** 2 / (b + 1)

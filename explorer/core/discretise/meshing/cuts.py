@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from explorer.core.budget import spend
 from explorer.core.checks import Array
+from explorer.core.discretise.element import TAIL
 from explorer.core.discretise.operator import Operator
 from explorer.core.functions.piecewise import Piecewise, merged
 from explorer.core.functions.zeros import crossings
@@ -35,6 +36,25 @@ def cut(operator: Operator, function: Piecewise, chosen: NDArray[np.bool_], dept
     toward_right = slow & (at_right > 4 * at_left) & (steps >= operator.least_width(right))
     middles = (left + (right - left) / 2).ravel()
     return merged(edges, np.concatenate([middles, (left + steps)[toward_left], (right - steps)[toward_right]]))
+
+
+def graded(operator: Operator, edges: Array, excess: Array, count: int) -> tuple[Array, NDArray[np.bool_]]:
+    """Cuts toward the ends and breaks, where a weakly singular kernel makes solutions powers; and the pieces cut.
+
+    A piece's `excess` falls with its width to that power. The less there is left, the larger can the ratio r of the
+    next piece's ends be, on which a series converges like ((√r + 1) / (√r − 1))^−count.
+    """
+    found, is_cut = list[float](), np.zeros(len(excess), dtype=bool)
+    rough = np.isin(edges, [*operator.domain, *operator.features.breaks]) & bool(operator.branch_power)
+    for k in np.flatnonzero((rough[:-1] != rough[1:]) & (excess > 1)):
+        end, other = edges[k : k + 2] if rough[k] else edges[k : k + 2][::-1]
+        left, distance = 100 * excess[k], other - end  # a power errs by far more than its tail
+        while left > 1 and abs(distance) > 2 * (least := operator.least_width(end)):
+            rho = max(left, 1e3) ** (1 / (count - TAIL))
+            ratio = min(((rho + 1) / (rho - 1)) ** 2, abs(distance) / least)
+            left, distance, is_cut[k] = left / ratio**operator.branch_power, distance / ratio, True
+            found.append(end + distance)
+    return np.array(found), is_cut
 
 
 def hidden_pulses(operator: Operator, function: Piecewise) -> NDArray[np.bool_]:

@@ -13,6 +13,7 @@ from explorer.core.model.rewrites.complex_parts import real_parts, real_scalars
 from explorer.core.model.rewrites.constants import constants
 from explorer.core.model.rewrites.cut_off import cut_off
 from explorer.core.model.rewrites.flux import fluxes
+from explorer.core.model.rewrites.fractional import fractional
 from explorer.core.model.rewrites.free_ends import free_ends
 from explorer.core.model.rewrites.interfaces import interfaces
 from explorer.core.model.rewrites.mean import balanced
@@ -20,6 +21,7 @@ from explorer.core.model.rewrites.on_boundary import on_boundary
 from explorer.core.model.rewrites.periodic import periodic
 
 REWRITES: tuple[Callable[[Model], Model], ...] = (
+    fractional,
     cut_off,
     on_boundary,
     fluxes,

@@ -13,7 +13,7 @@ from explorer.core.diagnose.conditioning import may_hide_null_function, require_
 from explorer.core.discretise.capacity import most_pieces
 from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.element import node_counts
-from explorer.core.discretise.meshing.cuts import cut, divisible, hidden_pulses, kinks
+from explorer.core.discretise.meshing.cuts import cut, divisible, graded, hidden_pulses, kinks
 from explorer.core.discretise.meshing.layers import frozen, layer_mesh
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import slips
@@ -113,6 +113,9 @@ class OnMesh:
             return None
         error = self._excess[chosen].max(initial=0) * solver.settings.tol
         chosen = chosen & ~np.isin(np.arange(len(chosen)), self.edges.searchsorted(bends) - 1) if bends.size else chosen
+        if operator.branch_power and self.turn:
+            toward_ends, is_cut = graded(operator, self.edges, self._excess * chosen, solver.counts[0])
+            bends, chosen = np.concatenate([bends, toward_ends]), chosen & ~is_cut
         edges = merged(cut(operator, function, chosen, depth, solver.counts[0]), bends)
         if len(chosen) < FEW:  # another round would cost more than a few more pieces
             far = chosen & (self._excess > 1e3)

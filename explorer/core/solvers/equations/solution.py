@@ -26,6 +26,7 @@ from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model, Scalars
 from explorer.core.model.rewrites.cut_off import within
+from explorer.core.model.rewrites.fractional import fractional, without_caputo
 from explorer.core.model.settings import Settings
 from explorer.core.model.typesetting import bracketed_ends, number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
@@ -82,6 +83,7 @@ class Solution(Approximation):
         """
         model, scalars = self._model, {**self._model.scalars, INFINITY: np.inf}
         tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
+        tree = without_caputo(tree, model)
         whole = copy.copy(self)
         whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
         function = cache(lambda name, order: whole[name].derivative(order))
@@ -128,7 +130,7 @@ class Solution(Approximation):
     @cached_property
     def _operator(self) -> Operator:
         """The typed equations between their jumps, with any constants that were found."""
-        system = self._model.system
+        system = fractional(self._model).system
         between = replace(system, conditions=(), declarations=()).mapped(classical)
         return Operator(within(replace(self._model, system=between), tuple(self.breaks[[0, -1]].tolist())))
 

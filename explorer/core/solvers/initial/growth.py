@@ -18,7 +18,10 @@ RADIANS = 2.5  # of a growing oscillation, which are as hard to follow as one e-
 def growth(step: Step) -> float:
     """The e-foldings of the fastest-growing perturbation, over those parts of the step where one grows."""
     operator, grid = step.equations.operator, step.equations.grid
-    slots, partials = _with_memory(step) if operator.structure.has_memory else (grid.slots, step.jacobian.partials[0])
+    if operator.branch_power and not (operator.structure.second_kind and grid.slots.states.size):
+        return 0.0  # a singular kernel lets nothing decay faster than a power
+    smooth_memory = operator.structure.has_memory and not operator.branch_power
+    slots, partials = _with_memory(step) if smooth_memory else (grid.slots, step.jacobian.partials[0])
     every = slice(None, None, 1 + len(slots.states) // 8)  # the roots of a large system are costly
     roots = characteristic_roots(slots, partials[every]) * grid.h[0]
     if not roots.real.max() > 0:

@@ -55,10 +55,15 @@ class Stepper:
                 control.aim_at(kink)
                 continue
             elif (excess := self._judged(step, excess)) > 1 or foldings > 2 * GROWTH:
-                control.reject(excess, ORDER)
+                control.reject(excess, *((power, 1e-4) if (power := self._start_power) else (ORDER,)))
                 continue
             self._accept(step, ends, allowed, foldings)
         return track
+
+    @property
+    def _start_power(self) -> float | None:
+        """That with which the solution may start on this step, under a weakly singular kernel."""
+        return self.operator.branch_power if self.control.x in self.rough else None
 
     def _fail(self, failure: NoConvergence) -> None:
         control, started = self.control, bool(self.track.pieces)
@@ -80,7 +85,8 @@ class Stepper:
                 scales = last
         if not self.operator.structure.is_differential:  # the points of an integral are rounded to floats
             noise = noise + 4 * EPS * abs(x) / self.control.width * np.ptp(step.equations.values(step.z)[0], axis=1)
-        return self.tol * self.operator.scales(scales) + noise + 1e-290
+        tol = max(self.tol / 100, 4 * EPS) if self._start_power else self.tol  # a power errs by far more than its tail
+        return tol * self.operator.scales(scales) + noise + 1e-290
 
     def _kink(self, step: Step) -> float | None:
         """Where the step should end instead, since the solution trips a switch there."""

@@ -17,6 +17,7 @@ from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import (
     ZERO,
+    Caputo,
     Delta,
     Derivative,
     Integral,
@@ -36,7 +37,8 @@ from explorer.core.formulas.tree import (
 
 INTEGRAL_NAMES = ("int", "integral", "integrate", "Int", "Integral", "Integrate")
 LAPLACIAN_NAMES = ("laplacian", "Laplacian")
-DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES)
+CAPUTO_NAMES = ("caputo", "Caputo", "CaputoD")
+DERIVATIVE_NAMES = ("diff", "Diff", "Derivative", *LAPLACIAN_NAMES, *CAPUTO_NAMES)
 _ALSO_COEFFICIENTS = {"gamma": "Gamma", "Ai": "airyai", "ai": "airyai", "Bi": "airybi", "bi": "airybi"}
 DELTA_NAMES = ("delta", "dirac", "Dirac", "DiracDelta")
 TIMES = ("t", "time", "tau")
@@ -82,6 +84,8 @@ class EquationParser(Parser):
             if token.text in INTEGRAL_NAMES + DERIVATIVE_NAMES and not self.scope.declares(token.text):
                 if token.text in LAPLACIAN_NAMES:
                     return self.laplacian
+                if token.text in CAPUTO_NAMES:
+                    return self.caputo
                 return self.integral if token.text in INTEGRAL_NAMES else self.diff
         return super().rule()
 
@@ -256,6 +260,22 @@ class EquationParser(Parser):
             problem = "this Laplacian could be that of a plane, a cylinder or a sphere. Write it out, as in "
             raise self.error(problem + "u_rr + u_r/r.", head)
         return add(*(self._differentiate(node, self.scope.variables[x.name], 2, head) for x in space))
+
+    def caputo(self) -> Node:
+        head = self.take()
+        parts = self.arguments() if self.token.text == "(" else []
+        if self.setting.variables[1:]:
+            raise self.error("in two variables, fractional derivatives are out of scope.", head)
+        if len(parts) != 2 or varies(parts[1]) or not varies(parts[0]):
+            raise self.error("write a fractional derivative as caputo(u, 0.5), with an order that is constant.", head)
+        if self.is_condition or self.integrals or find(Caputo, *parts):
+            problem = (
+                "here a fractional derivative needs a name: add an equation such as v = caputo(u, 0.5), and use v."
+            )
+            raise self.error(problem, head)
+        if part := calculus.jump(parts[0]):
+            raise self.error(f"{brief(part)} may jump, and here a jump has no derivative.", head)
+        return Caputo(*parts)
 
     def _at_point(self, node: Node, first: int) -> Node:
         """diff(u, 2)(0) is u''(0)."""

@@ -8,6 +8,7 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.brackets import argument_spans, pair
 from explorer.core.formulas.syntax.equations.parser import (
+    CAPUTO_NAMES,
     DELTA_NAMES,
     DERIVATIVE_NAMES,
     INTEGRAL_NAMES,
@@ -47,7 +48,8 @@ def uses(statement: Statement) -> Iterator[tuple[str, str]]:
                 applied = len(operand) == 2 and tokens[first.start + 1].text == "("
                 if (len(operand) == 1 or applied) and operand[0].kind == "name":
                     yield operand[0].text, "differentiated"
-                if second.kind == "name" and all(second.text != s for s, body in bound if i in body):
+                by = second.kind == "name" and name not in CAPUTO_NAMES
+                if by and all(second.text != s for s, body in bound if i in body):
                     yield second.text, "by"
             continue
         yield name, "plain"
