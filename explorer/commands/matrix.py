@@ -13,7 +13,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".csv, .npz, .mat or .tex")
     parser.add_argument("--domain", nargs=2, default=("-1", "1"), metavar=("A", "B"), help="default: -1 1")
     parser.add_argument("--ends", choices=("left", "right", "both"), help="make ends nodes; default: neither")
-    parser.add_argument("--order", type=int, default=1, help="how many times to integrate; default: 1")
+    parser.add_argument("--order", default="1", help="how many times to integrate, such as 2 or 1/2; default: 1")
     parser.add_argument("--start", choices=("left", "right"), default="left", help="right integrates from x to B")
     parser.add_argument("--method", choices=("fast", "barycentric", "basis"), default="fast")
     parser.add_argument(
@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> None:
 
     suffix = output.suffix_of(options.out, matrices.FORMATS)
     alpha, (a, b) = constant("alpha", options.alpha), (constant("domain", end) for end in options.domain)
-    rest = {name: getattr(options, name) for name in ("ends", "order", "start", "method", "repeated")}
-    choice = MatrixChoice(options.n, alpha, (a, b), **rest)
+    rest = {name: getattr(options, name) for name in ("ends", "start", "method", "repeated")}
+    choice = MatrixChoice(options.n, alpha, (a, b), order=constant("order", options.order), **rest)
     output.write_whole(options.out, matrices.matrix_bytes(choice, suffix))
     print(f"Wrote {options.out}")

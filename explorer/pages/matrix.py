@@ -33,7 +33,9 @@ class Matrix(Page):
     explanation = (
         r"The Lagrange polynomial \(L_i\) is 1 at node \(i\) and 0 at the others. Entry \((j, i)\) of the matrix of "
         r"order \(q\) is its \(q\)-fold integral up to node \(j\), which Cauchy's formula turns into one area:"
-        r"$$P^{(q)}_{ji} = \int_a^{x_j} \frac{(x_j - t)^{q-1}}{(q-1)!}\, L_i(t)\,dt.$$",
+        r"$$P^{(q)}_{ji} = \int_a^{x_j} \frac{(x_j - t)^{q-1}}{\Gamma(q)}\, L_i(t)\,dt.$$",
+        r"The area makes sense for every real \(q > 0\), as Riemann and Liouville's fractional integral. Gauss–Jacobi "
+        r"quadrature, with the kernel as its weight, then gives it exactly.",
         r"Most of the area of \(L_i\) lies near node \(i\), so the matrix is almost lower triangular. The paper's "
         r"<i>hadamard</i> form freezes the kernel at \(t = x_i\), which is exact only up to degree \(n - q + 1\).",
         r"The three formulas for barycentric weights are compared with weights computed from the nodes' angles. All "
@@ -46,7 +48,14 @@ class Matrix(Page):
     ends = fields.ends()
     a = fields.Text("-1", label="Left end a", doc="A number, or a formula such as -pi.")
     b = fields.Text("1", label="Right end b", doc="A number, or a formula such as 2*pi.")
-    order = param.Integer(1, bounds=(1, limits.ORDER), step=1, label="Order q", doc="How many times to integrate.")
+    order = param.Number(
+        1,
+        bounds=(1e-6, limits.ORDER),
+        softbounds=(0.1, 4),
+        step=0.1,
+        label="Order q",
+        doc="How many times to integrate. An order such as 0.5 gives the fractional integral.",
+    )
     start = param.Selector(
         objects={"From a to x": "left", "From x to b": "right"},
         label="Integrate",
@@ -103,7 +112,7 @@ class Matrix(Page):
 
     def downloads(self, result: MatrixResult, s: State) -> dict[str, Download]:
         formats = {"CSV": "csv", "NPZ": "npz", "MAT": "mat"} | ({"LaTeX": "tex"} if s.n <= limits.LATEX_DEGREE else {})
-        name = f"integration-matrix-n{s.n}-alpha{s.alpha:g}-order{s.order}"
+        name = f"integration-matrix-n{s.n}-alpha{s.alpha:g}-order{s.order:g}"
         matrices = {
             f"Matrix, nodes, weights {label}": Download(
                 f"{name}.{suffix}", partial(matrix_bytes, result.choice, suffix)
@@ -113,10 +122,11 @@ class Matrix(Page):
         return matrices | super().downloads(result, s)
 
     def snippet(self, result: MatrixResult, s: State) -> str:
+        order = result.choice.order
         return f"""
 from explorer.core import gauss_rule
 
 rule = gauss_rule({s.n}, {s.alpha!r}, domain={result.choice.domain}, ends={result.choice.ends!r})
-P = rule.integration_matrix(order={s.order}, start={s.start!r}, method={s.method!r}, repeated={s.repeated!r})
+P = rule.integration_matrix(order={order}, start={s.start!r}, method={s.method!r}, repeated={s.repeated!r})
 print(P[{result.entry.row}, {result.entry.column}])
 """

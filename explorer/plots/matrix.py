@@ -37,7 +37,7 @@ def difference(result: MatrixResult) -> Chart:
 
 def entry(result: MatrixResult) -> Chart:
     e, order = result.entry, result.choice.order
-    area = "the entry" if order == 1 else "the entry: Lᵢ times the kernel of repeated integration"
+    area = "the entry" if order == 1 else "the entry: Lᵢ times the kernel of this order"
     layers: list[Layer] = [
         Area(e.area_x, e.integrand, area, style.GREEN),
         Line(e.x, e.lagrange, f"Lagrange polynomial Lᵢ, i = {e.column}", style.BLUE),

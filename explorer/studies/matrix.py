@@ -10,6 +10,7 @@ from numpy.polynomial import chebyshev
 from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import collect_warnings
+from explorer.core.quadrature.base import checked_order
 from explorer.core.quadrature.lagrange import sine_weights, weight_formulas
 from explorer.core.quadrature.nodes import gauss_nodes
 from explorer.core.quadrature.rules import Rule, gauss_rule
@@ -24,10 +25,13 @@ class MatrixChoice:
     alpha: float
     domain: Domain = (-1.0, 1.0)
     ends: str | None = None
-    order: int = 1
+    order: float = 1
     start: str = "left"
     method: str = "fast"
     repeated: str = "exact"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "order", checked_order(self.order))
 
     def rule(self) -> Rule:
         n = checks.integer("n", self.n, 0, limits.MATRIX_DEGREE)
@@ -47,7 +51,7 @@ class Entry:
     column: int
     x: Array
     lagrange: Array
-    integrand: Array  # at `area_x`: the Lagrange polynomial, times Cauchy's kernel for an order above 1
+    integrand: Array  # at `area_x`: the Lagrange polynomial, times Cauchy's kernel for an order other than 1
     area_x: Array
 
 
@@ -73,7 +77,7 @@ class MatrixResult:
     def magnification(self) -> float:
         """The norm, over that of the repeated integral itself."""
         (a, b), order = self.choice.domain, self.choice.order
-        return math.prod([self.norm, *(q / (b - a) for q in range(1, order + 1))])
+        return math.exp(math.log(self.norm) + math.lgamma(order + 1) - order * math.log(b - a)) if self.norm else 0.0
 
 
 @remembered
@@ -86,8 +90,13 @@ def _built(choice: MatrixChoice) -> Array:
 def _polynomial_error(choice: MatrixChoice) -> float:
     x = gauss_rule(choice.n, choice.alpha, ends=choice.ends).nodes
     end, half = -1 if choice.start == "left" else 1, (choice.domain[1] - choice.domain[0]) / 2
-    integrals = chebyshev.chebint(np.eye(choice.n + 1), choice.order, lbnd=end, scl=-end * half)
-    exact = chebyshev.chebvander(x, choice.n + choice.order) @ integrals
+    if choice.order % 1:  # the other method on Chebyshev's nodes, where it loses nothing
+        rule, other = gauss_rule(choice.n, 0), "barycentric" if choice.method == "basis" else "basis"
+        P = rule.integration_matrix(order=choice.order, points=x, start=choice.start, method=other)
+        exact = half**choice.order * P @ chebyshev.chebvander(rule.nodes, choice.n)
+    else:
+        integrals = chebyshev.chebint(np.eye(choice.n + 1), order := int(choice.order), lbnd=end, scl=-end * half)
+        exact = chebyshev.chebvander(x, choice.n + order) @ integrals
     return float(np.abs(_built(choice) @ chebyshev.chebvander(x, choice.n) - exact).max())
 
 
@@ -106,8 +115,10 @@ def _entry(choice: MatrixChoice, rule: Rule, row: int, column: int) -> Entry:
     x = np.union1d(x, y)
     lagrange = rule.interpolation_matrix(x)[:, column].copy()
     inside, sign = (x <= y, 1) if choice.start == "left" else (x >= y, -1)
+    if choice.order < 1:  # the kernel is infinite at y
+        inside &= np.abs(x - y) >= 2e-3 * np.abs(x[inside] - y).max() + 1e-300
     distance = sign * (y - (x[inside] if choice.repeated == "exact" else rule.nodes[column]))
-    kernel = distance ** (choice.order - 1) / math.factorial(choice.order - 1)
+    kernel = distance ** (choice.order - 1) / math.gamma(choice.order)
     return Entry(row, column, x, lagrange, kernel * lagrange[inside], x[inside])
 
 

@@ -20,7 +20,7 @@ from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_system
 from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import Delta, Derivative, Integral, Side, Unknown, find
+from explorer.core.formulas.tree import Caputo, Delta, Derivative, Integral, Side, Unknown, find
 from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
 from explorer.core.model.time import time_axis
 from explorer.studies.domains import Ends, cut, intervals_in, is_named, spelled_ends
@@ -37,6 +37,7 @@ KINDS = (
     "Interfaces and point loads",
     "Complex problems",
     "Infinite intervals",
+    "Fractional equations",
     "Time-dependent PDEs",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
@@ -187,6 +188,8 @@ class Problem:
             return "Time-dependent PDEs" if self.time else "PDEs on rectangles"
         if any(map(infinite_end, self.ends[0])):
             return "Infinite intervals"
+        if Caputo in system.kinds:
+            return "Fractional equations"
         if self.find or self.until:
             return "Constants to find, and events"
         if system.is_complex or len(self.real_scalars) < len(self.scalars):

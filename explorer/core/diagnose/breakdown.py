@@ -86,6 +86,15 @@ def breakdown(operator: Operator, past: Piecewise, x: float, peak: float, failur
     return SolveError(f"The solution cannot be continued beyond {where}. {cause}. {advice}")
 
 
+def unbounded_start(operator: Operator, x: float) -> SolveError:
+    u = operator.names[operator.orders.index(0)]
+    return SolveError(
+        f"The solution seems to be infinite at {operator.where(x)}, as that of Abel's equation is where the data"
+        f" jump or do not start from 0. Solve for its integral: write v' in place of {u}, and add the condition"
+        f" v({operator.domain[0]:g}) = 0."
+    )
+
+
 def sparse_floats(operator: Operator) -> str:
     """Another cause, to add to a refusal, where the interval is short for its distance from 0."""
     if not is_far(operator.domain):

@@ -19,7 +19,8 @@ from explorer.core.discretise.joints import join
 from explorer.core.discretise.operator import Operator
 from explorer.core.discretise.spacing import jitter
 from explorer.core.errors import Undefined
-from explorer.core.formulas.tree import Node
+from explorer.core.formulas.shape import NONLINEAR
+from explorer.core.formulas.tree import Integral, Node
 from explorer.core.functions.piecewise import Piecewise
 
 Terms = list[tuple[int, Numbers]]  # the gradient of each term of the conditions, with its row
@@ -118,8 +119,17 @@ class Collocation:
         known = operator.known(grid.x, grid.values(z).swapaxes(0, 1))
         if sampler is None:
             return known, {}
-        distant = {leaf: sampler.leaf(leaf, known) for leaf in operator.structure.distant}
+        affine = {leaf: (at_0 + (J @ z).reshape(at_0.shape), J) for leaf, (at_0, J) in self._affine_integrals.items()}
+        distant = {leaf: affine.get(leaf) or sampler.leaf(leaf, known) for leaf in operator.structure.distant}
         return known | {leaf: pair[0] for leaf, pair in distant.items()}, distant
+
+    @cached_property
+    def _affine_integrals(self) -> dict[Node, Value]:
+        """The integrals that are affine in z, at z = 0. One quadrature then serves all of Newton's steps."""
+        structure, sampler = self.operator.structure, self._sampler(np.zeros(self.n), True)
+        leaves = [u for u in structure.distant if isinstance(u, Integral) and structure.degrees[u] < NONLINEAR]
+        known = {**self.operator.scalars, self.operator.x: self.grid.x}
+        return {leaf: sampler.leaf(leaf, known) for leaf in leaves} if sampler else {}
 
     def _evaluated(self, evaluate: Callable[[Any], list[Any]], known: dict[Any, Any]) -> list[Any]:
         if self.grid.neighbours is None:

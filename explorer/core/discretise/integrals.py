@@ -18,12 +18,13 @@ from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.tree import Integral, Node, Unknown
-from explorer.core.functions.piecewise import Piecewise, chebyshev_values, locate
+from explorer.core.functions.piecewise import Piecewise, chebyshev_values, clenshaw, locate
 from explorer.core.model.forms import Known
 from explorer.core.quadrature.rules import gauss_rule
 
 BATCH = 2**22  # numbers in the arrays of one batch of rows
 _TOWARD_LIMITS = np.r_[0.1 ** np.arange(1, 6), 1 - 0.1 ** np.arange(1, 6)]  # where u(x − s²) may meet a singular end
+MISSED = "missed"  # with a variable, the key of what rounding took from its known values
 
 Value = tuple[Any, Any]  # an array; and a matrix with a row for each of its entries, or None if that is not wanted
 
@@ -79,18 +80,20 @@ class Sampler:
             return self._integral(self.kernels[node], known)
         assert isinstance(node, Unknown)
         x = np.asarray(evaluate(node.point[0], known), dtype=float)
-        return self._sample(self.slot(node), inside(node, x, self.domain, argument))
+        return self._sample(self.slot(node), inside(node, x, self.domain, argument), known.get((MISSED, node.point[0])))
 
-    def _sample(self, slot: int, x: Array) -> Value:
+    def _sample(self, slot: int, x: Array, missed: Array | None) -> Value:
+        """At x + missed. On a piece only some floats wide, that rest of a quadrature point counts."""
         from scipy.sparse import csr_array
 
         element, edges = self.element, self.trial.edges
         first = len(edges) - 1 - self.active
         spend(100 + x.size * self.trial.coefficients.shape[2] * 0.006)
-        values = self.trial.at(x, slot)
+        piece, t = locate(edges, x, missed)
+        values = clenshaw(self.trial.coefficients[:, slot], piece, t)
         if element is None:
             return values, None
-        piece, t = locate(edges, x.ravel())
+        piece, t = piece.ravel(), t.ravel()
         active = piece >= first
         piece, t = piece[active], t[active]
         spend(100 + t.size * element.size * (0.015 + element.terms * 1e-4))
@@ -168,7 +171,8 @@ class Sampler:
             points = anchor + offsets
             if kernel.warped:
                 points = np.clip(points, low[rows], high[rows])  # beyond the limits, u(x − s²) may leave the domain
-            columns: dict[Node, Any] = {name: known[name][rows, None] for name in kernel.outer}
+            columns: dict[Any, Any] = {name: known[name][rows, None] for name in kernel.outer}
+            columns[MISSED, s] = (anchor - points) + offsets if singular else None
             for singularity, place in zip(kernel.singularities, singular, strict=True):
                 columns[singularity.distance] = (anchor - place[rows]) + offsets
             value, jacobian = self._add(kernel, {**known, **columns, s: points}, rows, weights, value, jacobian)
@@ -187,8 +191,9 @@ class Sampler:
         np.add.at(value, rows, sums)
         if self.element:
             for (_, leaf), partial in zip(kernel.body.entries, partials, strict=True):
-                spend(weights.size * self.element.size * 0.002)
-                jacobian = jacobian + chain(np.where(counted, weights * partial, 0), rows, len(value), leaves[leaf])
+                if leaves[leaf][1].size:  # which a sparse one has not, in the past of a march
+                    spend(weights.size * self.element.size * 0.002)
+                    jacobian = jacobian + chain(np.where(counted, weights * partial, 0), rows, len(value), leaves[leaf])
         return value, jacobian
 
 

@@ -176,7 +176,7 @@ class Operator:
         """Whether each highest derivative at x has a finite weight there, or an infinite one as in Abel's equation."""
         seen = set(self.local)
         for leaf, kernel in self.kernels.items():
-            if any(each.place is self.x and each.power < 0 for each in kernel.singularities):
+            if kernel.is_unbounded_at(self.x):
                 seen |= {u.with_children([self.x]) for u in find(Unknown, leaf)}
         return seen >= set(self.model.system.highest)
 

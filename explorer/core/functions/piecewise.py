@@ -35,11 +35,13 @@ def spread(left: Array, right: Array, t: Array) -> Array:
     return left[:, None] + (right - left)[:, None] * ((1 + t) / 2)
 
 
-def locate(edges: Array, x: Array) -> tuple[Indices, Array]:
-    """The piece that holds each point, and the point's place in it, from −1 to 1."""
-    piece = edges[1:-1].searchsorted(x, side="right")
+def locate(edges: Array, x: Array, missed: Array | None = None) -> tuple[Indices, Array]:
+    """The piece that holds each point, and its place there, from −1 to 1. `missed` is what x lost in rounding."""
+    below = x if missed is None else np.where(missed < 0, np.nextafter(x, -np.inf), x)
+    piece = edges[1:-1].searchsorted(below, side="right")
     left, right = edges[piece], edges[piece + 1]
-    return piece, np.minimum(np.maximum(((x - left) - (right - x)) / (right - left), -1.0), 1.0)
+    offset = (x - left) - (right - x) if missed is None else (x - left) - (right - x) + 2 * missed
+    return piece, np.minimum(np.maximum(offset / (right - left), -1.0), 1.0)
 
 
 def merged(edges: Array, extra: Array) -> Array:

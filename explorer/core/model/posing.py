@@ -14,7 +14,7 @@ from explorer.core.formulas.arguments import infinite_end, interval, parameter_v
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.evaluation import evaluate, require_finite
 from explorer.core.formulas.printing import to_text
-from explorer.core.formulas.shape import free_variables, is_leaf
+from explorer.core.formulas.shape import is_leaf
 from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, INFINITY, Integral, Node, Number, Parameter, Unknown, find, walk
@@ -200,8 +200,6 @@ def _check_trees(structure: Structure) -> None:
     if len(system.equations) != len(system.unknowns):
         raise InputError("Each unknown of a complex problem needs a complex equation.", argument="equation")
     _check_places(structure)
-    if structure.has_memory and len(system.variables) == 1:
-        _check_first_kind(structure)
 
 
 def _check_places(structure: Structure) -> None:
@@ -215,20 +213,6 @@ def _check_places(structure: Structure) -> None:
                     " give the point a name, and that name a start in find.",
                     argument=argument,
                 )
-
-
-def _check_first_kind(structure: Structure) -> None:
-    system = structure.system
-    for relation, tree in zip(system.equations, structure.equations.trees, strict=True):
-        integrals = find(Integral, tree)
-        fixed = not any(free_variables(limit) for node in integrals for limit in (node.lower, node.upper))
-        moving = any(system.variable in free_variables(u) for u in find(Unknown, tree))
-        if fixed and not moving and any(structure.degrees[node] for node in integrals):
-            raise InputError(
-                f"{relation.text!r} is a Fredholm equation of the first kind, which is ill-posed and out of scope."
-                " Regularise it with a small multiple of the unknown, such as 1e-6*u, outside the integral.",
-                argument="equation",
-            )
 
 
 def _check_highest_derivatives(model: Model) -> None:

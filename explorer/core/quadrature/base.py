@@ -19,6 +19,16 @@ WARNING_DIGITS = 6  # a matrix that loses this many digits comes with a warning
 SMALL_WORK = 10**7  # points × nodes², up to which a custom rule's default is "barycentric"
 
 
+def checked_order(order: Any) -> float:
+    """The order of an integral: an int if it is whole."""
+    try:
+        if value := checks.real("order", order, 0, limits.ORDER):
+            return value if value % 1 else int(value)
+    except InputError:
+        pass
+    raise checks.refusal("order", order, f"a number above 0, and at most {limits.ORDER}")
+
+
 class Rule:
     """n + 1 nodes on a domain (a, b), with their weights and matrices. `gauss_rule` and `custom_rule` make one.
 
@@ -71,32 +81,35 @@ class Rule:
     def integration_matrix(
         self,
         *,
-        order: int = 1,
+        order: float = 1,
         points: Any = None,
         start: str = "left",
         method: str | None = None,
         repeated: str = "exact",
     ) -> Array:
-        """P[j, i] = ∫ |y_j − t|^(q−1) / (q−1)! L_i(t) dt: the q-fold integral of L_i, for q = `order`.
+        """P[j, i] = ∫ |y_j − t|^(q−1) / Γ(q) L_i(t) dt: the q-fold integral of L_i, for any real q = `order` > 0.
 
         The y_j are the `points`, by default the nodes. The integral runs from a to y_j, or with `start="right"` from
         y_j to b. Points of more than one dimension keep their shape, followed by the axis of the nodes.
 
         The three methods give the same matrix: "fast" in O(n²), and the paper's "barycentric" and "basis" in O(n³).
         The default is "fast", or "barycentric" for a small custom rule. `repeated="hadamard"` gives the paper's
-        (y_j − x_i)^(q−1) / (q−1)! P¹[j, i] instead, which is exact only up to degree n − q + 1.
+        (y_j − x_i)^(q−1) / (q−1)! P¹[j, i] instead, which is exact only up to degree n − q + 1. An order that is
+        not whole gives Riemann and Liouville's fractional integral, for which "fast" is "barycentric".
 
         >>> from explorer.core import gauss_rule
         >>> gauss_rule(2, 0.5, domain=(0, 1), ends="both").integration_matrix(points=[0.5, 1]) * 24
         array([[ 5.,  8., -1.],
                [ 4., 16.,  4.]])
         """
-        order = checks.integer("order", order, 1, limits.ORDER)
+        order = checked_order(order)
         start = checks.choice("start", start, ("left", "right"))
-        hadamard = checks.choice("repeated", repeated, ("exact", "hadamard")) == "hadamard" and order > 1
+        hadamard = checks.choice("repeated", repeated, ("exact", "hadamard")) == "hadamard" and order != 1
+        if hadamard and order % 1:
+            raise checks.refusal("repeated", repeated, "'exact' for an order that is not whole")
         y, shape = (None, (self.n + 1,)) if points is None else self._points(points)
         self._check_size(math.prod(shape))
-        method = self._method(method, math.prod(shape))
+        method = self._method(method, math.prod(shape), order)
 
         # Measure from the start, so that short integrals keep their relative accuracy and both starts are one case.
         end, step = (0, 1) if start == "left" else (1, -1)
@@ -110,8 +123,8 @@ class Rule:
                     P[rows] = P[rows, ::-1]
             if hadamard:
                 for rows in blocks(*P.shape):
-                    P[rows] *= (lengths[rows, None] - distances) ** (order - 1) / math.factorial(order - 1)
-            ideal = None if lagrange.exponent is None else lengths.max(initial=0) ** order / math.factorial(order)
+                    P[rows] *= (lengths[rows, None] - distances) ** (order - 1) / math.gamma(order)
+            ideal = None if lagrange.exponent is None else lengths.max(initial=0) ** order / math.gamma(order + 1)
             return self._finished(P, order, ideal).reshape(*shape, self.n + 1)
 
     def interpolation_matrix(self, points: Any) -> Array:
@@ -165,11 +178,11 @@ class Rule:
         """Points of the domain, on the working interval."""
         return y
 
-    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Array:
+    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: float, step: int) -> Array:
         if method == "barycentric":
             return barycentric_matrix(lagrange, lengths, order)
         # Badly placed nodes make the L_i huge in places, so the panels go no farther than they must.
-        return fast_matrix(lagrange, lengths, 2.0 if lagrange.exponent is None else lengths.max(initial=0), order)
+        return fast_matrix(lagrange, lengths, 2.0 if lagrange.exponent is None else lengths.max(initial=0), int(order))
 
     # Shared steps.
 
@@ -191,24 +204,28 @@ class Rule:
         if rows > most:
             raise checks.refusal("points", rows, f"at most {most} in number when n = {self.n}")
 
-    def _method(self, method: str | None, rows: int) -> str:
+    def _method(self, method: str | None, rows: int, order: float) -> str:
         """The method asked for if it can serve, and for None one that can."""
         work = rows * (self.n + 1) ** 2
         if method is None:  # "barycentric" keeps a row accurate even when other rows are huge
             small = self.alpha is None and self.n <= limits.CUBIC_DEGREE and work <= SMALL_WORK
-            return "barycentric" if small else "fast"
+            method = "barycentric" if small else "fast"
         method = checks.choice("method", method, METHODS)
         if method == "basis" and self.alpha is None:
             raise checks.refusal("method", method, "'fast' or 'barycentric' for a custom rule, which has no basis")
-        if method != "fast" and self.n > limits.CUBIC_DEGREE:
-            wanted = f"at most {limits.CUBIC_DEGREE} for method={method!r} ({limits.MATRIX_DEGREE} for 'fast')"
+        if method == "fast" and not order % 1:
+            return method
+        case = f"order={order:g}" if order % 1 else f"method={method!r}"
+        if self.n > limits.CUBIC_DEGREE:
+            otherwise = "a whole order" if order % 1 else "'fast'"
+            wanted = f"at most {limits.CUBIC_DEGREE} for {case} ({limits.MATRIX_DEGREE} for {otherwise})"
             raise checks.refusal("n", self.n, wanted)
-        if method != "fast" and work > limits.CUBIC_WORK:
+        if work > limits.CUBIC_WORK:
             most = limits.CUBIC_WORK // (self.n + 1) ** 2
-            raise checks.refusal("points", rows, f"at most {most} in number for method={method!r} when n = {self.n}")
-        return method
+            raise checks.refusal("points", rows, f"at most {most} in number for {case} when n = {self.n}")
+        return "barycentric" if method == "fast" else method
 
-    def _finished(self, matrix: Array, power: int, ideal: float | None) -> Array:
+    def _finished(self, matrix: Array, power: float, ideal: float | None) -> Array:
         """The matrix scaled to the domain. `ideal` is its norm on ideal nodes, or None if these nodes are as good."""
         scale, norm = np.float64(self._unit) ** power, 10.0  # a bound for the matrices that are not measured
         if ideal is not None:

@@ -3,9 +3,12 @@
 import math
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
 
 from explorer.core.checks import Array
 from explorer.core.progress import checkpoint
+from explorer.core.quadrature.lagrange import Lagrange
+from explorer.core.quadrature.nodes import gauss_nodes
 
 BLOCK_ENTRIES = 2**22  # large, since each block of rows runs the whole recurrence
 
@@ -61,3 +64,18 @@ def _integrals(G: Array, alpha: float, y: Array, order: int) -> Array:
         G = integrals
     G[:, y == -1] = 0
     return G
+
+
+def fractional_basis_matrix(lagrange: Lagrange, lengths: Array, q: float) -> Array:
+    """The integrals of any real order q from 0 to each length, for nodes in [0, 2], by way of Legendre's basis.
+
+    That of P_k is (1 + y)^q k! / Γ(k + 1 + q) times Jacobi's P_k^(−q, q)(y), and follows from its recurrence.
+    """
+    t, _, w = gauss_nodes(n := len(lagrange.x) - 1, 0.5)
+    coefficients = (legvander(t, n) * w[:, None] * (np.arange(n + 1) + 0.5)).T @ lagrange.values(1 + t)
+    integrals = np.empty((n + 2, len(lengths)))
+    integrals[0] = lengths**q / math.gamma(1 + q)
+    integrals[-1] = -integrals[0]  # which starts the recurrence
+    for k in range(n):
+        integrals[k + 1] = ((2 * k + 1) * (lengths - 1) * integrals[k] - (k - q) * integrals[k - 1]) / (k + 1 + q)
+    return integrals[:-1].T @ coefficients

@@ -9,7 +9,7 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.quadrature.base import METHODS, WARNING_DIGITS, Rule
-from explorer.core.quadrature.basis import basis_matrix
+from explorer.core.quadrature.basis import basis_matrix, fractional_basis_matrix
 from explorer.core.quadrature.ends import reference_rule
 from explorer.core.quadrature.fast import GRID, symmetric_matrix
 from explorer.core.quadrature.lagrange import Lagrange
@@ -67,11 +67,15 @@ class _GaussRule(Rule):
         t = (y - (a + self._unit)) / self._unit
         return np.select([t < -0.5, t > 0.5], [(y - a) / self._unit - 1, (y - b) / self._unit + 1], t)
 
-    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: int, step: int) -> Array:
+    def _integrals(self, method: str, lagrange: Lagrange, lengths: Array, order: float, step: int) -> Array:
         at_nodes = (method == "basis" or self.n >= GRID) and np.array_equal(lengths[::step], lagrange.x)
+        if method == "basis" and order % 1:
+            return fractional_basis_matrix(lagrange, lengths, order)
         if method == "basis":
             x = step * self._lagrange.x[::step]
-            return basis_matrix(x, self._weights[::step], self.alpha, x[::step] if at_nodes else lengths - 1, order)
+            return basis_matrix(
+                x, self._weights[::step], self.alpha, x[::step] if at_nodes else lengths - 1, int(order)
+            )
         if method == "fast" and at_nodes and order == step == 1 and self.ends in (None, "both"):
             return symmetric_matrix(lagrange)
         return super()._integrals(method, lagrange, lengths, order, step)
@@ -141,7 +145,7 @@ def integration_matrix(
     *,
     domain: Any = (-1, 1),
     ends: str | None = None,
-    order: int = 1,
+    order: float = 1,
     points: Any = None,
     start: str = "left",
     method: str | None = None,

@@ -133,8 +133,8 @@ def test_work_can_be_cancelled():
     [
         ("u'' = u", "u(0) = 1, u(inf) = 0", {}, "inf, which is outside the domain"),
         ("u = 1 + int(exp(-s)*u(s), s, 0, inf)", [], {}, "names inf, which is outside"),
-        ("u = 1 + int(u(s)/sqrt(x - s), s, 0, x)", [], {}, "singular kernel"),
-        ("u = 1 + int(log(abs(x - s))*u(s), s, 0, 1)", [], {}, "singular kernel"),
+        ("u = 1 + int(u(s)/(x - s), s, 0, x)", [], {}, "singular kernel"),
+        ("u = 1 + int(u(s)/abs(x - s)^1.5, s, 0, 1)", [], {}, "finite parts"),
         ("u = 1 + int(u(s)/sqrt(abs(x - s^2)), s, 0, 1)", [], {}, "singular kernel"),
         ("int(exp(x*s)*u(s), s, 0, 1) = x", [], {}, "first kind"),
         ("u' = u[x - 1]", "u(0) = 1", {}, "delay"),

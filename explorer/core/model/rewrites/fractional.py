@@ -45,21 +45,14 @@ def with_orders(typed: Model) -> Model:
 def fractional(model: Model) -> Model:
     if Caputo not in model.system.kinds:
         return model
-    orders = _orders(model, *model.system.all_trees)
-    return model.rewritten(_as_integrals(model.system, orders, model.ends(model.system.variable)[0]))
+    return model.rewritten(_as_integrals(model.system, _orders(model), model.ends(model.system.variable)[0]))
 
 
-def without_caputo(tree: Node, model: Model) -> Node:
-    """Any formula in the model's unknowns, rewritten likewise."""
-    x = model.system.variable
-    return substitute(tree, _integrals(_orders(model, tree), x, model.ends(x)[0]))
-
-
-def _orders(model: Model, *trees: Node) -> Orders:
+def _orders(model: Model) -> Orders:
     found = []
-    for node in find(Caputo, *trees):
-        if math.isinf(model.domain[0][0]):
-            raise InputError(f"{brief(node)} needs a domain whose left end is finite.", argument="domain")
+    for node in find(Caputo, *model.system.trees):
+        if math.isinf(model.domain[0][0]) or (math.isinf(model.domain[0][1]) and not model.system.events):
+            raise InputError(f"{brief(node)} remembers the whole past, so it needs a finite domain.", argument="domain")
         if depends(node.order, [*model.sought, EIGENVALUE]):
             raise InputError(f"The order of {brief(node)} cannot be sought. Give it a value.", argument="find")
         a = evaluate(node.order, model.scalars)

@@ -132,7 +132,8 @@ def _check(operator: Operator, target: complex | None) -> None:
         each.at(None, x)[1][..., operator.slots.tops].any()
         for each in (operator, Operator(rate(operator.model, EIGENVALUE)))
     )
-    if not (operator.structure.is_differential or alone) and target in (0, None):
+    is_fractional = operator.branch_power and any(operator.orders)
+    if not (operator.structure.is_differential or alone or is_fractional) and target in (0, None):
         raise InputError(
             "The eigenvalues of an integral operator crowd toward 0, so none is nearest to 0. Put lambda before the"
             " integral, as in u = lambda*int(...), or give a `near` beyond the largest.",

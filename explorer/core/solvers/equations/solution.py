@@ -26,7 +26,7 @@ from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model, Scalars
 from explorer.core.model.rewrites.cut_off import within
-from explorer.core.model.rewrites.fractional import fractional, without_caputo
+from explorer.core.model.rewrites.fractional import fractional
 from explorer.core.model.settings import Settings
 from explorer.core.model.typesetting import bracketed_ends, number_latex, typeset
 from explorer.core.solvers.equations.restoring import restored
@@ -83,7 +83,6 @@ class Solution(Approximation):
         """
         model, scalars = self._model, {**self._model.scalars, INFINITY: np.inf}
         tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
-        tree = without_caputo(tree, model)
         whole = copy.copy(self)
         whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
         function = cache(lambda name, order: whole[name].derivative(order))

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
-from explorer.core.diagnose.breakdown import UNBOUNDED, breakdown, roughness
+from explorer.core.diagnose.breakdown import UNBOUNDED, breakdown, roughness, unbounded_start
 from explorer.core.diagnose.conditioning import require_regular
 from explorer.core.diagnose.second_solution import refuse_if_branching
 from explorer.core.discretise.element import TAIL
@@ -113,9 +113,12 @@ class Stepper:
         """The narrowest step may stay unresolved only at a weak singularity of a formula."""
         if not excess > 1:
             return
-        mild = roughness(step, np.maximum(self.peaks, step.peaks))[0] <= UNBOUNDED
+        continuous = self._start_power and all(self.operator.orders)  # and yet as steep as x^0.1
+        mild = roughness(step, np.maximum(self.peaks, step.peaks))[0] <= (1e-3 if continuous else UNBOUNDED)
         expected = np.abs(self.rough - self.control.x).min() < 100 * self.control.least
         if not (mild and (expected or self.operator.structure.switches)):
+            if self._start_power and not all(self.operator.orders):
+                raise unbounded_start(self.operator, self.control.x)
             raise self._breakdown() if self.track.pieces else NoConvergence("The solution jumps or is infinite at once")
 
     def _accept(self, step: Step, ends: str | None, allowed: Array, foldings: float) -> None:
@@ -127,10 +130,18 @@ class Stepper:
         self.peaks = np.maximum(self.peaks, step.peaks)
         needed = np.greater(np.abs(track.pieces[-1]).T, allowed)[:, operator.slots.controlled].any(axis=1)
         terms = 1 + np.flatnonzero(needed).max(initial=0)
-        self.control.accept(min(((track.count - TAIL - 1) / terms) ** 1.3, 10, GROWTH / max(foldings, 1e-9)))
+        widening = min(((track.count - TAIL - 1) / terms) ** 1.3, 10) * self._similarity()
+        self.control.accept(min(widening, GROWTH / max(foldings, 1e-9)))
         if len(track.pieces) == 2 * REVIEW and not operator.linear:
             estimate(track)  # which refuses a chaotic solution
         self.control.review(limits.PIECES, operator.where)
+
+    def _similarity(self) -> float:
+        """A power looks alike on steps that grow in proportion to their distance from its start."""
+        if not self.operator.branch_power:
+            return 1.0
+        x, start = self.control.x, self.rough[self.rough <= self.control.x].max()
+        return min((self.control.target - start) / (x - start), 30) if x > start else 3.0
 
     def _breakdown(self, failure: NoConvergence | None = None) -> SolveError:
         return breakdown(self.operator, self.track.function(), self.control.x, self.peaks.max(), failure)

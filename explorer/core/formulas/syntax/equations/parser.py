@@ -269,10 +269,9 @@ class EquationParser(Parser):
         if len(parts) != 2 or varies(parts[1]) or not varies(parts[0]):
             raise self.error("write a fractional derivative as caputo(u, 0.5), with an order that is constant.", head)
         if self.is_condition or self.integrals or find(Caputo, *parts):
-            problem = (
-                "here a fractional derivative needs a name: add an equation such as v = caputo(u, 0.5), and use v."
+            raise self.error(
+                "here a fractional derivative needs a name. Add an equation such as v = caputo(u, a).", head
             )
-            raise self.error(problem, head)
         if part := calculus.jump(parts[0]):
             raise self.error(f"{brief(part)} may jump, and here a jump has no derivative.", head)
         return Caputo(*parts)
