@@ -128,7 +128,7 @@ class Collocation:
         """The integrals that are affine in z, at z = 0. One quadrature then serves all of Newton's steps."""
         structure, sampler = self.operator.structure, self._sampler(np.zeros(self.n), True)
         leaves = [u for u in structure.distant if isinstance(u, Integral) and structure.degrees[u] < NONLINEAR]
-        known = {**self.operator.scalars, self.operator.x: self.grid.x}
+        known: dict[Any, Any] = {**self.operator.scalars, self.operator.x: self.grid.x}
         return {leaf: sampler.leaf(leaf, known) for leaf in leaves} if sampler else {}
 
     def _evaluated(self, evaluate: Callable[[Any], list[Any]], known: dict[Any, Any]) -> list[Any]:

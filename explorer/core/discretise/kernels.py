@@ -37,7 +37,7 @@ from explorer.core.functions.features import HALVINGS, find_features, stacked
 from explorer.core.functions.fit import closing_in, even_probes, resolve
 from explorer.core.functions.piecewise import merged
 from explorer.core.functions.zeros import bracketed
-from explorer.core.model.forms import Form
+from explorer.core.model.forms import Form, Known
 from explorer.core.model.model import Model
 
 Spans = tuple[tuple[Variable, Domain], ...]  # the range of each variable, the outermost first
@@ -275,7 +275,7 @@ def _refuse_singular(
         centres = np.r_[marks[2:], kinks]
         apart = (np.abs(centres[:, None] - np.array(weak(*line.values()))) > distances[1]).all(axis=1)
         s = centres[apart & (centres >= low) & (centres <= high), None, None] + np.array([[-1.0], [1.0]]) * distances
-        known: dict[Node, Any] = {**dict.fromkeys([*body.leaves, EIGENVALUE], ANY), **line, integral.variable: s}
+        known: Known = {**dict.fromkeys([*body.leaves, EIGENVALUE], ANY), **line, integral.variable: s}
         size = np.abs(body(known)[0][0] + 0 * s)
         growing = (size[..., 1] > 1.1 * size[..., 0]) & (size[..., 2] > 1.1 * size[..., 1]) & (size[..., 0] > 0)
         if (growing & (s[..., 2] > low) & (s[..., 2] < high)).any():

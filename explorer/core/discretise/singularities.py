@@ -118,7 +118,7 @@ class _Probe:
 
         nodes = walk(self.body, stop=is_leaf)
         self.known |= {node: ANY for node in nodes if is_leaf(node) or node is EIGENVALUE}
-        self.parts, opaque = [], set()  # the nodes that change with s, and those that hold an unknown
+        self.parts, opaque = list[Node](), set[Node]()  # the nodes that change with s, and those that hold an unknown
         moving: set[Node] = {self.s}
         for node in nodes:
             if is_leaf(node) or node is EIGENVALUE or not opaque.isdisjoint(node.children):

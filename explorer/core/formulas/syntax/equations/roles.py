@@ -141,7 +141,8 @@ def find_variable(statements: list[Statement], named: list[Token], taken: Collec
     """The one in du/dr; else x, or t where x is taken or only t appears. A second name is one that also fits."""
     found = [use for statement in statements for use in uses(statement)]
     by = [token.text for token in named] + [name for name, use in found if use == "by"]
-    by = by or [name for name in _applied_variable(statements) if name not in (*PI_NAMES, "e")]
+    bound = [name for name, use in found if use == "bound"]
+    by = by or [name for name in _applied_variable(statements) if name not in (*PI_NAMES, "e", *bound)]
     if by and by[0] not in taken:
         return (by[0],)
     available = tuple(name for name in ("x", "t") if name not in taken)
