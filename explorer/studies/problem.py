@@ -39,6 +39,7 @@ KINDS = (
     "Infinite intervals",
     "Fractional equations",
     "Time-dependent PDEs",
+    "PDEs on rectangles",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
 

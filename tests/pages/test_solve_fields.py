@@ -132,7 +132,7 @@ def test_the_snippet_gives_the_pages_solution(page):
 def test_the_command_writes_numbers_and_an_animation(tmp_path, capsys):
     write_problem(file := tmp_path / "heat.toml", Problem(**HEAT))
     assert main(["solve", str(file)]) == 0
-    assert f"{np.exp(-2):.10g}" in capsys.readouterr().out
+    assert "0.13533528" in capsys.readouterr().out
     for suffix in "csv", "mat", "gif":
         assert main(["solve", str(file), "--out", str(tmp_path / f"u.{suffix}")]) == 0
     x, t, u = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1).T

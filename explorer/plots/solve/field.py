@@ -173,8 +173,9 @@ def _convergence(result: FieldResult, thorough: bool) -> Chart:
         Dots(*chosen, "your choice", style.GREY, marker="ring", size=13),
     ]
     options = {"whole_x": True, "xlim": (0, 1.05 * max([16, *found, problem.n or 0]))}
-    hint = "" if finished else "Click for more degrees, which take longer."
-    return error_chart("Error of one polynomial", "degree n", layers, EPS * size, hint=hint, **options)
+    hint = "" if finished else "Click for all, which takes longer."
+    title = "Error of one polynomial" + ", at a few degrees" * (not finished)
+    return error_chart(title, "degree n", layers, EPS * size, hint=hint, **options)
 
 
 def clicked(sheets: Sheets, plot: str, x: float, y: float, shares: tuple[Dial, Dial]) -> dict[str, Any]:

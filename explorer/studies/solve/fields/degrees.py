@@ -9,7 +9,7 @@ from explorer.core.progress import checkpoint
 
 DEGREES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
 # For all the degrees that nobody has asked to wait for: so much, and more for each cell of the solution.
-QUICK_WORK, WORK_A_CELL = 500_000, 3000
+QUICK_WORK, WORK_A_CELL = 800_000, 4000
 
 
 class DegreeSweep:
@@ -20,7 +20,7 @@ class DegreeSweep:
 
     def __init__(self, solution: Any, alpha: float, floor: float, likely: float) -> None:
         self._solution, self._alpha, self._floor = solution, alpha, floor
-        self._cells = len(solution.cells[solution.variables[0]])
+        self._cells = len(solution.cells[solution.variables[0]]) * len(solution.unknowns)
         self._order = sorted(DEGREES, key=lambda n: (n.bit_count(), abs(math.log(n / likely))))
         self._errors: dict[int, float] = {}  # NaN where a degree has no solution
         self._quick: tuple[dict[int, float], bool] | None = None
@@ -30,7 +30,7 @@ class DegreeSweep:
         if thorough:
             return self._extended(thorough)
         if self._quick is None:
-            with Budget(QUICK_WORK + WORK_A_CELL * min(self._cells, 1000), inclusive=True):
+            with Budget(QUICK_WORK + WORK_A_CELL * min(self._cells, 500), inclusive=True):
                 self._quick = self._extended(thorough)
         return self._quick
 

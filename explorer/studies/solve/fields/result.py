@@ -1,5 +1,6 @@
 """What the results of `solve` in two variables share."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -95,9 +96,10 @@ class FieldResult(MeasuredResult):
         sheet = sheets.at(across, sheets.spaced(sheets.up, 5 if len(sheets.parts) == 1 else 3))
         columns = {sheets.across: [f"{x:.10g}" for x in across]}
         for name, rows in zip(self.solution.unknowns, sheet.values, strict=True):
-            for y, row in zip(sheet.up, rows, strict=True):
+            decimals = -math.floor(math.log10(max(self.solution.error_estimates[name], 1e-10 * self.sizes[name])))
+            for y, row in zip(sheet.up, rows.round(min(decimals, 300)), strict=True):
                 point = ", ".join(sheets.ordered(sheets.across, f"{y:.6g}"))
-                columns[f"{name}({point})"] = [f"{z:.10g}" for z in row]
+                columns[f"{name}({point})"] = [f"{z:z.12g}" for z in row]
         return columns
 
     def tables(self) -> dict[str, Callable[[], Columns]]:
