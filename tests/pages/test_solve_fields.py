@@ -66,7 +66,7 @@ def test_a_click_moves_the_moment_and_the_place_without_solving_again():
     result = page.result
     page.clicked("map", np.pi / 4, 0.5)
     plots = page.runner.current().plots
-    assert (plots["snapshot"].title, plots["history"].title) == ("At t = 0.5", "At x = 0.785398")
+    assert (plots["snapshot"].title, plots["history"].title) == ("At t = 0.5", "At x = 0.7854")
     assert page.result is result
     assert Solve(**links.read(links.parse(links.write(page))).values).state == page.state
 

@@ -10,11 +10,15 @@ from explorer.plots.charts import Chart, Dash, Dots, Guides, Layer, Line, Plot
 from explorer.plots.solve import field
 from explorer.plots.solve.drawing import Dial, Drawing
 from explorer.studies.solve.fields.evolution import EvolutionResult
-from explorer.studies.solve.fields.sheets import RealPart
+from explorer.studies.solve.fields.sheets import RealPart, Sheets
 
 _AS_A_SHARE = "as a share of its interval. A click on the map sets it too."
 MOMENT = Dial("moment", 0.5, "Moment", f"The time of the snapshot, {_AS_A_SHARE}", step=0.005, plays=True)
 PLACE = Dial("place", 0.4, "Place", f"The point whose history is shown, {_AS_A_SHARE}")
+
+
+def _said(sheets: Sheets, variable: str, value: float) -> str:
+    return f"{symbol(variable)} = {sheets.spelled(variable, value)}"
 
 
 def _now(time: float) -> Guides:
@@ -36,21 +40,21 @@ def _snapshot(result: EvolutionResult, time: float) -> Chart:
     leading = [part for part in sheets.parts if part.is_leading]
     dashes: tuple[Dash, Dash] = "dashed", "dotted"
     for end, dash in zip(sheets.solution.domain[t], dashes, strict=True):
-        state, name = sheets.cut(t, end), f"{symbol(t)} = {end:.6g}"
+        state, name = sheets.cut(t, end), _said(sheets, t, end)
         layers += [Line(state.x, part.of(state.y), name, style.GREY, dash=dash, width=1.2) for part in leading]
     state, ends = sheets.cut(t, time), np.unique(sheets.crossed(t, time))
     layers += field.curves(sheets, state.x, state.y) + field.exact_curves(result, state.x, state.x, np.array(time))
     if result.problem.n is None:
         heights = leading[0].of(sheets.at(ends, np.array([time])).values)[0]
         layers.append(Dots(ends, heights, "ends of pieces", style.GREY, size=5))
-    return field.cut(f"At {symbol(t)} = {time:z.6g}", sheets, sheets.across, layers)
+    return field.cut(f"At {_said(sheets, t, time)}", sheets, sheets.across, layers)
 
 
 def _history(result: EvolutionResult, x: float, time: float) -> Chart:
     sheets = result.sheets
     history = sheets.cut(sheets.across, x)
     layers: list[Layer] = [*field.curves(sheets, history.x, history.y), Guides(time, "", style.RED)]
-    return field.cut(f"At {symbol(sheets.across)} = {x:z.6g}", sheets, sheets.up, layers, height=290)
+    return field.cut(f"At {_said(sheets, sheets.across, x)}", sheets, sheets.up, layers, height=290)
 
 
 def _plots(result: EvolutionResult, moment: float, place: float, degrees: str) -> dict[str, Plot]:

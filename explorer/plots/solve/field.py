@@ -115,10 +115,10 @@ def exact_curves(result: FieldResult, x: Array, across: Array, up: Array) -> lis
 def probe(sheets: Sheets, x: float, across: float, up: float, digits: int) -> list[Dots]:
     """A ring on each curve, with the value in its label."""
     values = sheets.along(np.array([across]), np.array([up]))
-    point, rings = ", ".join(sheets.ordered(f"{across:z.6g}", f"{up:z.6g}")), []
+    point, rings = sheets.point(across, up), []
     for part in mapped(sheets).values():
         value = float(part.of(values)[0])
-        name = part.form.format(f"{symbol(part.name)}({point})")
+        name = part.form.format(f"{symbol(part.name)}{point}")
         shown = trusted(value, max(10.0**-digits * sheets.sizes[part.name], 1e-10 * abs(value)))
         rings.append(Dots([x], [value], f"{name} = {shown}", color(part), marker="ring", size=10))
     return rings

@@ -83,7 +83,7 @@ def _plots(result: RectangleResult, across: float, up: float, angle: int, degree
 
 def _cut(result: RectangleResult, path: tuple[Array, Array], point: tuple[float, float], steep: bool) -> Chart:
     sheets, x = result.sheets, path[steep]
-    start, end = (f"({path[0][k]:z.4g}, {path[1][k]:z.4g})" for k in (x.argmin(), x.argmax()))
+    start, end = (sheets.point(path[0][k], path[1][k]) for k in (x.argmin(), x.argmax()))
     layers: list[Layer] = [*field.curves(sheets, x, sheets.along(*path)), *field.exact_curves(result, x, *path)]
     layers += field.probe(sheets, point[steep], *point, result.digits)
     return field.cut(f"The cut from {start} to {end}", sheets, (sheets.across, sheets.up)[steep], layers, height=HEIGHT)

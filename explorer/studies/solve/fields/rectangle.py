@@ -36,7 +36,7 @@ class RectangleResult(FieldResult):
             for name, (a, b) in box.items():
                 point.append(next((end for end in (a, b) if end in self.solution.domain[name]), (a + b) / 2))
                 reach = max(reach, point[-1] - a, b - point[-1])
-            points.append("({:z.6g}, {:z.6g})".format(*point))
+            points.append(self.sheets.point(*point))
         return f"except within {rounded_away(0, reach)} of {listed_first(points)}"
 
 

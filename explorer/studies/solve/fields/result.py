@@ -98,7 +98,7 @@ class FieldResult(MeasuredResult):
         for name, rows in zip(self.solution.unknowns, sheet.values, strict=True):
             decimals = -math.floor(math.log10(max(self.solution.error_estimates[name], 1e-10 * self.sizes[name])))
             for y, row in zip(sheet.up, rows.round(min(decimals, 300)), strict=True):
-                point = ", ".join(sheets.ordered(sheets.across, f"{y:.6g}"))
+                point = ", ".join(sheets.ordered(sheets.across, sheets.spelled(sheets.up, y)))
                 columns[f"{name}({point})"] = [f"{z:z.12g}" for z in row]
         return columns
 

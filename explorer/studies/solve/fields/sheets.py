@@ -62,6 +62,15 @@ class Sheets:
         a, b = self.solution.domain[variable]
         return min(a + share * (b - a), b)
 
+    def spelled(self, variable: str, value: float) -> str:
+        """With enough digits to place it in its interval, even one that is far from zero."""
+        a, b = self.solution.domain[variable]
+        digits = 5 + max(round(np.log10(max(-a, b) / (b - a))), 0)
+        return f"{value if abs(value) > 1e-14 * (b - a) else 0:.{digits}g}"
+
+    def point(self, across: float, up: float) -> str:
+        return "({}, {})".format(*self.ordered(self.spelled(self.across, across), self.spelled(self.up, up)))
+
     def at(self, across: Array, up: Array) -> Sheet:
         with collect_warnings():  # of points among the exceptions, which the answer names
             values = self.solution.grid(*self.ordered(across, up))
