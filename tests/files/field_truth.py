@@ -8,9 +8,14 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 
-def quenched_plate(x, t, biot=5000 * 0.02 / 45):
-    z = np.array([brentq(lambda z: z * np.sin(z) - biot * np.cos(z), k * pi, (k + 0.5) * pi) for k in range(20)])
-    weights = 4 * np.sin(z) / (2 * z + np.sin(2 * z))
+def cooling_modes(biot, count):
+    """The roots z of z tan z = biot, and the weights with which the cos(z x) sum to 1."""
+    z = np.array([brentq(lambda z: z * np.sin(z) - biot * np.cos(z), k * pi, (k + 0.5) * pi) for k in range(count)])
+    return z, 4 * np.sin(z) / (2 * z + np.sin(2 * z))
+
+
+def quenched_plate(x, t):
+    z, weights = cooling_modes(5000 * 0.02 / 45, 20)
     return 20 + 830 * (np.cos(np.outer(x / 0.02, z)) * weights) @ np.exp(-np.outer(z**2, t) * 45 / 7850 / 490 / 0.02**2)
 
 
@@ -99,3 +104,41 @@ def kuramoto_sivashinsky(x, t, count=101):
 
     series = np.fft.rfft(marched(slopes, np.cos(nodes / 8) * (1 + np.sin(nodes / 8)), t), axis=0) / count
     return (np.exp(1j * np.outer(x, k)) * np.where(k, 2, 1) @ series).real
+
+
+def torsion(x, y):
+    k = pi * np.arange(1, 200, 2)
+    fading = np.cosh(np.outer(x - 0.75, k)) / np.cosh(0.75 * k)
+    return y * (1 - y) - (8 * fading / k**3) @ np.sin(np.outer(k, y))
+
+
+def hot_lid(x, y):
+    k = pi * np.arange(1, 200, 2)
+    return (4 * np.sin(np.outer(x, k)) / k / np.sinh(k)) @ np.sinh(np.outer(k, y))
+
+
+def cooled_fin(x, y):
+    z, weights = cooling_modes(1, 60)
+    return (np.cosh(np.outer(3 - x, z)) / np.cosh(3 * z) * weights) @ np.cos(np.outer(z, y))
+
+
+def laplacian(n):
+    """On the inner Chebyshev points of the unit square, for zero on the boundary."""
+    nodes, D = chebyshev(n, 0, 1)
+    D2, one = (D @ D)[1:-1, 1:-1], np.eye(n - 1)
+    return nodes, np.kron(D2, one) + np.kron(one, D2)
+
+
+def bratu_square(x, y, n=32):
+    nodes, L = laplacian(n)
+    u = np.zeros(len(L))
+    for _ in range(6):
+        u -= np.linalg.solve(L + np.diag(6 * np.exp(u)), L @ u + 6 * np.exp(u))
+    basis = BarycentricInterpolator(nodes, np.eye(n + 1)[:, 1:-1])
+    return basis(x) @ u.reshape(n - 1, -1) @ basis(y).T
+
+
+def loaded_drum(n=24):
+    nodes, L = laplacian(n)
+    density = 1 + 8 * np.outer(nodes[1:-1], nodes[1:-1]).ravel()
+    return np.sort(np.linalg.eigvals(-L / density[:, None]).real)[:6]

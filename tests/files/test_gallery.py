@@ -129,6 +129,8 @@ SPECTRA = {
     "orr-sommerfeld": orr_sommerfeld(),
     "hydrogen": -0.5 / np.arange(1, 5) ** 2,
     "morse": -((5.5 - np.arange(1, 6)) ** 2),
+    "square-drum": np.pi**2 * np.array([2, 5, 5, 8, 10, 10]),
+    "loaded-drum": field_truth.loaded_drum(),
     "ring-flow": [1, 2 - 2j, 2 + 2j, 5 - 4j, 5 + 4j],
 }
 

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 from scipy.io import loadmat
 
+import explorer
 from explorer.cli import main
 from explorer.core.progress import Cancelled, observing
 from explorer.files.gallery import example
@@ -15,6 +16,7 @@ from explorer.files.problems import write_problem
 from explorer.pages import Solve
 from explorer.pages.frame import links
 from explorer.pages.frame.view.player import reel
+from explorer.plots import static
 from explorer.plots.solve import all_plots
 from explorer.studies.problem import Problem
 from explorer.studies.solve import study
@@ -157,6 +159,72 @@ def test_only_a_run_in_time_is_animated(page, tmp_path, capsys):
     other = Solve()
     assert "Animation GIF" in page.downloads(page.result, page.state)
     assert "Animation GIF" not in other.downloads(other.result, other.state)
+
+
+SADDLE = {
+    "equation": "u_xx + u_yy = 0",
+    "conditions": "u = x^2 - y^2 on boundary",
+    "domain": {"x": (0, 2), "y": (0, 1)},
+}
+
+
+def test_contours_lie_at_round_levels_and_hover_keeps_the_values():
+    chart = Solve(**SADDLE).runner.current().plots["map"]
+    colors, lines = chart.layers[:2]
+    assert colors.z == pytest.approx(colors.x**2 - colors.y[:, None] ** 2, abs=1e-10)
+    assert (chart.aspect, colors.band) == (2, 1)
+    assert np.abs(colors.painted - colors.z).max() <= 0.5 + 1e-9
+    assert np.unique((lines.x**2 - lines.y**2).round(3)[np.isfinite(lines.x)]).tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("angle", "title", "line"),
+    [
+        (0, "(0, 0.25) to (2, 0.25)", lambda x: x**2 - 1 / 16),
+        (45, "(0.5, 0) to (2, 0.75)", lambda x: x**2 - (x / 2 - 0.25) ** 2),
+        (90, "(1, 0) to (1, 1)", lambda y: 1 - y**2),
+        (135, "(0, 0.75) to (1.5, 0)", lambda x: x**2 - (0.75 - x / 2) ** 2),
+    ],
+)
+def test_the_cut_goes_through_the_click_at_the_angle(angle, title, line):
+    page = Solve(**SADDLE, angle=angle)
+    page.runner.current()
+    page.clicked("map", 1.001, 0.251)
+    chart = page.runner.current().plots["cut"]
+    assert (chart.title, list(chart.legend)) == (f"The cut from {title}", ["u", "u(1, 0.25) = 0.93750000000"])
+    assert series(chart, "u").y == pytest.approx(line(series(chart, "u").x), abs=1e-10)
+
+
+def test_a_cut_that_only_touches_a_corner_is_a_point():
+    chart = Solve(**SADDLE, across=1, up=1, angle=135).runner.current().plots["cut"]
+    assert series(chart, "u").y == pytest.approx([3])
+
+
+def test_the_corners_where_data_jump_are_named():
+    assert "of (0, 1) and (1, 1), since" in study(replace(example("hot-lid"), tol=1e-4)).answer()
+
+
+def test_modes_have_their_nodal_lines_and_a_click_picks_one():
+    page = Solve(example="square-drum", parameters={"a": 1.3}, count=14, mode=2)
+    outcome, result = page.runner.current(), page.result
+    assert result.errors.max() < 1e-8
+    _, lines, _, captions = outcome.plots["modes-1"].layers
+    assert (len(captions.texts), captions.texts[0]) == (12, f"1: λ = {np.pi**2 * (1 + 1.3**-2):.5g}")
+    first, second = (lines.x[(np.abs(lines.x - captions.x[k]) < 40) & (lines.y > captions.y[k] - 90)] for k in (0, 1))
+    assert (first.size, np.unique(second.round(3)).tolist()) == (0, [captions.x[1]])
+    page.clicked("modes-1", captions.x[6], captions.y[6] - 40)
+    assert page.runner.current().plots["map"].title == "u(x, y) of mode 7"
+    page.mode = 13
+    captions = page.runner.current().plots["modes-2"].layers[-1]
+    page.clicked("modes-2", captions.x[1], captions.y[1] - 40)
+    assert page.mode == 14
+
+    arrays, columns = result.arrays(), result.tables()["Eigenfunctions"]()
+    shape = np.outer(np.sin(2 * np.pi * arrays["x"] / 1.3), np.sin(np.pi * arrays["y"]))
+    assert np.abs(arrays["u"][..., 1]) / np.abs(arrays["u"][..., 1]).max() == pytest.approx(np.abs(shape), abs=1e-8)
+    assert np.array_equal(columns[3][1], arrays["u"][..., 1].T.ravel())
+    assert b"<svg" in static.image_bytes([outcome.plots["modes-1"], outcome.plots["map"]], "svg")
+    assert len(explorer.plot(result.spectrum)) == 6
 
 
 def test_in_the_browser(visit):

@@ -95,4 +95,4 @@ def _clicked(result: ModesResult, plot: str, x: float, y: float) -> dict[str, in
     }
 
 
-DRAWING = Drawing(_plots, (spectrum.MODE,), _clicked, lambda result: _grid(result, 0))
+DRAWING = Drawing(_plots, (spectrum.MODE,), _clicked, lambda result: Chart("", "", "", _grid(result, 0).layers[:2]))

@@ -8,8 +8,6 @@ from explorer.core.errors import InputError, SolveError
 from explorer.core.progress import checkpoint
 
 DEGREES = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
-# For all the degrees that nobody has asked to wait for: so much, and more for each cell of the solution.
-QUICK_WORK, WORK_A_CELL = 800_000, 4000
 
 
 class DegreeSweep:
@@ -18,19 +16,18 @@ class DegreeSweep:
     Powers of two come first, outward from a `likely` degree: one that is far too low can take long to fail.
     """
 
-    def __init__(self, solution: Any, alpha: float, floor: float, likely: float) -> None:
-        self._solution, self._alpha, self._floor = solution, alpha, floor
-        self._cells = len(solution.cells[solution.variables[0]]) * len(solution.unknowns)
+    def __init__(self, solution: Any, alpha: float, floor: float, likely: float, quick_work: float) -> None:
+        self._solution, self._alpha, self._floor, self._quick_work = solution, alpha, floor, quick_work
         self._order = sorted(DEGREES, key=lambda n: (n.bit_count(), abs(math.log(n / likely))))
         self._errors: dict[int, float] = {}  # NaN where a degree has no solution
         self._quick: tuple[dict[int, float], bool] | None = None
 
     def errors(self, thorough: bool) -> tuple[dict[int, float], bool]:
-        """The errors by degree, and whether they are all. Unless `thorough`, they stop after a little work."""
+        """The errors by degree, and whether they are all. Unless `thorough`, they stop when `quick_work` is spent."""
         if thorough:
             return self._extended(thorough)
         if self._quick is None:
-            with Budget(QUICK_WORK + WORK_A_CELL * min(self._cells, 500), inclusive=True):
+            with Budget(self._quick_work, inclusive=True):
                 self._quick = self._extended(thorough)
         return self._quick
 

@@ -30,6 +30,11 @@ class EvolutionResult(FieldResult):
         return bool(steps[steps < 3 * steps.sum() / MAP_POINTS[1]].sum() > steps.sum() / 2)
 
     @property
+    def quick_work(self) -> float:
+        """Each degree repeats every step, so a longer run is allowed more."""
+        return 2 * super().quick_work + 4000 * min(len(self.sheets.cells[self.sheets.up]) * len(self.sizes), 500)
+
+    @property
     def discretisation(self) -> str:
         pieces = np.unique(self.sheets.cells[self.sheets.up][:, 0], return_counts=True)[1]
         steps, most = counted(pieces.size, "time step"), counted(pieces.max(), "piece")

@@ -8,7 +8,7 @@ from explorer.core.checks import Array
 from explorer.studies.problem import Problem
 from explorer.studies.solve.fields.result import FieldResult
 from explorer.studies.solve.fields.sheets import Sheets
-from explorer.studies.words import counted, listed_first, rounded_away
+from explorer.studies.words import listed_first, rounded_away
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class RectangleResult(FieldResult):
         if self.problem.n is not None:
             return f"with one polynomial on {self.problem.n + 1} × {self.problem.n + 1} nodes"
         across, up = (np.unique(ends).size - 1 for ends in self.sheets.cells.values())
-        return f"on {across} × {up} cells" if across * up > 1 else f"on {counted(1, 'cell')}"
+        return f"on {across} × {up} cells" if across * up > 1 else "on 1 cell"
 
     @property
     def proviso(self) -> str:

@@ -79,6 +79,11 @@ class FieldResult(MeasuredResult):
     def summary(self) -> list[str]:
         return super().summary() + self._provisos
 
+    @property
+    def quick_work(self) -> float:
+        """For all the degrees that nobody has asked to wait for, in the units of a `Budget`."""
+        return 400_000
+
     @cached_property
     def by_degree(self) -> DegreeSweep:
         """Its errors are measured against the adaptive solution, and so cannot fall below that one's."""
@@ -86,7 +91,7 @@ class FieldResult(MeasuredResult):
         if self.problem.n is None:
             floor = max(floor / 100, 3 * self.solution.error_estimate)
         pieces = len(self.sheets.crossed(self.sheets.up, self.sheets.at_share(self.sheets.up, 0.5)))
-        return DegreeSweep(self.solution, self.problem.alpha, floor, min(max(7 * pieces, 16), 64))
+        return DegreeSweep(self.solution, self.problem.alpha, floor, min(max(7 * pieces, 16), 64), self.quick_work)
 
     def excerpt(self, *, saved: bool) -> dict[str, list[str]]:
         if saved:
