@@ -140,7 +140,7 @@ def _overlay(chart: Chart) -> "hv.Overlay":
         responsive=True,
         height=chart.height,
         shared_axes=False,
-        show_grid=chart.grid and not any(isinstance(layer, Heatmap) for layer in chart.layers),
+        show_grid=True,
         show_legend=False,
         default_tools=["box_zoom", "pan", "wheel_zoom", "reset"],
         active_tools=[],
@@ -176,6 +176,7 @@ def _style_axes(figure: models.Plot, chart: Chart) -> None:
         elif ticks == "whole":
             axis.ticker.min_interval = 1
     figure.grid.ticker = None  # follow the axes
+    figure.grid.visible = chart.grid and not any(isinstance(layer, Heatmap) for layer in chart.layers)
 
 
 def _add_hover_tools(figure: models.Plot, pieces: list[Layer]) -> None:
@@ -214,7 +215,7 @@ def _drawn(chart: Chart) -> models.Plot:
         if isinstance(layer, Heatmap):
             renderer.glyph.image = "shade"
     if chart.bare:
-        figure.axis.visible, figure.min_border_left = False, 0
+        figure.axis.visible, figure.min_border_left, figure.toolbar_location = False, 0, None
     else:
         _add_hover_tools(figure, _pieces(chart))
     return figure

@@ -97,6 +97,11 @@ def test_a_complex_solution_shows_its_modulus_and_both_parts():
     assert imaginary.y == pytest.approx(np.sin(imaginary.x - 1), abs=1e-9)
 
 
+def test_lambda_in_a_run_is_a_parameter_even_if_zero_solves_it():
+    zero = ["u(x, 0) = 0", "periodic"]
+    assert Solve(**HEAT | {"equation": "u_t = u_xx + lambda*u", "conditions": zero}).parameters == {"lambda": 1}
+
+
 def test_rough_data_are_named_and_a_thin_layer_is_drawn():
     result = study(example("quenched-plate"))
     assert "That holds from t = " in result.answer()
@@ -172,9 +177,9 @@ def test_contours_lie_at_round_levels_and_hover_keeps_the_values():
     chart = Solve(**SADDLE).runner.current().plots["map"]
     colors, lines = chart.layers[:2]
     assert colors.z == pytest.approx(colors.x**2 - colors.y[:, None] ** 2, abs=1e-10)
-    assert (chart.aspect, colors.band) == (2, 1)
-    assert np.abs(colors.painted - colors.z).max() <= 0.5 + 1e-9
-    assert np.unique((lines.x**2 - lines.y**2).round(3)[np.isfinite(lines.x)]).tolist() == [0, 1, 2, 3]
+    assert (chart.aspect, colors.band) == (2, 0.5)
+    assert np.abs(colors.painted - colors.z).max() <= 0.25 + 1e-9
+    assert np.unique((lines.x**2 - lines.y**2).round(3)[np.isfinite(lines.x)]).tolist() == [k / 2 for k in range(-1, 8)]
 
 
 @pytest.mark.parametrize(
@@ -245,3 +250,8 @@ def test_in_the_browser(visit):
     visitor.press("Play")
     until(lambda: max(visitor.plotted("snapshot", "u")["y"]) < 0.14)
     until(lambda: visitor.address()["moment"] == "1")
+
+    visitor.choose("example", "The modes of a drum")
+    until(lambda: visitor.plotted("modes-1", "pixel up"))
+    visitor.click("modes-1", 130, 40)
+    visitor.see("u(x, y) of mode 5")

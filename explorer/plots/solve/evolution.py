@@ -1,7 +1,5 @@
 """The plots of a time-dependent solution. Time runs upward."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from explorer.plots import style
@@ -61,14 +59,17 @@ def _plots(result: EvolutionResult, moment: float, place: float, degrees: str) -
     sheets = result.sheets
     x, time = sheets.at_share(sheets.across, place), sheets.at_share(sheets.up, moment)
     first, *others = [(name, _map(result, part, x, time)) for name, part in field.mapped(sheets).items()]
-    mesh = field.mesh("The moving mesh", sheets, ("ends of pieces", "time steps"))
+    mesh = (
+        field.sides(sheets, sheets.up, "time steps", style.GREY),
+        field.sides(sheets, sheets.across, "ends of pieces"),
+    )
     return {
         **dict([first]),
         "snapshot": _snapshot(result, time),
         **field.surfaces(sheets),
         "history": _history(result, x, time),
         **dict(others),
-        "mesh": replace(mesh, layers=[*mesh.layers, _now(time)]),
+        "mesh": field.from_above("The moving mesh", sheets, [*mesh, _now(time)], grid=False),
         **field.errors(result, degrees),
     }
 

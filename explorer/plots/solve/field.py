@@ -132,18 +132,14 @@ def cut(title: str, sheets: Sheets, variable: str, layers: Sequence[Layer], **op
     return Chart(title, symbol(variable), ylabel, layers, xlim=xlim, ylim=ylim, **options)
 
 
-def mesh(title: str, sheets: Sheets, labels: tuple[str, str], **options: Any) -> Chart:
-    """`labels` name the lines that run up, and those that run across."""
-    layers: list[Layer] = []
-    for variable, name, shade in (sheets.up, labels[1], style.GREY), (sheets.across, labels[0], style.BLUE):
-        every = sheets.sides[variable]
-        place, start, stop = every[evenly(len(every), _MOST_SIDES)].T
-        gap = np.full(place.size, np.nan)
-        fixed, running = np.c_[place, place, gap].ravel(), np.c_[start, stop, gap].ravel()
-        name += f" ({place.size} of {len(every)})" * (place.size < len(every))
-        x, y = (running, fixed) if variable == sheets.up else (fixed, running)
-        layers.append(Line(x, y, name, shade, width=0.6 if variable == sheets.up else 1))
-    return from_above(title, sheets, layers, grid=False, **options)
+def sides(sheets: Sheets, variable: str, name: str, shade: str = style.BLUE) -> Line:
+    """The lines of the mesh on which one variable is constant."""
+    every = sheets.sides[variable]
+    place, start, stop = every[evenly(len(every), _MOST_SIDES)].T
+    gap = np.full(place.size, np.nan)
+    fixed, running = np.c_[place, place, gap].ravel(), np.c_[start, stop, gap].ravel()
+    x, y = (running, fixed) if variable == sheets.up else (fixed, running)
+    return Line(x, y, name + f" ({place.size} of {len(every)})" * (place.size < len(every)), shade, width=0.8)
 
 
 def errors(result: FieldResult, degrees: str, **shape: Any) -> dict[str, Plot]:

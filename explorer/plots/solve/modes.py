@@ -1,7 +1,7 @@
 """The plots of eigenvalues and modes on a rectangle."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -62,9 +62,8 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
     ]
     aspect, hint = _aspect(result) * x.size / y.size, "Click on one to look at it."
     title = f"{'Real parts of the modes' if np.iscomplexobj(values) else 'The modes'}, with their nodal lines"
-    return Chart(
-        title, "pixel across", "pixel up", layers, height=rectangle.HEIGHT, aspect=aspect, bare=True, hint=hint
-    )
+    shape: dict[str, Any] = {"xlim": (-1, x.size + 1), "ylim": (-1, y.size + 1), "height": rectangle.HEIGHT}
+    return Chart(title, "pixel across", "pixel up", layers, aspect=aspect, bare=True, hint=hint, **shape)
 
 
 def _plots(result: ModesResult, mode: int) -> dict[str, Plot]:
@@ -82,7 +81,7 @@ def _plots(result: ModesResult, mode: int) -> dict[str, Plot]:
         **field.surfaces(sheets, of, rectangle.HEIGHT),
         "spectrum": spectrum.spectrum_chart(result, k),
         "error": spectrum.value_errors(result),
-        "mesh": field.mesh("The mesh", sheets, ("", ""), **shape),
+        "mesh": rectangle.mesh(sheets),
     }
 
 

@@ -24,7 +24,7 @@ ACROSS = Dial("across", 0.5, "Cut: across", _AS_A_SHARE.format("width"))
 UP = Dial("up", 0.5, "Cut: up", _AS_A_SHARE.format("height"))
 ANGLE = Dial(
     "angle",
-    0,
+    0.0,
     "Cut: angle",
     "In degrees, as if the rectangle were a square: 0 runs across, 90 up, and 45 along a diagonal.",
     bounds=(0, 180),
@@ -58,7 +58,12 @@ def contours(sheets: Sheets, part: RealPart) -> list[Layer]:
     return [replace(colors, limits=(first * band, last * band), band=band), lines]
 
 
-def _plots(result: RectangleResult, across: float, up: float, angle: int, degrees: str) -> dict[str, Plot]:
+def mesh(sheets: Sheets) -> Chart:
+    sides = [field.sides(sheets, variable, "sides of cells") for variable in (sheets.across, sheets.up)]
+    return field.from_above("The mesh", sheets, sides, grid=False, **shape(sheets))
+
+
+def _plots(result: RectangleResult, across: float, up: float, angle: float, degrees: str) -> dict[str, Plot]:
     sheets = result.sheets
     point = sheets.at_share(sheets.across, across), sheets.at_share(sheets.up, up)
     path = line_through(sheets, across, up, angle)
@@ -76,7 +81,7 @@ def _plots(result: RectangleResult, across: float, up: float, angle: int, degree
         "cut": _cut(result, path, point, steep=45 < angle < 135),
         **dict(others),
         **field.surfaces(sheets, height=HEIGHT),
-        "mesh": field.mesh("The mesh", sheets, ("", ""), **shape(sheets)),
+        "mesh": mesh(sheets),
         **field.errors(result, degrees, **shape(sheets)),
     }
 

@@ -89,14 +89,17 @@ def fitted_parameters(
 
 
 def may_have_eigenvalues(form: FieldValues) -> bool:
-    """Whether zero solves the problem, whatever lambda is. A problem that cannot be read may."""
+    """Whether zero solves the problem, whatever lambda is, and it is no PDE in time. One that cannot be read may."""
     values = {name: value for name, value in form["parameters"].items() if name != "lambda"}
     with suppress(InputError):
-        system = problem_of({**form, "parameters": values}).system()
+        problem = problem_of({**form, "parameters": values})
+        system = problem.system()
         residuals = [relation.residual for relation in (*system.equations, *system.conditions)]
         zeros: list[Node] = [*find(Unknown, *residuals), *(i for i in find(Integral, *residuals) if find(Unknown, i))]
         zeros += [node for node in find(Parameter, *residuals) if values.get(node.name) == 0]
-        return all(substitute(residual, dict.fromkeys(zeros, ZERO)) is ZERO for residual in residuals)
+        return not problem.time and all(
+            substitute(residual, dict.fromkeys(zeros, ZERO)) is ZERO for residual in residuals
+        )
     return True
 
 

@@ -1,5 +1,6 @@
 """A model in two variables: choose its solver, and judge the answer."""
 
+from itertools import groupby
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,7 +9,8 @@ from explorer.core import checks
 from explorer.core.budget import Budget
 from explorer.core.errors import warn_accuracy
 from explorer.core.functions.patchwork import Patchwork
-from explorer.core.iterate.answer import FieldAnswer, distance
+from explorer.core.functions.piecewise import locate
+from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.for_solvers.elliptic import elliptic
 from explorer.core.model.rewrites.for_solvers.exchange import exchanged
@@ -71,5 +73,9 @@ def _gaps(function: Patchwork, reference: FieldAnswer) -> Any:
     lines = np.union1d(np.linspace(edges[0], edges[-1], 41), np.append(edges, edges[:-1] + np.diff(edges) / 3))
     for _, (low, high) in reference.exceptions:
         lines = lines[(lines < low) | (lines > high)]
-    sections = ((function.section(y), reference.function.section(y)) for y in lines.tolist())
-    return np.max([distance(*pair, slice(None)).max(axis=0) for pair in sections], axis=0)
+    gaps, meshes = [], [reference.function.meshes[k] for k in locate(edges, lines)[0]]
+    for _, run in groupby(zip(meshes, lines.tolist(), strict=True), lambda pair: pair[0].tobytes()):
+        y, both = np.array([line for _, line in run]), (function, reference.function)
+        x = np.concatenate([each.section(y[0]).sample_points().ravel() for each in both])
+        gaps.append(np.abs(function.grid(x, y) - reference.function.grid(x, y)).max(axis=(1, 2)))
+    return np.max(gaps, axis=0)
