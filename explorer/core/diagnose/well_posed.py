@@ -9,6 +9,8 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.core.discretise.evolution import EvolutionOperator
 from explorer.core.errors import SolveError
+from explorer.core.formulas.printing import to_text
+from explorer.core.formulas.tree import Unknown, find
 
 _DIRECTIONS = np.exp(1j * np.radians(np.linspace(0, 75, 31)))  # of σ
 
@@ -40,6 +42,24 @@ def require_well_posed(
         )
     signs = np.sign(roots[0].real) * fast[0]
     _require_conditions(operator, signs[0], signs[-1], "" if thorough else f" from about {operator.when(t)}")
+
+
+def require_diffusion(operator: EvolutionOperator, x: Array, partials: Array, t: float) -> None:
+    """Refuse a diffusion that vanishes with the solution at several of the points, and so leaves a sharp front."""
+    form = operator.structure.equations
+    for (row, u), coefficient in zip(form.entries, form.partials, strict=True):
+        if operator.is_hyperbolic or u not in operator.local or not find(Unknown, coefficient):
+            continue
+        slot = operator.local[u]
+        if slot in operator.slots.tops and operator.slots.derivative[slot] > 1:
+            values = partials[:, row, 0, slot]
+            shares = values / values[np.abs(values).argmax()]
+            if (vanished := (shares < 1e-12) & (shares > -0.01)).sum() > 2 and row == operator.slots.unknown[slot]:
+                raise SolveError(
+                    f"The equation is degenerate: at {operator.when(t)} the coefficient of {to_text(u)} vanishes near"
+                    f" {operator.where(x[vanished.argmax()])}, as outside the front of a porous medium. Such a sharp"
+                    " front cannot be followed. Keep the coefficient from zero, say by adding 0.01 to the data."
+                )
 
 
 def _require_conditions(operator: EvolutionOperator, left: Array, right: Array, onset: str) -> None:

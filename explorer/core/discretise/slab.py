@@ -158,7 +158,9 @@ class Slab:
         residual, memory = self.residual(z), memory_rows(operator, grid, entries, distant)
         if not np.isfinite(residual.sum() + partials.sum() + rows.sum()):
             raise self._undefined(residual, partials)
-        blocks = grid.jacobian_blocks(np.einsum("ml,pnels->mpnes", powers, partials))
+        by_order = grid.jacobian_blocks(np.moveaxis(partials, 3, 0))
+        by_order[1:, :, grid.element.size - grid.element.states :] = 0  # continuity has no time derivative
+        blocks = np.tensordot(powers, by_order, 1)
         matrices = [BlockMatrix(*parts, grid.link, memory) for parts in zip(rows, blocks, strict=True)]
         spend(2 * len(mu) * matrices[0].cost)
         expected = column_sizes(operator, grid, np.abs(grid.values(Z[middle])).max(axis=-1))

@@ -102,6 +102,12 @@ KINDS = {
         {"x": (-1, 1), "t": (0, 1)},
         "cos(3*x*exp(-t))",
     ),
+    "three unknowns, whose blocks are condensed": (
+        ["u_t = u_xx - v", "v_t = v_xx + u", "w_t = w_xx + u^2 + v^2 - w^2"],
+        "u(x,0) = cos(30*x), v(x,0) = sin(30*x), w(x,0) = 1, periodic",
+        {"x": (0, np.pi), "t": (0, 1e-3)},
+        {"u": "exp(-900*t)*cos(30*x + t)", "v": "exp(-900*t)*sin(30*x + t)"},
+    ),
     "fourth order and parabolic": (
         "u_t + u_xxxx + u_xx = 0",
         "u(x,0) = sin(2*x), periodic",
@@ -180,6 +186,23 @@ def test_a_shock_is_dated():
     with pytest.raises(SolveError, match="shock") as refusal:
         solve("u_t + u*u_x = 0", "u(x,0) = -sin(pi*x), periodic", {"x": (-1, 1), "t": (0, 1)}, tol=1e-5)
     assert float(re.search(r"t = ([\d.]+\d)", str(refusal.value))[1]) == pytest.approx(1 / np.pi, abs=1e-3)
+
+
+def test_a_shock_in_the_slope_is_dated():
+    with pytest.raises(SolveError, match="shock forms at about t = 1, .*curvature"):
+        solve("u_t + u_x^2/2 = 0", "u(x,0) = cos(x), periodic", {"x": (0, 2 * np.pi), "t": (0, 2)})
+
+
+def test_a_porous_medium_is_refused_with_advice_that_works():
+    """Barenblatt's solution is 2^(−1/3) in the middle at t = 1."""
+
+    def medium(floor):
+        conditions = f"u(x,0) = {floor} + max(1 - x^2/12, 0), u_x(0,t) = 0, u_x(6,t) = 0"
+        return solve("u_t = (u^2)_xx", conditions, {"x": (0, 6), "t": (0, 1)}, tol=1e-4)
+
+    with pytest.raises(SolveError, match="degenerate.*adding 0.01"):
+        medium(0)
+    assert medium(0.01)(0, 1) == pytest.approx(2 ** (-1 / 3), abs=0.02)
 
 
 def test_a_blow_up_is_dated():

@@ -10,6 +10,8 @@ from scipy.linalg import lapack
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.algebra.matrix import BlockMatrix, Numbers, next_states
 
+LARGE = 48  # the size from which blocks are condensed
+
 
 class Factors:
     """Solves A z = r by pivoted LU. Each row is first divided by |A| `sizes`, the size expected of its terms.
@@ -25,14 +27,14 @@ class Factors:
             terms = matrix.term_sizes(sizes)
             self.row_sizes = np.where(terms > 1e-300, terms, 1.0)
         scaled = matrix.scaled(1 / self.row_sizes)
-        self._solver: _Dense | _Banded | _Summed
+        self._solver: _Dense | _Banded | _Condensed | _Summed
         if matrix.memory is not None or len(matrix.blocks) == 1:
             self._solver = _Dense(scaled)
         else:
             pieces, size, _ = matrix.blocks.shape
             touched = matrix.conditions[:, : pieces * size].reshape(-1, pieces, size).any(axis=2)
             homes, distant = touched.argmax(axis=1), touched.sum(axis=1) > 1
-            self._solver = _Summed(scaled, homes, distant) if distant.any() else _Banded(scaled, homes)
+            self._solver = _Summed(scaled, homes, distant) if distant.any() else _by_pieces(scaled, homes)
 
     def solve(self, r: Numbers) -> Numbers:
         """The solution for each column of r."""
@@ -106,6 +108,64 @@ class _Banded:
         return self._solve(self.lu, self.below, self.above, r.take(self.rows, axis=0), self.pivots)[0]
 
 
+class _Condensed:
+    """Eliminates each piece's node values first, pivoting among that piece's rows. A narrow band of states is left.
+
+    The band of the whole matrix has three times the entries of its blocks, and so takes longer when those are large.
+    """
+
+    def __init__(self, matrix: BlockMatrix, homes: NDArray[np.intp]) -> None:
+        pieces, size, _ = matrix.blocks.shape
+        states, dtype = len(homes), matrix.blocks.dtype
+        factor, swap, self._triangular, factor_band, self._solve_band = _routines(
+            "getrf laswp trtrs gbtrf gbtrs", dtype.kind
+        )
+        nodal, self.reach = size - states, 2 * states - 1
+        band = np.zeros((3 * self.reach + 1, (pieces + 1) * states), dtype, order="F")
+        self.coupling = np.empty((pieces, nodal, 2 * states), dtype)  # of the node values to the states at both ends
+        self.panels: list[tuple[NDArray[np.intp], Numbers, Numbers]] = []  # each piece's rows, its L and its U
+        nodes_first, homes, done = np.r_[states:size, :states, size : size + states], np.minimum(homes, pieces - 1), 0
+        for p, (block, link) in enumerate(zip(matrix.blocks, matrix.links, strict=True)):
+            own = np.flatnonzero(homes == p)
+            panel = np.zeros((size + len(own), size + states), dtype, order="F")
+            panel[:size, :nodal], panel[:size, nodal:size] = block[:, states:], block[:, :states]
+            panel[nodal:size, size:], panel[size:] = -link, matrix.conditions[own[:, None], p * size + nodes_first]
+            lu, pivots, singular = factor(panel, overwrite_a=True)
+            upper, rows = lu[:nodal, :nodal].copy("F"), np.append(states + p * size + np.arange(size), own)
+            if singular:
+                _mend(np.einsum("ii->i", upper))
+            self.panels.append((swap(rows[:, None], pivots).real[:, 0].astype(np.intp), lu[:, : len(rows)], upper))
+            self.coupling[p] = lu[:nodal, nodal:]
+            i, j = _upper_triangle(len(rows) - nodal, 2 * states)
+            band[2 * self.reach + done + i - p * states - j, p * states + j] = lu[nodal + i, nodal + j]
+            done += len(rows) - nodal
+        self.lu, self.pivots, singular = factor_band(band, self.reach, self.reach, overwrite_ab=True)
+        if singular:
+            _mend(self.lu[2 * self.reach])
+
+    def solve(self, r: Numbers) -> Numbers:
+        pieces, nodal, _ = self.coupling.shape
+        reduced = [self._triangular(lower, r[rows], lower=1, unitdiag=1)[0] for rows, lower, _ in self.panels]
+        left = np.concatenate([y[nodal:] for y in reduced])
+        states = self._solve_band(self.lu, self.reach, self.reach, left, self.pivots)[0].reshape(
+            pieces + 1, -1, r.shape[1]
+        )
+        pulls = self.coupling @ np.concatenate([states[:-1], states[1:]], axis=1)
+        parts = []
+        for start, y, pull, (_, _, upper) in zip(states, reduced, pulls, self.panels, strict=False):
+            parts += [start, self._triangular(upper, y[:nodal] - pull)[0]]
+        return np.concatenate([*parts, states[-1]])
+
+
+@lru_cache(maxsize=64)
+def _upper_triangle(rows: int, columns: int) -> tuple[NDArray[np.intp], ...]:
+    return np.triu_indices(rows, m=columns)
+
+
+def _by_pieces(matrix: BlockMatrix, homes: NDArray[np.intp]) -> _Banded | _Condensed:
+    return (_Condensed if matrix.blocks.shape[1] >= LARGE and len(homes) else _Banded)(matrix, homes)
+
+
 class _Summed:
     """Keeps the band when conditions join distant pieces: each one's running sum over the pieces is a new state."""
 
@@ -130,7 +190,7 @@ class _Summed:
         link = np.pad(matrix.link, [(0, 0), *[(0, extra)] * (matrix.link.ndim - 1)])
         (link if link.ndim == 2 else np.einsum("pii->pi", link))[:, states:] = 1
         homes = np.concatenate([np.where(distant, pieces, homes), np.zeros(extra, dtype=np.intp)])
-        self.n, self.banded = n, _Banded(BlockMatrix(conditions, blocks, link), homes)
+        self.n, self.banded = n, _by_pieces(BlockMatrix(conditions, blocks, link), homes)
 
     def solve(self, r: Numbers) -> Numbers:
         wider = np.zeros((self.n, r.shape[1]), dtype=r.dtype)

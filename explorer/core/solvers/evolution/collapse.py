@@ -11,25 +11,25 @@ STEEP = 40.0  # the growth of a slope after which a shock counts as certain
 
 
 class Watch:
-    """The size and the steepest slope of each unknown, at the end of every slab."""
+    """The size of each unknown, and the largest first and second derivatives, at the end of every slab."""
 
     def __init__(self, operator: EvolutionOperator, start: float) -> None:
         self.operator, self.start = operator, start
         self.times: list[float] = []
         self.sizes: list[np.ndarray] = []
-        self.slopes: list[float] = []
-        self._place = 0.0
+        self.steepness: list[list[float]] = []
+        self._places = [0.0, 0.0]
 
     def record(self, t: float, state: Piecewise) -> None:
         slots = self.operator.slots
         samples = np.abs(state.samples(slice(len(slots.pairs))))
         self.times.append(t)
         self.sizes.append(samples[:, slots.values].max(axis=(0, 2)))
-        first = np.flatnonzero(slots.derivative == 1)
-        if self.operator.is_hyperbolic and not self.operator.linear and first.size:
-            slopes = (samples[:, first] / (np.max(self.sizes, axis=0)[slots.unknown[first], None] + 1e-300)).max(axis=1)
-            self.slopes.append(float(slopes.max()))
-            self._place = float(state.sample_points().flat[slopes.argmax()])
+        if self.operator.is_hyperbolic and not self.operator.linear:
+            relative = samples / (np.max(self.sizes, axis=0)[slots.unknown, None] + 1e-300)
+            found = [relative[:, slots.derivative == order].max(axis=1, initial=0) for order in (1, 2)]
+            self.steepness.append([float(each.max()) for each in found])
+            self._places = [float(state.sample_points().flat[each.argmax()]) for each in found]
             self._refuse_shock()
         if self.sizes[-1].max() > 1e250:
             raise BlowUp(
@@ -40,10 +40,17 @@ class Watch:
             raise self.cause(None)
 
     def _refuse_shock(self) -> None:
-        """Before a shock, the reciprocal of the slope falls along a straight line."""
-        if len(self.slopes) < 7 or self.slopes[-1] < STEEP * min(self.slopes) or self._rising(1.5):
+        """Before a shock, the reciprocal of the slope falls along a straight line.
+
+        Where the slope stays bounded, as on a nonlinear string, the shock may form in the slope itself.
+        """
+        if len(self.steepness) < 7 or self._rising(1.5):
             return
-        t, w = np.array(self.times[-7::3]), 1 / np.array(self.slopes[-7::3])
+        order = int(self.steepness[-1][0] < 1.5 * self.steepness[-7][0])
+        slopes = np.array(self.steepness)[:, order]
+        if slopes[-1] <= STEEP * slopes.min():
+            return
+        t, w = np.array(self.times[-7::3]), 1 / slopes[-7::3]
         earlier, latest = t[1:] - w[1:] * np.diff(t) / np.diff(w)
         if (
             (np.diff(w) < 0).all()
@@ -51,10 +58,10 @@ class Watch:
             and self.operator.span[0] <= latest <= self.operator.span[1]
         ):
             when = self.operator.when(float(f"{latest:.4g}") if abs(latest) < 10 * abs(latest - self.start) else latest)
-            place = self.operator.where(round(self._place / self.operator.length, 4) * self.operator.length + 0)
+            place = self.operator.where(round(self._places[order] / self.operator.length, 4) * self.operator.length + 0)
             raise SolveError(
-                f"A shock forms at about {when}, near {place}: the slope becomes infinite there. End the time before"
-                " that, or add a small viscosity."
+                f"A shock forms at about {when}, near {place}: the {('slope', 'curvature')[order]} becomes infinite"
+                " there. End the time before that, or add a small viscosity."
             )
 
     def _rising(self, factor: float) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
-from explorer.core.diagnose.well_posed import require_well_posed
+from explorer.core.diagnose.well_posed import require_diffusion, require_well_posed
 from explorer.core.discretise.element import node_counts
 from explorer.core.discretise.evolution import EvolutionOperator
 from explorer.core.discretise.slab import SlabFunction
@@ -131,7 +131,8 @@ class SlabMarch:
         self.fine.keep()
         growth = min(0.85 * max(slab.excess, 1e-12) ** (-1 / self.coarse.rule.count), 1.2 if control.rejections else 5)
         control.accept(1.0 if 0.95 < growth < 1.2 else growth)
-        self.tolerance.peaks = np.maximum(self.tolerance.peaks, slab.solved.peaks)
+        # A helper, such as a flux, may be huge at a rough start, which must not excuse later errors.
+        self.tolerance.peaks = np.maximum(self.tolerance.peaks * operator.kin.max(axis=1), slab.solved.peaks)
         if control.finished:
             return
         checkpoint(abs(control.x - self.initial.time) / self.duration)
@@ -141,6 +142,8 @@ class SlabMarch:
             some = np.linspace(0, x.size - 1, 24).astype(int)
             self._partials = partials.reshape(x.size, *partials.shape[2:])[some]
             if len(control.edges) % 3 == 0:
+                if abs(control.x - start) < 0.02 * self.duration:  # while steps are long, it does no harm
+                    require_diffusion(operator, x.flat[some], self._partials, control.x)
                 require_well_posed(operator, x.flat[some], self._partials, control.x, control.direction, False)
         self.edges, width = slab.next_mesh(), len(slab.edges) * len(operator.names)
         self.cells += width
