@@ -189,7 +189,7 @@ def test_a_shock_is_dated():
 
 
 def test_a_shock_in_the_slope_is_dated():
-    with pytest.raises(SolveError, match="shock forms at about t = 1, .*curvature"):
+    with pytest.raises(SolveError, match=r"shock forms at about t = 1, .*curvature"):
         solve("u_t + u_x^2/2 = 0", "u(x,0) = cos(x), periodic", {"x": (0, 2 * np.pi), "t": (0, 2)})
 
 
@@ -200,7 +200,7 @@ def test_a_porous_medium_is_refused_with_advice_that_works():
         conditions = f"u(x,0) = {floor} + max(1 - x^2/12, 0), u_x(0,t) = 0, u_x(6,t) = 0"
         return solve("u_t = (u^2)_xx", conditions, {"x": (0, 6), "t": (0, 1)}, tol=1e-4)
 
-    with pytest.raises(SolveError, match="degenerate.*adding 0.01"):
+    with pytest.raises(SolveError, match=r"degenerate.*adding 0.01"):
         medium(0)
     assert medium(0.01)(0, 1) == pytest.approx(2 ** (-1 / 3), abs=0.02)
 

@@ -131,7 +131,7 @@ class FieldSolution:
                 return
 
     def _described(self, box: dict[str, Domain]) -> str:
-        return " and ".join(f"{a:.6g} < {x} < {b:.6g}" for x, (a, b) in box.items() if (a, b) != self.domain[x])
+        return " and ".join(_between(x, *ends) for x, ends in box.items() if ends != self.domain[x])
 
     def _derivative(self, orders: Any) -> Patchwork:
         if not isinstance(orders, tuple | list) or len(orders) != 2:
@@ -160,3 +160,9 @@ class FieldSolution:
 
     def _repr_latex_(self) -> str:
         return typeset(self._model, rf"\text{{{self._summary()}}}")
+
+
+def _between(name: str, a: float, b: float) -> str:
+    """With the digits that tell the two ends apart."""
+    digits = 3 + max(0, int(math.log10(max(abs(a), abs(b)) / (b - a))))
+    return f"{a:.{digits}g} < {name} < {b:.{digits}g}"
