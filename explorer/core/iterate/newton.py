@@ -216,7 +216,8 @@ class _Step:
         controlled = self.equations.controlled
         factor = np.minimum(1, np.maximum(20 * trial.contraction, np.sqrt(trial.left / (scales + 1e-300))))
         beyond = (factor * trial.left - max(0.01 * tol, EPS) * scales)[controlled]
-        if (beyond > 1e-3 * scales[controlled]).any():
+        # Rounding excuses only a small step, unless it moves a quantity that is itself rounding beside the others.
+        if (beyond > np.maximum(1e-3 * scales[controlled], EPS * scales[self.equations.unknowns].max())).any():
             return False
         return bool((beyond <= 3 * self.noise[controlled]).all())
 

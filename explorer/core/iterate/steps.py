@@ -29,6 +29,11 @@ class StepControl:
         return self._stops[-1]
 
     @property
+    def stops(self) -> list[float]:
+        """Those still ahead, the nearest first."""
+        return self._stops[::-1]
+
+    @property
     def finished(self) -> bool:
         return not self._stops
 

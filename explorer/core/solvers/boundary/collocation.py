@@ -70,8 +70,13 @@ class BoundarySolver:
         sides = np.trunc(signs(z).mean(axis=(1, 2), keepdims=True))  # a start that crosses a barrier is not held by it
         return newton(equations, z, self.settings.tol, self.iterations, 24, lambda z: not (sides * signs(z) < 0).any())
 
-    def resolved(self, edges: Array, start: Piecewise | None, history: tuple[float, ...] = ()) -> "OnMesh":
+    def coarse(self, edges: Array, start: Piecewise | None) -> Iterate[Collocation]:
+        """With the fewer nodes. A linear problem has no more use for the matrix, a third of all its memory."""
         iterate = self.on(edges, self.counts[0], start)
+        return replace(iterate, jacobian=None) if self.operator.linear else iterate
+
+    def resolved(self, edges: Array, start: Piecewise | None, history: tuple[float, ...] = ()) -> "OnMesh":
+        iterate = self.coarse(edges, start)
         return refine(OnMesh(self, iterate, history + iterate.history), self.settings.tol)
 
 
@@ -124,7 +129,7 @@ class OnMesh:
             edges = solver.first_mesh(function, edges)
         if len(edges) > solver.most and error < 1e-4:
             return None
-        iterate = solver.on(edges, solver.counts[0], function)
+        iterate = solver.coarse(edges, function)
         return OnMesh(solver, iterate, self.history + iterate.history, self.turn + 1)
 
     @cached_property

@@ -1,5 +1,8 @@
 """The first pass of a march, which chooses the steps."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.core import limits
@@ -16,6 +19,7 @@ from explorer.core.solvers.initial.growth import GROWTH, growth
 from explorer.core.solvers.initial.track import Step, Track
 
 ORDER = 16  # at which a step's tail is taken to fall with its width
+SCOUTED = 16  # the most rough steps that are taken ahead
 
 
 class Stepper:
@@ -23,6 +27,7 @@ class Stepper:
 
     def __init__(self, track: Track, end: float, tol: float, strict: bool) -> None:
         self.track, self.operator, self.strict = track, track.operator, strict
+        self.scouted = strict  # a strict march needs no size
         self.tol = max(min(tol * 0.01, 1e-14) if strict else tol * 0.1, 4 * EPS)
         self.peaks = np.zeros(len(track.operator.slots.pairs))
         origin, features, least_width = track.edges[0], self.operator.features, self.operator.least_width
@@ -45,8 +50,7 @@ class Stepper:
                 self._fail(failure)
                 continue
             tails, foldings = step.equations.tails(step.z)[0], growth(step)
-            if (tails <= 1e-2 * step.peaks)[self.operator.slots.values].all():  # a rejected step tells the size too
-                self.peaks = np.maximum(self.peaks, step.peaks)
+            self._note_size(step, tails)
             allowed = self._allowed(step)
             excess = (tails / allowed)[self.operator.slots.controlled].max()
             if control.narrowest:
@@ -56,6 +60,7 @@ class Stepper:
                 continue
             elif (excess := self._judged(step, excess)) > 1 or foldings > 2 * GROWTH:
                 control.reject(excess, *((power, 1e-4) if (power := self._start_power) else (ORDER,)))
+                self._scout_if_noisy()
                 continue
             self._accept(step, ends, allowed, foldings)
         return track
@@ -64,6 +69,30 @@ class Stepper:
     def _start_power(self) -> float | None:
         """That with which the solution may start on this step, under a weakly singular kernel."""
         return self.operator.branch_power if self.control.x in self.rough else None
+
+    def _note_size(self, step: Step, tails: Array) -> bool:
+        """Whether a step is good to two digits. If so it tells the solution's size, even though it is rejected."""
+        if resolved := bool((tails <= 1e-2 * step.peaks)[self.operator.slots.values].all()):
+            self.peaks = np.maximum(self.peaks, step.peaks)
+        return resolved
+
+    def _scout_if_noisy(self) -> None:
+        """Learn the size from one rough step to each stop ahead, once tails no longer fall as the steps shrink.
+
+        Before a source such as 1 + tanh(x) is switched on, the solution is only its rounding, which no step resolves.
+        """
+        track, stops, excesses = self.track, self.control.stops, self.control.rejections
+        if self.scouted or len(stops) < 2 or len(excesses) < 2 or excesses[-1] < excesses[-2] / 30:
+            return
+        self.scouted, foldings = True, 0.0
+        scout = replace(track, edges=[*track.edges], pieces=[*track.pieces], ends=[*track.ends])
+        with suppress(NoConvergence):
+            for stop in stops[:SCOUTED]:
+                step = scout.attempt(stop, None, 1e-3)
+                foldings += growth(step)  # a size that comes from growth would excuse errors that grow as well
+                if foldings > GROWTH or not self._note_size(step, step.equations.tails(step.z)[0]):
+                    return
+                scout.accept(step, None)
 
     def _fail(self, failure: NoConvergence) -> None:
         control, started = self.control, bool(self.track.pieces)
