@@ -13,7 +13,7 @@ PACKAGE = Path(explorer.__file__).parent
 LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "commands", "cli", "__main__"]
 CORE = [
     *["errors", "limits", "progress", "checks", "budget"],
-    *["formulas", "quadrature", "functions", "model", "discretise", "iterate", "diagnose", "solvers"],
+    *["formulas", "quadrature", "functions", "data", "model", "discretise", "iterate", "diagnose", "solvers"],
     *["public", "__init__"],
 ]
 PLOTTING = {"panel", "bokeh", "holoviews", "matplotlib", "plotly", "param", "pandas"}

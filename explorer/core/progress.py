@@ -25,6 +25,19 @@ def checkpoint(fraction: float | None = None, partial: object = None) -> None:
 
 
 @contextmanager
+def share_of_job(start: float, end: float) -> Iterator[None]:
+    """The fractions reported within are of this part of the job."""
+    outer = _observer.get()
+
+    def observer(fraction: float | None, partial: object) -> None:
+        if outer is not None:
+            outer(None if fraction is None else start + (end - start) * fraction, partial)
+
+    with observing(observer):
+        yield
+
+
+@contextmanager
 def observing(observer: Observer) -> Iterator[None]:
     """Send this thread's checkpoints to `observer`."""
     token = _observer.set(observer)

@@ -1,5 +1,6 @@
 """The names that `explorer.core` offers."""
 
+from explorer.core.data.table import Table, table
 from explorer.core.errors import AccuracyWarning, InputError, SolveError
 from explorer.core.formulas import Formula, formula
 from explorer.core.functions.approximating import approximate
@@ -12,12 +13,15 @@ from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, opti
 from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
 from explorer.core.solvers.eigen import Spectrum, eigenvalues
 from explorer.core.solvers.equations import Solution, solve
+from explorer.core.solvers.families.follow import Branch, follow
+from explorer.core.solvers.families.sweep import Sweep, sweep
 from explorer.core.solvers.fields.solution import FieldSolution
 from explorer.core.solvers.telegraph import TelegraphSolution, solve_telegraph
 
 __all__ = [
     "AccuracyWarning",
     "Approximation",
+    "Branch",
     "FieldSolution",
     "Formula",
     "InputError",
@@ -26,6 +30,8 @@ __all__ = [
     "Solution",
     "SolveError",
     "Spectrum",
+    "Sweep",
+    "Table",
     "TelegraphSolution",
     "algorithms",
     "approximate",
@@ -36,6 +42,7 @@ __all__ = [
     "eta",
     "eta_zeros",
     "feasibility_map",
+    "follow",
     "formula",
     "gauss_rule",
     "integrate",
@@ -44,4 +51,6 @@ __all__ = [
     "optimal_matrix",
     "solve",
     "solve_telegraph",
+    "sweep",
+    "table",
 ]

@@ -15,6 +15,7 @@ from explorer.core.formulas import CheckedFunction, Formula, constant
 from explorer.core.formulas.arguments import declared_name, declared_names, infinite_end, interval, parameter_values
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.declarations import Bounded
+from explorer.core.formulas.given.kinds import names_of
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_system
@@ -170,7 +171,9 @@ class Problem:
         names = {"parameters": self.scalars, "unknowns": self.unknowns}
         if self.variables:
             return names | {"variable": self.variable, "variables": self.variables}
-        variable = self.variable or likely_variable(self.equation, self.conditions, tuple(self.scalars), self.unknowns)
+        variable = self.variable or likely_variable(
+            self.equation, self.conditions, names_of(self.scalars), self.unknowns
+        )
         return names | {"variable": variable}
 
     @property

@@ -13,6 +13,7 @@ from explorer.core.checks import Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.given.kinds import Given, Names, as_given, names_of
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.names import INFINITY_NAMES, PI_NAMES, Scope
@@ -47,27 +48,39 @@ def declared_names(argument: str, names: Any) -> tuple[str, ...]:
     return plain
 
 
-def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
-    """Checked parameters. A value may be a formula in the others, in any order, such as "sqrt(h/k)" or "2*pi"."""
+def given_parameters(parameters: Any) -> dict[str, Any]:
+    """By their plain names, with each function made `Given`. Formulas and numbers are as they came."""
     if parameters is None:
         return {}
     if not isinstance(parameters, Mapping) or len(parameters) > limits.PARAMETERS:
         raise checks.refusal("parameters", parameters, f"a dictionary of at most {limits.PARAMETERS} names and numbers")
     if sum(len(value) for value in parameters.values() if isinstance(value, str)) > limits.FORMULA_LENGTH:
         raise checks.refusal("parameters", parameters, f"at most {limits.FORMULA_LENGTH} characters in all")
-    given = {declared_name("parameters", name): (f"parameters[{name!r}]", value) for name, value in parameters.items()}
+    given = {declared_name("parameters", name): value for name, value in parameters.items()}
     if len(given) < len(parameters):
         names = [plain_name(name) for name in parameters]
         raise InputError(f"parameters gives {max(names, key=names.count)} twice.", argument="parameters")
-    values: dict[str, Any] = {}
+    functions = {name: value for name, value in given.items() if callable(value)}
+    if taken := functions.keys() & {"real", "imag", "conj", "lambda"}:
+        raise InputError(f"A function cannot have the name {min(taken)}.", argument="parameters")
+    return given | {name: as_given(name, value) for name, value in functions.items()}
+
+
+def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
+    """Checked parameters: numbers, and functions that are `Given`.
+
+    A number may be a formula in the others, in any order, such as "sqrt(h/k)" or "2*pi".
+    """
+    given = given_parameters(parameters)
+    values: dict[str, Any] = {name: value for name, value in given.items() if isinstance(value, Given)}
 
     def work_out(name: str, path: tuple[str, ...]) -> None:
-        label, value = given[name]
+        label, value = f"parameters[{name!r}]", given[name]
         if name in path:
             circle = " → ".join([*path[path.index(name) :], name])
             raise InputError(f"{label} is defined through itself: {circle}.", argument="parameters")
         if isinstance(value, str):
-            tree = _parameter_tree(value, label, tuple(other for other in given if other != name), real)
+            tree = _parameter_tree(value, label, tuple(other for other in names_of(given) if other[0] != name), real)
             for other in scalars_in(tree):
                 if other.name not in values:
                     work_out(other.name, (*path, name))
@@ -87,8 +100,8 @@ def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=256)
-def _parameter_tree(text: str, label: str, others: tuple[str, ...], real: bool) -> Node:
-    return read_formula(Source(text, label), (), dict.fromkeys(others), real)
+def _parameter_tree(text: str, label: str, others: Names, real: bool) -> Node:
+    return read_formula(Source(text, label), (), dict(others), real)
 
 
 def names_in_value(text: str) -> list[str]:

@@ -10,6 +10,7 @@ from explorer.core.formulas.tree import (
     ONE,
     PI,
     ZERO,
+    Applied,
     Call,
     Caputo,
     Delta,
@@ -101,6 +102,8 @@ def _chain_rule(node: Node, slopes: list[Node]) -> Node:
         case Integral(body, s, lower, upper):  # Leibniz's rule
             inside = ZERO if slopes[0] is ZERO else Integral(slopes[0], s, lower, upper)
             return add(inside, slopes[2] * substitute(body, {s: upper}), -(slopes[1] * substitute(body, {s: lower})))
+        case Applied():
+            return add(*(_times(slope, node.derivative(axis)) for axis, slope in enumerate(slopes)))
         case Delta():
             return ZERO
         case Caputo():
@@ -179,6 +182,8 @@ def switches(*trees: Node) -> list[Node]:
     found: list[Node] = []
     for node in walk(*trees):
         match node:
+            case Applied(name, arguments, given) if given.knots.size:
+                found.append(given.zigzag.applied(name, arguments, False))
             case Call("abs" | "sign" | "step" | "sqrt" | "cbrt" | "atan2", arguments):
                 found.append(arguments[0])
             case Call("floor" | "ceil", arguments):
@@ -205,7 +210,10 @@ def jump(tree: Node, along: Variable | None = None) -> Node | None:
     nodes = walk(tree, stop=lambda node: isinstance(node, Derivative))
     divisors = set(walk(*(node.operand for node in nodes if isinstance(node, Reciprocal)), stop=_is_sum))
     for node in nodes:
-        if isinstance(node, Call):
+        if isinstance(node, Applied):
+            if _moves(node, along) and node.given.may_jump(node.orders):
+                return node
+        elif isinstance(node, Call):
             disguised = node.name == "abs" and (node in divisors or node.arguments[0] in divisors)
             if (disguised or node.name in JUMPING) and _moves(node.arguments[0], along):
                 return node

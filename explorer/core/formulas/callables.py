@@ -14,7 +14,7 @@ from explorer.core.errors import InputError
 from explorer.core.formulas import calculus
 from explorer.core.formulas.arguments import declared_names, parameter_values
 from explorer.core.formulas.evaluation import Program
-from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.functions import function_of
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import brief, to_text
 from explorer.core.formulas.syntax.characters import Source
@@ -46,7 +46,7 @@ class Formula:
     @cached_property
     def _cost(self) -> int:
         """One special function alone may take all the points that any formula may."""
-        extra = sorted(FUNCTIONS[node.name].cost - 1 for node in find(Call, self.tree))
+        extra = sorted(function_of(node).cost - 1 for node in find(Call, self.tree))
         return len(self._program) + sum(extra[:-1])
 
     @cached_property

@@ -1,6 +1,5 @@
 """Function arguments, which may be text, numbers or callables, as checked functions of arrays."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -8,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core import checks, limits
+from explorer.core import checks
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.formulas.arguments import declared_names
 from explorer.core.formulas.callables import Formula, broadcastable, formula
+from explorer.core.formulas.given.sampling import described, sampled
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.tree import Number
 
@@ -43,48 +43,16 @@ class CheckedFunction:
         else:
             arrays, shape = broadcastable(self.variables, points)
             with np.errstate(all="ignore"):
-                values = self._sample([np.broadcast_to(array, shape) for array in arrays], shape)
+                values = sampled(self.name, self.function, self.variables, [np.broadcast_to(x, shape) for x in arrays])
         if values.dtype.kind == "c" and (imaginary := (values.imag != 0) & ~np.isnan(values)).any():
             if not self.real:
                 return values[()]
             raise self._refusal(points, imaginary, "not real")
         return values.real.astype(float, copy=not self.formula)[()]
 
-    def _sample(self, arrays: list[Array], shape: tuple[int, ...]) -> Any:
-        if math.prod(shape) == 1:  # NumPy warns if math.sin takes an array of one number for a scalar
-            return self._sample([array.repeat(2) for array in arrays], (2,))[:1].reshape(shape)
-        try:
-            values = np.asarray(self.function(*(array.copy() for array in arrays)))
-            if values.shape == shape and values.dtype.kind in "biufc":
-                return values
-        except Exception:  # perhaps it takes only scalars; if it fails on those too, that is reported
-            pass
-        # One number for a whole array is a constant, or a reduction such as max(x): only single points tell which.
-        if math.prod(shape) > limits.SCALAR_CALLS:
-            message = f"{self.name} must give an array for an array, to be used at over {limits.SCALAR_CALLS} points."
-            raise InputError(message, argument=self.name)
-        rows = zip(*(array.flat for array in arrays), strict=True)
-        return np.array([self._at(row) for row in rows], complex).reshape(shape)
-
-    def _at(self, point: tuple[float, ...]) -> complex:
-        try:
-            value = self.function(*point)
-        except (ArithmeticError, ValueError):  # how the math module says NaN
-            return math.nan
-        except Exception as error:
-            message = f"{self.name} failed at {self._place(point)} with {type(error).__name__}: {error}"
-            raise InputError(message, argument=self.name) from error
-        try:
-            return complex(None if isinstance(value, str) else np.asarray(value).item())  # type: ignore[arg-type]
-        except (TypeError, ValueError, OverflowError):
-            raise checks.refusal(self.name, value, f"one number at {self._place(point)}") from None
-
-    def _place(self, point: Sequence[float]) -> str:
-        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.variables, point, strict=True))
-
     def _refusal(self, points: Sequence[Any], bad: Any, fault: str) -> InputError:
         first = np.argmax(bad)
-        place = self._place([np.broadcast_to(array, np.shape(bad)).flat[first] for array in points])
+        place = described(self.variables, [np.broadcast_to(array, np.shape(bad)).flat[first] for array in points])
         shown = f"{self.name} = {brief(self.formula.tree)}" if self.formula else self.name
         return InputError(f"{shown} is {fault or 'not real or not defined'} at {place}.", argument=self.name)
 

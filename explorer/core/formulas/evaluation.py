@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.errors import InputError
-from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.functions import function_of
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.removable.extrapolation import Limit
 from explorer.core.formulas.removable.parts import Part, find_parts
@@ -168,7 +168,7 @@ def _without_cancellation(node: Sum) -> Node | None:
 
 def _operation(node: Node) -> tuple[Operation, tuple[Node, ...]]:
     if isinstance(node, Call):
-        return FUNCTIONS[node.name].compute, node.arguments
+        return function_of(node).compute, node.arguments
     if isinstance(node, Negative):
         return operator.neg, node.children
     if isinstance(node, Reciprocal):

@@ -1,14 +1,14 @@
 """The functions that a tree may call: how each is computed, differentiated and typeset."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.core import limits
-from explorer.core.formulas.tree import ONE, PI, TWO, ZERO, Node, Number, call
+from explorer.core.formulas.tree import ONE, PI, TWO, ZERO, Applied, Call, Node, Number, call
 
 _SLOW = 300
 _FACTORIAL = f"a whole order from 0 to {limits.FACTORIAL_ORDER}"
@@ -168,3 +168,11 @@ FUNCTIONS: dict[str, Function] = {
         _own("mittag_leffler", "mittag_leffler"), _mittag_leffler_slope, "E", 2, 3, 3 * _SLOW, _MITTAG_LEFFLER
     ),
 }
+
+
+def function_of(node: Call) -> Function:
+    return (
+        Function(partial(node.given.compute, node), None, cost=10)
+        if isinstance(node, Applied)
+        else FUNCTIONS[node.name]
+    )

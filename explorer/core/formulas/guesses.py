@@ -19,7 +19,7 @@ from explorer.core.formulas.tree import IMAGINARY
 
 def read_guess(
     system: System,
-    parameters: Mapping[str, float],
+    parameters: Mapping[str, Any],
     guess: Any,
     argument: str = "guess",
     *,
@@ -32,6 +32,7 @@ def read_guess(
     text such as "u = x; v = 1". A single one without a name serves every unknown, if `shared`.
     """
     functions: list[CheckedFunction | None] = []
+    parameters = {**dict(system.functions), **parameters}
     names = tuple(x.name for x in system.variables)
     variables = dict.fromkeys(system.variable_names, system.variable) | dict(zip(names, system.variables, strict=True))
     real = not (system.is_complex or any(isinstance(value, complex) for value in parameters.values()))

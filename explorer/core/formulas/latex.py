@@ -8,6 +8,7 @@ from explorer.core.formulas.printing import ATOM, POWER, PRODUCT, SIGNED, bindin
 from explorer.core.formulas.syntax.characters import GREEK
 from explorer.core.formulas.tree import (
     ONE,
+    Applied,
     Call,
     Caputo,
     Delta,
@@ -109,6 +110,9 @@ class _Writer:
                 return r"\delta" + _bracketed(texts[argument])
             case Side(point, sign):
                 return f"{{{self.part(point, SIGNED)}}}^{{{'+' if sign > 0 else '-'}}}"
+            case Applied(name, arguments):
+                primes = name.removeprefix(node.stem)
+                return name_to_latex(node.stem) + primes + _bracketed(", ".join(map(texts.__getitem__, arguments)))
             case Imaginary():
                 return r"\mathrm{i}"
             case Integral(body, variable, lower, upper):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Sequence
 
 from explorer.core.formulas.evaluation import Program
-from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.functions import function_of
 from explorer.core.formulas.tree import (
     EIGENVALUE,
     Call,
@@ -85,5 +85,5 @@ def costs(program: Program, trees: Sequence[Node]) -> tuple[float, float]:
     """The work of a long program for each call, and for each point. A short one is lost in the work around it."""
     if len(program) < 30:
         return 0.0, 0.0
-    slow = sum(FUNCTIONS[node.name].cost - 1 for node in walk(*trees) if isinstance(node, Call))
+    slow = sum(function_of(node).cost - 1 for node in walk(*trees) if isinstance(node, Call))
     return 1.5 * len(program), 0.006 * len(program) + 0.013 * slow

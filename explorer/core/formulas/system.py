@@ -6,6 +6,7 @@ from functools import cached_property
 
 from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.declarations import Declaration
+from explorer.core.formulas.given.kinds import Names
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.tree import (
@@ -75,6 +76,7 @@ class System:
     cautions: tuple[str, ...] = field(default=(), compare=False)  # where the text may mean something else
     interfaces: tuple[Interface, ...] = ()
     events: tuple[Relation, ...] = ()  # a march stops at the first that comes to hold
+    functions: Names = ()  # the parameters that are functions
 
     @property
     def variable(self) -> Variable:

@@ -197,6 +197,25 @@ class Call(Node):
         return Call(self.name, tuple(children))
 
 
+class Applied(Call):
+    """A parameter that is a function, or a derivative of one, which its name then shows: k(T) or k'(T)."""
+
+    given: Any
+    orders: tuple[int, ...]
+    is_strict: bool  # whether a point outside its range is an error at once
+
+    @property
+    def stem(self) -> str:
+        return self.name.partition("'")[0]
+
+    def with_children(self, children: Sequence[Node]) -> Node:
+        return Applied(self.name, tuple(children), self.given, self.orders, self.is_strict)
+
+    def derivative(self, axis: int) -> "Applied":
+        orders = tuple(order + (k == axis) for k, order in enumerate(self.orders))
+        return Applied(self.name + "'", self.arguments, self.given, orders, self.is_strict)
+
+
 class Integral(Node):
     body: Node
     variable: Variable

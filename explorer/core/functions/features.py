@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.core import limits
-from explorer.core.budget import spend
+from explorer.core.budget import TooMuchWork, spend
 from explorer.core.checks import Array, Domain
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.evaluation import Program
+from explorer.core.formulas.given.kinds import Zigzag
 from explorer.core.formulas.shape import NONLINEAR, costs, degrees, is_leaf, known_parts
 from explorer.core.formulas.tree import (
+    Applied,
     Call,
     Node,
     Number,
@@ -26,13 +28,14 @@ from explorer.core.formulas.tree import (
     Variable,
     call,
     depends,
+    find,
     is_complex,
     multiply,
     scalars_in,
 )
-from explorer.core.functions.fit import PROBES, Rows, closing_in, even_probes, fits_one_piece, resolve
+from explorer.core.functions.fit import PROBES, Rows, closing_in, even_probes, fit, fits_one_piece, resolve
 from explorer.core.functions.piecewise import merged
-from explorer.core.functions.zeros import Curve, dips_and_zeros
+from explorer.core.functions.zeros import Curve, bracketed, dips_and_zeros
 
 _GENTLE = ("sin", "cos", "abs", "sign", "step", "min", "max", "sqrt", "real", "imag", "conj")
 HALVINGS: Array = np.ldexp(1.0, -np.arange(1, 61))
@@ -81,6 +84,9 @@ def _features(parts: tuple[Node, ...], variable: Variable, domain: Domain, scala
         return Features(np.empty(0), edges)
     breaks, crowd, steep = landmarks(parts, sampled, domain)
     edges, function = merged(edges, breaks), sampled((*parts, *steep))
+    if any(node.given.is_opaque for node in find(Applied, *parts)):  # its jumps show only in its values
+        probes = np.union1d(even_probes(domain, 4 * PROBES), crowd)
+        return Features(edges[1:-1], fit(function, edges, probes, 1e-14, mean=True, most=limits.CALLABLE_PIECES).edges)
     if len(edges) == 2 and not crowd.size and fits_one_piece(function, domain):
         return Features(np.empty(0), edges)
     return Features(edges[1:-1], resolve(function, edges, np.union1d(even_probes(domain), crowd)))
@@ -122,6 +128,9 @@ def landmarks(
     breaks, steep = [np.empty(0)], []
     for part, tree, singular in suspects:
         g = partial(_real_row, sampled((tree,)))
+        if isinstance(tree, Applied) and isinstance(tree.given, Zigzag):
+            breaks.append(_knots(partial(_real_row, sampled(tree.arguments)), tree.given.source.knots, x, domain))
+            continue
         values = g(x)
         if not singular and not (np.abs(np.diff(values)) > 1).any():
             continue
@@ -184,9 +193,25 @@ def _arguments(node: Node) -> list[tuple[Node, bool]]:
         if isinstance(node.exponent, Number) and 0 <= node.exponent.value <= 50:
             return []
         return [(node.base, True), (multiply(node.exponent, call("log", call("abs", node.base))), False)]
-    if isinstance(node, Call) and node.name not in _GENTLE:
+    if isinstance(node, Call) and not (node.name in _GENTLE or isinstance(node, Applied)):
         return [(node.arguments[-1], node.name.startswith("log"))]
     return []
+
+
+def _knots(argument: Curve, knots: Array, probes: Array, domain: Domain) -> Array:
+    """Where an argument passes the knots of a table, of which many may lie between two probes."""
+    x = np.concatenate([domain[:1], probes, domain[1:]])
+    values = argument(x)
+    if np.array_equal(values, x):
+        return knots[(knots > domain[0]) & (knots < domain[1])]
+    x, passed = x[np.isfinite(values)], knots.searchsorted(values[np.isfinite(values)])
+    counts = np.abs(np.diff(passed))
+    if counts.sum() > limits.PIECES:
+        raise TooMuchWork(f"it passes over {limits.PIECES} rows of a table")
+    k = np.repeat(np.arange(len(counts)), counts)
+    levels = knots[np.minimum(passed[k], passed[k + 1]) + np.arange(len(k)) - k.searchsorted(k)]
+    signs = np.sign(passed[k] - passed[k + 1])
+    return bracketed(lambda y: argument(y) - levels[:, None], x[k], x[k + 1], signs) if k.size else np.empty(0)
 
 
 def _real_row(rows: Rows, x: Array) -> Array:

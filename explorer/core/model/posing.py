@@ -13,11 +13,13 @@ from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.arguments import infinite_end, interval, parameter_values
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.evaluation import evaluate, require_finite
+from explorer.core.formulas.given.kinds import Given
 from explorer.core.formulas.printing import to_text
 from explorer.core.formulas.shape import is_leaf
 from explorer.core.formulas.syntax.equations import read_system
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, INFINITY, Integral, Node, Number, Parameter, Unknown, find, walk
+from explorer.core.model.coverage import require_covered
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.fractional import with_orders
 from explorer.core.model.rewrites.pipeline import plain
@@ -66,6 +68,7 @@ def typed_model(
         raise InputError("find is only for problems in one variable.", argument="find")
     try:
         system = read(values, names)
+        values = {name: value for name, value in values.items() if not isinstance(value, Given)}
         ends = [read_ends(each, values) for each in intervals]
     except InputError as error:
         if hint and len(intervals) == 1 and (better := hint(intervals[0], given, sought, names["variable"])):
@@ -113,6 +116,8 @@ def prepared(typed: Model) -> Model:
     """A typed model, checked and rewritten. In two variables, its solver counts the conditions."""
     typed = with_orders(typed)
     _check_unknowns(typed.system)
+    if not (typed.sought or typed.system.events):
+        require_covered(typed)
     model = plain(typed)
     for argument, form in model.structure.constants.items():
         require_finite(argument, form.trees, form.values(model.scalars))

@@ -61,7 +61,8 @@ def _with_events(system: System, texts: tuple[str, ...], names: tuple[str, ...])
     if system.variables[1:]:
         raise InputError("until is only for problems in one variable.", argument="until")
     with _about_until():
-        read = read_system(texts, None, parameters=names, unknowns=system.unknowns, variable=system.variable.name)
+        known = dict.fromkeys(names) | dict(system.functions)
+        read = read_system(texts, None, parameters=known, unknowns=system.unknowns, variable=system.variable.name)
     if read.kinds & {Delta, Derivative, Integral} or any(isinstance(u, Unknown) and u.at for u in walk(*read.trees)):
         problem = f"until may hold only {system.variable.name}, the unknowns and their derivatives, as in"
         raise InputError(f'{problem} "{system.unknowns[0]} = 0": no point, and no integral.', argument="until")
@@ -97,7 +98,7 @@ def hint_to_find(
     try:
         free = dict.fromkeys(free_names(equation, conditions, parameters={**given, **sought}, **names))
         read_ends(domain, [*given, *sought], free)
-        system = read_system(equation, conditions, parameters=[*given, *sought, *free], **names)
+        system = read_system(equation, conditions, parameters={**given, **sought, **free}, **names)
     except InputError:
         return ""
     order = len(system.states)

@@ -40,6 +40,14 @@ class Factors:
         """The solution for each column of r."""
         return self._solver.solve(r / self.row_sizes[:, None])
 
+    @property
+    def sign(self) -> float:
+        """Of a real determinant, but for a factor that is the same for all matrices of one shape and pattern."""
+        solver = self._solver.banded if isinstance(self._solver, _Summed) else self._solver
+        diagonal = solver.lu.diagonal() if isinstance(solver, _Dense) else solver.lu[solver.below + solver.above]
+        swaps = np.count_nonzero(solver.pivots != np.arange(len(diagonal)))
+        return (-1.0) ** (swaps + np.count_nonzero(diagonal < 0))
+
 
 @cache
 def _routines(names: str, kind: str) -> list[Any]:

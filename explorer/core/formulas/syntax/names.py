@@ -4,7 +4,9 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
+from explorer.core.formulas.given.kinds import Given
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.characters import GREEK, Source
 from explorer.core.formulas.syntax.glued import Vocabulary, splits
@@ -21,7 +23,7 @@ class Scope:
     """The names that have a meaning. With `free` set, any other is collected there instead of being refused."""
 
     variables: Mapping[str, Variable]  # by the name typed
-    parameters: Mapping[str, float | None]  # one with no value is an input at run time
+    parameters: Mapping[str, Any]  # a number, a function that is `Given`, or None for an input at run time
     unknowns: tuple[str, ...] = ()
     free: dict[str, None] | None = None
     advice: str = ""  # for a name that resembles nothing
@@ -29,6 +31,7 @@ class Scope:
     is_partial: bool = False  # whether the unknowns have two variables
     typed: Collection[str] = ()  # the single letters that stand as names anywhere in the problem
     may_be_variable: bool = False  # whether the problem names no variable, so that a new name may be that
+    is_strict: bool = True  # whether a function refuses a point outside its range, or a solver checks that in the end
 
     def declares(self, name: str) -> bool:
         return name in self.variables or name in self.unknowns or name in self.parameters
@@ -50,7 +53,18 @@ class Scope:
         value = self.parameters[name]
         if isinstance(value, complex):
             return Number(value.real) + Number(value.imag) * IMAGINARY
-        return Parameter(name, value)
+        return Parameter(name, None if isinstance(value, Given) else value)
+
+    def given(self, token: Token) -> tuple[str, Given] | None:
+        """The function that a name stands for."""
+        if (
+            token.kind == "name"
+            and token.text not in self.unknowns
+            and isinstance(node := self.value(token), Parameter)
+        ):
+            value = self.parameters.get(node.name)
+            return (node.name, value) if isinstance(value, Given) else None
+        return None
 
     def missing(self, source: Source, token: Token, applied: bool) -> Node:
         """Collect or refuse a name that has no meaning."""

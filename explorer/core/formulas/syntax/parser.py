@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable
+from itertools import count
 
 from explorer.core.errors import warn_accuracy
+from explorer.core.formulas.calculus import differentiate
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.functions import FUNCTIONS
+from explorer.core.formulas.given.kinds import Given
 from explorer.core.formulas.syntax import dialects, spellings
 from explorer.core.formulas.syntax.cursor import comma_error, is_decimal_comma
 from explorer.core.formulas.syntax.grammar import Grammar
 from explorer.core.formulas.syntax.spellings import Spelling
 from explorer.core.formulas.syntax.tokens import OPERAND_STARTS, Token
 from explorer.core.formulas.tree import (
+    Applied,
     Call,
+    Integral,
     Node,
     Number,
     Parameter,
@@ -21,7 +26,9 @@ from explorer.core.formulas.tree import (
     Unknown,
     Variable,
     call,
+    find,
     scalars_in,
+    substitute,
     varies,
 )
 
@@ -30,7 +37,51 @@ _AIRY = ("airyai", "airyaiprime", "airybi", "airybiprime")
 
 class Parser(Grammar):
     def rule(self) -> Callable[[], Node]:
+        if self.scope.given(self.token):
+            return self.given
         return self.root if self.token.kind == "root" else self.function if self.spelling() else super().rule()
+
+    def given(self) -> Node:
+        """A parameter that is a function: k(T), k'(T), or k alone where it is clear of what."""
+        first, token, found = self.i, self.token, self.scope.given(self.take())
+        assert found
+        name, given = found
+        opening = next(i for i in count(self.i) if self.tokens[i].kind != "'")
+        if self.tokens[opening].text not in ("(", "["):
+            return given.applied(name, self._own_arguments(first, given), self.scope.is_strict)
+        if self.tokens[opening].gap:
+            raise self.ambiguity(opening, f"{name}(…)", f"{name}*(…)")
+        primes, wanted = opening - self.i, len(given.arguments)
+        self.jump(opening)
+        arguments = self.arguments()
+        if len(arguments) != wanted:
+            raise self.error(f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {len(arguments)}.", token)
+        if find(Integral, *arguments) and not given.is_opaque:
+            raise self.error(f"{name} cannot take an integral. Make that an unknown, with an equation.", token)
+        if primes and (given.is_opaque or wanted > 1):
+            advice = f"Give approximate({name}, domain) instead." if wanted == 1 else f"Write diff({name}, …)."
+            raise self.error(f"the derivative of {name} is not known. {advice}", token)
+        if not primes:
+            return given.applied(name, arguments, self.scope.is_strict)
+        node = given.applied(name, [slot := Variable("argument of a function")], self.scope.is_strict)
+        for _ in range(primes):
+            node = differentiate(node, slot)
+        return substitute(node, {slot: arguments[0]})
+
+    def _own_arguments(self, first: int, given: Given) -> list[Node]:
+        """What a function's own names for its arguments mean here. An x or a t may stand for any one variable."""
+        meanings, names = self.meanings(first), given.arguments
+        if all(name in meanings for name in names):
+            return [meanings[name] for name in names]
+        variables = list(dict.fromkeys(meanings[name] for name in self.scope.variables))
+        if len(variables) == len(names) and set(names) <= {"", "x", "t"}:
+            return variables
+        name, some = self.typed(first), ", ".join([*meanings, "0", "0"][: len(names)])
+        raise self.error(f"{name} is a function. Say of what, as in {name}({some}).", self.tokens[first])
+
+    def meanings(self, first: int) -> dict[str, Node]:
+        """Of the names that vary, if they stood in place of the token at `first`."""
+        return dict(self.scope.variables)
 
     def root(self) -> Node:
         first = self.i
@@ -91,7 +142,7 @@ class Parser(Grammar):
 
     def _check_orders(self, token: Token, node: Node) -> None:
         """Past its limits a special function has no value, which is not what a message should say of it."""
-        if not (isinstance(node, Call) and (function := FUNCTIONS[node.name]).orders):
+        if isinstance(node, Applied) or not (isinstance(node, Call) and (function := FUNCTIONS[node.name]).orders):
             return
         orders = node.arguments[:-1]
         if node.name == "mittagleffler" and any(map(varies, orders)):
@@ -100,11 +151,11 @@ class Parser(Grammar):
         if known and math.isnan(abs(evaluate(node.with_children([*orders, Number(0.5)])))):
             raise self.error(f"{token.text} needs {function.orders}.", token)
 
-    def _miscount(self, token: Token, function: Spelling, count: int) -> Exception:
+    def _miscount(self, token: Token, function: Spelling, given: int) -> Exception:
         wanted = f"{function.fewest} to {function.most}" if function.most > function.fewest else str(function.most)
         order = ", the order first" if function.name.startswith("bessel") and function.most == 2 else ""
         return self.error(
-            f"{token.text} takes {wanted} argument{'s' * (function.most > 1)}{order}, not {count}.", token
+            f"{token.text} takes {wanted} argument{'s' * (function.most > 1)}{order}, not {given}.", token
         )
 
     def _dialect(self, token: Token, name: str, arguments: list[Node], opening: int) -> Node | None:

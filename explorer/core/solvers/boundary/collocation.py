@@ -70,6 +70,9 @@ class BoundarySolver:
         sides = np.trunc(signs(z).mean(axis=(1, 2), keepdims=True))  # a start that crosses a barrier is not held by it
         return newton(equations, z, self.settings.tol, self.iterations, 24, lambda z: not (sides * signs(z) < 0).any())
 
+    def conditioning(self, iterate: Iterate[Collocation]) -> float:
+        return require_regular(iterate)
+
     def coarse(self, edges: Array, start: Piecewise | None) -> Iterate[Collocation]:
         """With the fewer nodes. A linear problem has no more use for the matrix, a third of all its memory."""
         iterate = self.on(edges, self.counts[0], start)
@@ -139,14 +142,14 @@ class OnMesh:
             return solver.on(self.edges, solver.counts[1], coarse.function, coarse.sizes)
         except NoConvergence:
             if not solver.operator.linear:
-                require_regular(coarse)
+                solver.conditioning(coarse)
             raise
 
     @cached_property
     def _suspect(self) -> tuple[bool, bool]:
         """Whether a null function may have been missed, and whether the answer therefore shows nothing."""
         refuse_if_unbounded(self._fine)
-        kappa, hidden = require_regular(self._fine), may_hide_null_function(self._fine)
+        kappa, hidden = self.solver.conditioning(self._fine), may_hide_null_function(self._fine)
         # Zero solves a homogeneous problem on any mesh, but a null function shows only on one that resolves it.
         return hidden or (kappa > 1e-12 and not self._fine.peaks[self.solver.operator.slots.values].any()), hidden
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import tee
+from typing import Any
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class _MeshStages:
 
     def advance(self, last: OnMesh, logarithm: float) -> OnMesh:
         milder, function = self._stage(logarithm, 12), last.iterate.function
-        return milder.resolved(_lean_mesh(milder, function), function, last.history)
+        return milder.resolved(lean_mesh(milder, function), function, last.history)
 
     def rate(self, state: OnMesh) -> float:
         iterate, operator, grid = state.iterate, state.solver.operator, state.iterate.equations.grid
@@ -92,9 +93,13 @@ class _MeshStages:
         return state.iterate.is_noisy
 
 
-def _lean_mesh(solver: BoundarySolver, function: Piecewise) -> Array:
+def lean_mesh(solver: BoundarySolver, function: Piecewise) -> Array:
     """A new mesh for the function, without the pieces left behind by a layer that has moved."""
     operator = solver.operator
+    return solver.first_mesh(function, lean_edges(function, operator.slots.controlled, operator.features.edges))
+
+
+def lean_edges(function: Piecewise, which: Any, edges: Array) -> Array:
+    """These edges, with as few more as a start needs."""
     probes = spread(function.edges[:-1], function.edges[1:], np.linspace(-0.9, 0.9, 8)).ravel()
-    edges = resolve(lambda x: function.at(x, operator.slots.controlled), operator.features.edges, probes, LOOSE / 10)
-    return solver.first_mesh(function, edges)
+    return resolve(lambda x: function.at(x, which), edges, probes, LOOSE / 10)

@@ -16,6 +16,7 @@ from explorer.core.discretise.meshing.far_field import ever_longer
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, Singular, SolveError, warn_accuracy
 from explorer.core.iterate.answer import Answer
+from explorer.core.model.coverage import require_covered
 from explorer.core.model.posing import pose
 from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.settings import Settings
@@ -60,7 +61,8 @@ def solve(
             {"x": (0, 1), "t": (0, 2)}, in the order of the arguments, and the answer is a `FieldSolution`.
         guess: Where Newton's method starts: text, a number, a callable or an earlier solution; for a system, a list
             or a dict of them.
-        parameters: The value of each other name in the text.
+        parameters: The value of each other name in the text: a number, a formula in the others, or a function, which
+            is a callable, a `table` or an earlier solution. A function is typed as k(T).
         find: A start for each constant to find, which takes one more condition. They come back in `constants`.
         until: An event such as "y = 0", or a list of them. The solution of an initial-value problem ends at the first,
             which is then an end of its `domain`. If none happens, there is an `AccuracyWarning`.
@@ -84,7 +86,9 @@ def solve(
             "lambda has no value. Give it one in parameters, or call eigenvalues to find it.", argument="parameters"
         )
     if len(model.domain) > 1:
-        return solve_field(model, guess, Settings.read(alpha, tol, n, TOL))
+        field = solve_field(model, guess, Settings.read(alpha, tol, n, TOL))
+        require_covered(model.typed, field)
+        return field
     settings = Settings.read(alpha, tol, n)
     with np.errstate(all="ignore"), Budget():
         operator, given = Operator(model), guessed(model, guess)
@@ -100,8 +104,14 @@ def solve(
         if degree is not None:
             start = None if operator.linear else next(starts(operator, given))
             answer, method = one_polynomial(operator, settings, degree, answer, start), "one polynomial"
-        solution = Solution(operator.model, answer, method, event)
-        warn_if_short(solution, settings, model.scalars)
+        return judged(operator, answer, method, settings, event)
+
+
+def judged(operator: Operator, answer: Answer, method: str, settings: Settings, event: Event | None = None) -> Solution:
+    """The solution for an answer, after the last checks."""
+    solution = Solution(operator.model, answer, method, event)
+    require_covered(solution._model, solution)
+    warn_if_short(solution, settings, operator.scalars)
     return solution
 
 

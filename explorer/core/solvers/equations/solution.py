@@ -51,6 +51,7 @@ class Solution(Approximation):
 
     def __init__(self, model: Model, answer: Answer, method: str, event: Event | None = None) -> None:
         self._model, self._answer, self.constant_errors = restored(model, answer)
+        self.as_solved = model, answer  # before the way back, for a neighbour to start from
         self.constants = {p.name: self._model.scalars[p] for p in self._model.sought}
         system = self._model.system
         self.unknowns: tuple[str, ...] = system.unknowns

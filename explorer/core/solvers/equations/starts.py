@@ -13,6 +13,7 @@ from explorer.core.discretise.element import COARSE, Element
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError
 from explorer.core.formulas.guesses import read_guess
+from explorer.core.functions.approximation import Approximation
 from explorer.core.functions.fit import even_probes, fit
 from explorer.core.functions.piecewise import Piecewise, derivative, merged
 from explorer.core.model.guessing import carried, start_constants
@@ -34,7 +35,7 @@ def guessed(model: Model, guess: Any) -> Guess:
     typed, breaks = model.typed, [np.empty(0)]
 
     def plain(item: Any) -> Any:
-        if not isinstance(item, Solution):
+        if not isinstance(item, Approximation):
             return item
         breaks.append(item.breaks)
         return lambda x: item(np.clip(x, *item.domain))

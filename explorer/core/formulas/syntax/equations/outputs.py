@@ -39,7 +39,7 @@ def names_in_output(system: System, text: str, parameters: Collection[str]) -> l
 def _read(
     system: System, text: str, parameters: tuple[str, ...], free: dict[str, None] | None = None
 ) -> tuple[Node, list[str]]:
-    values, named = dict.fromkeys(parameters), list[Token]()
+    values, named = dict.fromkeys(parameters) | dict(system.functions), list[Token]()
     variables, unknowns = {x.name: x for x in system.variables}, system.unknowns
     statements = gather("formula", text, limits.EQUATIONS, values, named, tuple(variables))
     if len(statements) != 1:
@@ -47,7 +47,7 @@ def _read(
     source, tokens = statements[0].source, statements[0].tokens
     if other := [token for token in named if token.text not in variables]:
         raise source.error(other[0].start, f"the variable is {' and '.join(variables)}, not {other[0].text}.")
-    known = shortened(", ".join([*unknowns, *variables, *parameters]))
+    known = shortened(", ".join([*unknowns, *variables, *values]))
     constants = {"i": IMAGINARY} | ({EIGENVALUE.name: EIGENVALUE} if system.has_eigenvalue else {})
     scope = Scope(variables, values, unknowns, free, f"The formula may use {known}.", constants, len(variables) > 1)
     if signs := equals_signs(tokens):

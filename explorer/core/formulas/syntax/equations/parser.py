@@ -183,6 +183,16 @@ class EquationParser(Parser):
         rest = "".join(f", {x.name}" for x in variables[1:])
         raise self.ambiguity(first, f"{typed}({self.bound.name}{rest})", f"{typed}({variables[0].name}{rest})")
 
+    def meanings(self, first: int) -> dict[str, Node]:
+        variables, point = self.setting.variables, self._here(first)
+        unknowns = (Unknown(name, variables, (0,) * len(variables)) for name in self.scope.unknowns)
+        here = {x.name: place for x, place in zip(variables, point, strict=True)}
+        return {
+            **dict.fromkeys(self.scope.variables, point[0]),
+            **here,
+            **{u.name: u.with_children(point) for u in unknowns},
+        }
+
     def _exponent_before_point(self, first: int) -> Node | None:
         """The 2 of u^2(s), which is the square of u(s)."""
         if self.token.kind != "^":

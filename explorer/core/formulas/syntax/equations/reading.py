@@ -8,6 +8,7 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas.arguments import declared_name, declared_names, parameter_values
 from explorer.core.formulas.calculus import differentiate
+from explorer.core.formulas.given.kinds import Names, names_of
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.printing import shortened
 from explorer.core.formulas.syntax.equations import partials, roles
@@ -27,13 +28,13 @@ _CONSTANTS = {"lambda": EIGENVALUE, "i": IMAGINARY}
 def _read(
     equation: Any,
     conditions: Any,
-    parameters: tuple[str, ...],
+    parameters: Names,
     unknowns: Any,
     variable: Any,
     variables: Any,
     free: dict[str, None] | None = None,
 ) -> System:
-    values, named, given = dict.fromkeys(parameters), list[Token](), _given_variables(variable, variables)
+    values, named, given = dict(parameters), list[Token](), _given_variables(variable, variables)
     statements = gather("equation", equation, limits.EQUATIONS, values, named, given)
     if not statements:
         raise InputError("equation is empty. Type one, such as u'' + u = 0.", argument="equation")
@@ -111,13 +112,13 @@ def setting_of(
     names: tuple[str, ...],
     variable_names: tuple[str, ...],
     given: Sequence[str],
-    values: Mapping[str, None],
+    values: Mapping[str, Any],
     free: dict[str, None] | None,
 ) -> Setting:
     variables = {name: Variable(name) for name in given or variable_names[:1]}
     said = f"Variable{'s' * (len(variables) > 1)}: {', '.join(variables)}. Unknowns: {shortened(', '.join(names))}."
     scope = Scope(variables, values, names, free, f"Give it a value in parameters. ({said})", _CONSTANTS)
-    scope.is_partial = len(variables) > 1
+    scope.is_partial, scope.is_strict = len(variables) > 1, False
     typed = {token.text for statement in statements for token in statement.tokens}
     scope.typed = [text for text in typed if len(text) == 1 and text.isalpha() and text != "e"]
     scope.may_be_variable = not given and typed.isdisjoint(variable_names)
@@ -130,9 +131,9 @@ def _system(statements: list[Statement], setting: Setting, variable_names: tuple
     declarations = read_declarations([s for s in statements if s.words], setting, conditions)
     highest = highest_derivatives(setting.scope.unknowns, setting.variables, equations)
     cautions = tuple(dict.fromkeys(setting.cautions))
-    return System(
-        tuple(equations), tuple(conditions), setting.variables, highest, variable_names, declarations, cautions
-    )
+    relations = tuple(equations), tuple(conditions)
+    functions = tuple(pair for pair in names_of(setting.scope.parameters) if pair[1])
+    return System(*relations, setting.variables, highest, variable_names, declarations, cautions, functions=functions)
 
 
 _remembered = lru_cache(maxsize=64)(_read)
@@ -159,7 +160,7 @@ def read_system(
     arguments = equation, conditions, unknowns, variable, variables
     given = [tuple(item) if isinstance(item, list) else item for item in arguments]
     texts = all(isinstance(text, str | None) for item in given for text in (item if type(item) is tuple else [item]))
-    return (_remembered if texts else _read)(given[0], given[1], tuple(parameters), given[2], given[3], given[4])
+    return (_remembered if texts else _read)(given[0], given[1], names_of(parameters), given[2], given[3], given[4])
 
 
 def free_names(
@@ -167,7 +168,7 @@ def free_names(
     conditions: str | Sequence[str] | None,
     *,
     guess: Any = None,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Mapping[str, Any] | None = None,
     unknowns: str | Sequence[str] | None = None,
     variable: str | None = None,
     variables: Sequence[str] | None = None,
@@ -179,7 +180,7 @@ def free_names(
     """
     free: dict[str, None] = {}
     values = parameter_values(parameters, real=False)
-    system = _read(equation, conditions, tuple(values), unknowns, variable, variables, free)
+    system = _read(equation, conditions, names_of(values), unknowns, variable, variables, free)
     read_guess(system, values, guess, free=free)
     return tuple(name for name in free if name not in ("lambda", *system.unknowns))
 
@@ -188,7 +189,7 @@ def free_names(
 def likely_variable(
     equation: tuple[str, ...],
     conditions: tuple[str, ...],
-    parameters: tuple[str, ...],
+    parameters: Names,
     unknowns: tuple[str, ...] | None,
 ) -> str | None:
     """A name without a value that is far likelier the variable than a parameter, for a caller that says what it took.

@@ -1,0 +1,1 @@
+"""Measured data as functions. docs/data.md describes how they are read and interpolated."""

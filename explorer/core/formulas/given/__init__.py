@@ -1,0 +1,1 @@
+"""Functions that the user supplies, and not as text."""

@@ -1,0 +1,1 @@
+"""One problem for many values of its parameters. docs/families.md describes the methods."""
