@@ -13,6 +13,7 @@ PARTS = (
     "feasibility",
     "integrals",
     "equations",
+    "families",
     "telegraph",
     "evolution",
     "scaling",

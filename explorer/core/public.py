@@ -1,6 +1,6 @@
 """The names that `explorer.core` offers."""
 
-from explorer.core.data.table import Table, table
+from explorer.core.data.table import DataTable, table
 from explorer.core.errors import AccuracyWarning, InputError, SolveError
 from explorer.core.formulas import Formula, formula
 from explorer.core.functions.approximating import approximate
@@ -22,6 +22,7 @@ __all__ = [
     "AccuracyWarning",
     "Approximation",
     "Branch",
+    "DataTable",
     "FieldSolution",
     "Formula",
     "InputError",
@@ -31,7 +32,6 @@ __all__ = [
     "SolveError",
     "Spectrum",
     "Sweep",
-    "Table",
     "TelegraphSolution",
     "algorithms",
     "approximate",

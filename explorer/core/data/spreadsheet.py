@@ -30,7 +30,7 @@ _TO_FLOAT = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", 
 _PLAIN = str.maketrans("−\u00a0\u202f\u2009", "-   ")
 
 
-class Rows(NamedTuple):
+class TwoColumns(NamedTuple):
     x: Array
     y: Array
     headings: tuple[str, str] = "", ""
@@ -52,11 +52,11 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBERS["."].fullmatch(cell) or _NUMBERS[","].fullmatch(cell))
 
 
-def read_rows(text: str, columns: Any = None, decimal: str | None = None) -> Rows:
+def read_rows(text: str, columns: Any = None, decimal: str | None = None) -> TwoColumns:
     r"""Titles, notes below the data, comments after #, empty rows and columns of text are passed over.
 
     >>> read_rows("Steel\nT (K);k\n300;14,9\n\n400;16,6\n")
-    Rows(x=array([300., 400.]), y=array([14.9, 16.6]), headings=('T (K)', 'k'))
+    TwoColumns(x=array([300., 400.]), y=array([14.9, 16.6]), headings=('T (K)', 'k'))
     """
     texts = text.translate(_PLAIN).splitlines(keepends=True)
     if len(texts) > 2 * limits.TABLE_ROWS:
@@ -76,7 +76,7 @@ def read_rows(text: str, columns: Any = None, decimal: str | None = None) -> Row
     mark = _decimal_mark(rows, chosen, separator) if decimal is None else checks.choice("decimal", decimal, (".", ","))
     x, y = (np.array([_value(line, k, mark) for line in rows]) for k in chosen)
     named = _headings(lines[max(first - 2, 0) : first], chosen, len(rows[0].cells) if separator == " " else None)
-    return Rows(x, y, named)
+    return TwoColumns(x, y, named)
 
 
 def _lines(texts: Sequence[str], separator: str) -> Iterator[_Line]:

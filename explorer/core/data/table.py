@@ -11,7 +11,7 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array
 from explorer.core.data.interpolation import INTERPOLATIONS, through
-from explorer.core.data.spreadsheet import Rows, read_rows
+from explorer.core.data.spreadsheet import TwoColumns, read_rows
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.functions.approximation import Approximation
@@ -21,7 +21,7 @@ OUTSIDE = ("refuse", "hold")
 CLOSE = 1e-4  # of the values' range: the misfit of a long table that is worth no warning
 
 
-class Table(Approximation):
+class DataTable(Approximation):
     """A function given by rows. It has the `roots`, extremes, `integral` and `derivative` of any `Approximation`.
 
     Attributes:
@@ -31,7 +31,7 @@ class Table(Approximation):
         misfit: The largest distance of the function from a row. It is 0 unless the table is so long that it is fitted.
     """
 
-    def __init__(self, rows: Rows, interpolation: str = "monotone", outside: str = "refuse") -> None:
+    def __init__(self, rows: TwoColumns, interpolation: str = "monotone", outside: str = "refuse") -> None:
         self.interpolation = checks.choice("interpolation", interpolation, INTERPOLATIONS)
         self.outside = checks.choice("outside", outside, OUTSIDE)
         self.x, self.y = _in_order(rows.x, rows.y)
@@ -69,7 +69,7 @@ def table(
     decimal: str | None = None,
     interpolation: str = "monotone",
     outside: str = "refuse",
-) -> Table:
+) -> DataTable:
     """A function from two columns of numbers, to be a parameter such as the k of `k(T)`.
 
     Args:
@@ -86,7 +86,7 @@ def table(
     17.5 3325.0
     """
     if values is not None:
-        rows = Rows(*(_column(name, each) for name, each in (("source", source), ("values", values))))
+        rows = TwoColumns(*(_column(name, each) for name, each in (("source", source), ("values", values))))
     elif isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
         rows = _rows_of_file(source, columns, decimal)
     else:
@@ -94,8 +94,8 @@ def table(
         if array.ndim != 2 or array.shape[1] != 2:
             raise checks.refusal("source", source, "rows of two numbers, or else be followed by the values")
         first, second = map(str, getattr(source, "columns", ("", "")))
-        rows = Rows(array[:, 0], array[:, 1], (first, second))
-    result = Table(rows, interpolation, outside)
+        rows = TwoColumns(array[:, 0], array[:, 1], (first, second))
+    result = DataTable(rows, interpolation, outside)
     if result.caution:
         warn_accuracy(result.caution)
     return result
@@ -108,7 +108,7 @@ def _column(name: str, numbers: Any) -> Array:
     return array
 
 
-def _rows_of_file(source: Any, columns: Any, decimal: str | None) -> Rows:
+def _rows_of_file(source: Any, columns: Any, decimal: str | None) -> TwoColumns:
     if isinstance(source, bytes) or (isinstance(source, str) and re.search("[\r\n]", source)):
         return read_rows(decoded(source), columns, decimal)
     if hasattr(source, "read"):

@@ -84,12 +84,31 @@ def _features(parts: tuple[Node, ...], variable: Variable, domain: Domain, scala
         return Features(np.empty(0), edges)
     breaks, crowd, steep = landmarks(parts, sampled, domain)
     edges, function = merged(edges, breaks), sampled((*parts, *steep))
-    if any(node.given.is_opaque for node in find(Applied, *parts)):  # its jumps show only in its values
-        probes = np.union1d(even_probes(domain, 4 * PROBES), crowd)
-        return Features(edges[1:-1], fit(function, edges, probes, 1e-14, mean=True, most=limits.CALLABLE_PIECES).edges)
+    if any(node.given.is_opaque for node in find(Applied, *parts)):
+        return _from_values(function, edges, np.union1d(even_probes(domain, 4 * PROBES), crowd))
     if len(edges) == 2 and not crowd.size and fits_one_piece(function, domain):
         return Features(np.empty(0), edges)
     return Features(edges[1:-1], resolve(function, edges, np.union1d(even_probes(domain), crowd)))
+
+
+def _from_values(function: Rows, edges: Array, probes: Array) -> Features:
+    """A callable's jumps show only in that a fit closes in on them. They are then located to the last bit."""
+    mesh = fit(function, edges, probes, 1e-14, mean=True, most=limits.CALLABLE_PIECES).edges
+    k = np.flatnonzero(np.diff(mesh) < 1e-9 * (edges[-1] - edges[0]))
+    left, right = function(mesh[k]), function(mesh[k + 1])
+    leaps = np.nan_to_num(np.abs(right - left) / np.abs(function(probes)).max(axis=1, keepdims=True), posinf=0)
+    if not (jumps := leaps.max(axis=0, initial=0) > 1e-7).any() or jumps.sum() > limits.CALLABLE_PIECES / 8:
+        return Features(edges[1:-1], mesh)
+    k, rows, each = k[jumps], leaps.argmax(axis=0)[jumps], np.arange(jumps.sum())
+    start, stop = (side[:, jumps][rows, each][:, None] for side in (left, right))
+
+    def progress(x: Array) -> Array:
+        return np.sign(((function(x)[rows, each] - start) / (stop - start)).real - 0.5)
+
+    places = bracketed(progress, mesh[k], mesh[k + 1], -np.ones(len(k)))
+    sudden = np.diff(function(np.nextafter(places[:, None], [-np.inf, np.inf]))[rows, each]) / (stop - start)
+    edges = merged(edges, places[sudden[:, 0].real > 0.5])
+    return Features(edges[1:-1], fit(function, edges, probes, 1e-14, mean=True, most=limits.CALLABLE_PIECES).edges)
 
 
 def stacked(trees: Sequence[Node], variable: Variable, scalars: Mapping[Parameter, Any] | None = None) -> Rows:

@@ -20,15 +20,8 @@ from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.equations import Solution, solve
 from explorer.core.solvers.equations.driver import judged
-from explorer.core.solvers.families.family import (
-    Family,
-    Report,
-    as_columns,
-    check_reports,
-    read_reports,
-    reported,
-    varied_name,
-)
+from explorer.core.solvers.families.family import Family, varied_name
+from explorer.core.solvers.families.reports import Report, as_columns, check_reports, read_reports, reported
 from explorer.core.solvers.families.station import Course, Heading, Station
 from explorer.core.solvers.families.walk import Walk
 
@@ -60,8 +53,8 @@ class Branch:
         self.bifurcations = [*reversed(behind.crossings), *ahead.crossings]
         with collect_warnings() as warnings:
             self.solutions = [_solution(station) for station in self._stations]
-            rows = [reported(reports, solution) for solution in self.solutions]
-        columns = as_columns([row | each.constants for (row, _), each in zip(rows, self.solutions, strict=True)])
+        rows = reported(reports, self.solutions)
+        columns = as_columns([row for row, _ in rows])
         errors = np.array([solution.error_estimate for solution in self.solutions])
         self.table = {self.parameter: self.values, **columns, "error_estimate": errors, "fold": is_fold}
         if warnings := warnings + [reason for _, reasons in rows for reason in reasons]:

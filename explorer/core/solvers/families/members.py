@@ -1,7 +1,7 @@
 """The order in which the members of a sweep are solved, and where each starts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +22,8 @@ from explorer.core.solvers.eigen import eigenvalues
 from explorer.core.solvers.equations import Solution, solve
 from explorer.core.solvers.equations.driver import judged
 from explorer.core.solvers.families.batch import fits, is_plain, solve_batch
-from explorer.core.solvers.families.family import Family, Report, check_reports
+from explorer.core.solvers.families.family import Family
+from explorer.core.solvers.families.reports import Report, check_reports
 
 NARROWEST, FIRST, WIDEST = 3, 32, 128  # members of one batch
 
@@ -50,8 +51,7 @@ class Sweeper:
     spectral_options: dict[str, Any]
     width: int = FIRST
 
-    def solved(self, reports: Mapping[str, Report]) -> Iterator[Member]:
-        """Each member in turn, as soon as it is done."""
+    def run(self, reports: Mapping[str, Report]) -> None:
         if model := next(filter(None, map(self._model, self.members)), None):
             check_reports(reports, model)
         for k, member in enumerate(self.members):
@@ -63,7 +63,6 @@ class Sweeper:
                 if member.solution is None and self._model(member):
                     self._alone(member, source)
                 member.source = source if member.solution is None else member
-            yield member
 
     def _neighbour(self, k: int) -> int:
         """The member that has the value before in the fastest parameter that has one."""
@@ -144,10 +143,7 @@ def _needs_start(model: Model) -> bool:
 
 def _stretched(function: Any, domain: tuple[tuple[float, float], ...]) -> Any:
     """One unknown on another domain."""
-    if domain[1:]:
-        maps = list(zip(domain, function.domain.values(), strict=True))
-        return lambda *points: function(*(np.interp(x, *ends) for x, ends in zip(points, maps, strict=True)))
-    if math.isinf(np.ptp(function.domain)):
+    if domain[1:] or math.isinf(np.ptp(function.domain)):  # whose solvers see to that
         return function
     series = function._single()
     series = series.on(lean_edges(series, [0], np.array(function.domain)), series.coefficients.shape[2])

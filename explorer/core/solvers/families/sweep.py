@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from explorer.core import checks, limits
-from explorer.core.errors import InputError, collect_warnings, warn_accuracy
+from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.arguments import complex_constant
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.eigen import Spectrum
-from explorer.core.solvers.families.family import Family, Report, as_columns, read_reports, reported, varied_name
+from explorer.core.solvers.families.family import Family, varied_name
 from explorer.core.solvers.families.members import Member, Sweeper
+from explorer.core.solvers.families.reports import Report, as_columns, read_reports, reported
 
 OK = "ok"
 
@@ -89,11 +90,11 @@ def sweep(
     sweeper = Sweeper(
         family, members, [len(values) for values in axes.values()], options, {"count": count, "near": near}
     )
-    rows = [_row(member, reports) for member in sweeper.solved(reports)]
+    sweeper.run(reports)
     mistakes = [member.failure for member in members if isinstance(member.failure, InputError)]
     if len(mistakes) == len(members):
         raise mistakes[0]
-    table = as_columns(rows)
+    table = as_columns(_rows(members, reports))
     for name in reports if all(member.solution is None for member in members) else ():
         table[name] = np.full(len(members), np.nan)
     table["error_estimate"] = np.array([_error(member.solution) for member in members])
@@ -123,21 +124,19 @@ def _read_axes(over: Any, find: Any) -> dict[str, list[Any]]:
     return axes
 
 
-def _row(member: Member, reports: Mapping[str, Report]) -> dict[str, Any]:
-    row, solution = dict(member.values), member.solution
-    subjects = {} if solution is None else {"": solution}
-    if isinstance(solution, Spectrum):
-        row |= {f"lambda_{k}": value for k, value in enumerate(solution.values, 1)}
-        subjects = {f", mode {k}": function for k, function in enumerate(solution.functions, 1)}
-    with collect_warnings() as warnings:
-        for suffix, subject in subjects.items():
-            numbers, reasons = reported(reports, subject)
-            row |= {name + suffix: value for name, value in numbers.items()} | getattr(subject, "constants", {})
-            warnings += reasons
-    if getattr(solution, "event", None) is not None:
-        row["event"] = solution.event
-    member.warnings += warnings
-    return row
+def _rows(members: list[Member], reports: Mapping[str, Report]) -> list[dict[str, Any]]:
+    rows, subjects = [dict(member.values) for member in members], []
+    for k, solution in enumerate(member.solution for member in members):
+        if isinstance(solution, Spectrum):
+            rows[k] |= {f"lambda_{j}": value for j, value in enumerate(solution.values, 1)}
+            subjects += [(k, f", mode {j}", function) for j, function in enumerate(solution.functions, 1)]
+        elif solution is not None:
+            rows[k] |= {} if getattr(solution, "event", None) is None else {"event": solution.event}
+            subjects.append((k, "", solution))
+    for (k, suffix, _), (numbers, warnings) in zip(subjects, reported(reports, [s for *_, s in subjects]), strict=True):
+        rows[k] |= {name + suffix: value for name, value in numbers.items()}
+        members[k].warnings += warnings
+    return rows
 
 
 def _error(solution: Any) -> float:
@@ -153,5 +152,5 @@ def _warn(members: list[Member]) -> None:
     for what, group in ("failed", failed), ("gave a warning", doubtful):
         if group:
             place = ", ".join(f"{name} = {value:.6g}" for name, value in group[0].values.items())
-            first = "The first has" if group[1:] else "It has"
-            warn_accuracy(f"{len(group)} of the {len(members)} members {what}. {first} {place}. {group[0].failure or group[0].status}")
+            first, reason = "The first has" if group[1:] else "It has", group[0].failure or group[0].status
+            warn_accuracy(f"{len(group)} of the {len(members)} members {what}. {first} {place}. {reason}")

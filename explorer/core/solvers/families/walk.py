@@ -135,7 +135,7 @@ class Walk:
         if len(self.arcs) >= limits.BRANCH_POINTS:
             return f"It has taken {limits.BRANCH_POINTS} steps, which is the most"
         recent, last = [arc.ends[0] for arc in self.arcs[-20:]], self.last
-        if len(recent) == 20 and np.ptp([each.p for each in recent]) < 1e-3 * last.course.unit(last.p):
+        if len(recent) == 20 and np.ptp([each.p for each in recent]) < 1e-6 * last.course.unit(last.p):
             earlier = np.max([arc.ends[0].answer.sizes for arc in self.arcs[: len(self.arcs) - 19]], axis=0)
             growth = (last.answer.sizes / np.maximum(earlier, self._least)).max()
             if growth > 3 or (growth > 1.2 and self._length > 1e-2):

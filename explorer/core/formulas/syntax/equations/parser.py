@@ -17,6 +17,7 @@ from explorer.core.formulas.syntax.parser import Parser
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.tree import (
     ZERO,
+    Applied,
     Caputo,
     Delta,
     Derivative,
@@ -311,8 +312,9 @@ class EquationParser(Parser):
             self.setting.work += sum(len(part.children) for part in walk(node))
             if self.setting.work > limits.DERIVATIVE_NODES:
                 raise self.error("the derivatives are too long to expand.", token)
-            if part := calculus.jump(node, by):
-                if self.is_condition or self.integrals or by not in self.setting.space:
+            may_stay = not (self.is_condition or self.integrals) and by in self.setting.space
+            if part := calculus.jump(node, by) or (may_stay and self._table_in_flux(node)):
+                if not may_stay:
                     raise self.error(f"{brief(part)} may jump, and here a jump has no derivative.", token)
                 node = Derivative(node, by)
                 continue
@@ -321,6 +323,11 @@ class EquationParser(Parser):
             except InputError as error:
                 raise self.error(str(error), token) from None
         return node
+
+    def _table_in_flux(self, node: Node) -> Node | None:
+        """The k(T) of k(T) T'. The flux is smoother than the product rule's k'(T), which jumps at the table's ends."""
+        is_flux = len(self.setting.space) == 1 and any(u.order for u in find(Unknown, node))
+        return next((part for part in find(Applied, node) if is_flux and find(Unknown, part)), None)
 
     def integral(self) -> Node:
         head = self.take()

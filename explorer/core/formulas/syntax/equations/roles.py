@@ -197,7 +197,7 @@ def partial_variables(statements: list[Statement], named: list[Token], parameter
     """The variables that a text read in one variable seems to have, in the likeliest order."""
     places: dict[str, int] = {}
     for statement in statements:
-        for _, point in _applied_to_two(statement):
+        for point in (point for name, point in _applied_to_two(statement) if name not in parameters):
             places |= {part[0].text: k for k, part in enumerate(point) if [t.kind for t in part] == ["name"]}
     by = [token.text for token in named] + [name for s in statements for name, use in uses(s) if use == "by"]
     subscripts: dict[str, str] = {}

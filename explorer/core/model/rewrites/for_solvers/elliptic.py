@@ -13,6 +13,7 @@ from explorer.core.formulas.shape import free_variables, known_parts
 from explorer.core.formulas.system import Relation
 from explorer.core.formulas.tree import (
     ZERO,
+    Applied,
     Call,
     Derivative,
     Node,
@@ -69,6 +70,12 @@ def _seams(model: Model) -> Model:
 
 
 def _check_straight(flux: Node) -> None:
+    if opaque := [node.name for node in find(Applied, flux) if node.given.is_opaque]:
+        raise InputError(
+            f"On a rectangle the flux {brief(flux)} needs the derivative of {opaque[0]}, which a callable does not give."
+            f" Type its formula, or give approximate({opaque[0]}, domain) or a table.",
+            argument="parameters",
+        )
     switches = [call for call in find(Call, flux) if call.name in ("abs", "sign", "step", "floor", "ceil")]
     if find(Derivative, flux) or any(len(free_variables(call.arguments[0])) > 1 for call in switches):
         raise InputError(
