@@ -77,6 +77,12 @@ def test_a_crossing_branch_is_reported_and_not_taken():
     assert branch.solutions[-1](0.5) == 0
 
 
+def test_a_system_on_several_pieces_has_the_fold_and_no_false_crossing():
+    equations = ["u'' + c*exp(u) = 0", "1e-3*v'' = v - u"]
+    branch = follow(equations, [*ENDS, "v(0) = 1", "v(1) = v(0)"], (0, 1), parameter="c", span=(3.2, 4))
+    assert branch.folds == pytest.approx([FOLD], abs=1e-12) and not branch.bifurcations
+
+
 def test_a_branch_that_passes_close_by_is_not_jumped_to():
     branch = follow("u' = 0", "u(0)^3 - c*u(0) = 1e-7", (0, 1), parameter="c", span=(-1, 1))
     assert branch.solutions[-1](0) == pytest.approx(1) and not branch.bifurcations

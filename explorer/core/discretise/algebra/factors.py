@@ -1,5 +1,6 @@
 """The LU factors of a `BlockMatrix`: banded wherever that is possible."""
 
+import math
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -43,10 +44,11 @@ class Factors:
     @property
     def sign(self) -> float:
         """Of a real determinant, but for a factor that is the same for all matrices of one shape and pattern."""
-        solver = self._solver.banded if isinstance(self._solver, _Summed) else self._solver
-        diagonal = solver.lu.diagonal() if isinstance(solver, _Dense) else solver.lu[solver.below + solver.above]
-        swaps = np.count_nonzero(solver.pivots != np.arange(len(diagonal)))
-        return (-1.0) ** (swaps + np.count_nonzero(diagonal < 0))
+        return self._solver.sign()
+
+
+def _sign(diagonal: Numbers, pivots: NDArray[np.intp]) -> float:
+    return (-1.0) ** (np.count_nonzero(diagonal < 0) + np.count_nonzero(pivots != np.arange(len(pivots))))
 
 
 @cache
@@ -68,6 +70,9 @@ class _Dense:
 
     def solve(self, r: Numbers) -> Numbers:
         return self._solve(self.lu, self.pivots, r)[0]
+
+    def sign(self) -> float:
+        return _sign(self.lu.diagonal(), self.pivots)
 
 
 class _Layout(NamedTuple):
@@ -115,6 +120,9 @@ class _Banded:
     def solve(self, r: Numbers) -> Numbers:
         return self._solve(self.lu, self.below, self.above, r.take(self.rows, axis=0), self.pivots)[0]
 
+    def sign(self) -> float:
+        return _sign(self.lu[self.below + self.above], self.pivots)
+
 
 class _Condensed:
     """Eliminates each piece's node values first, pivoting among that piece's rows. A narrow band of states is left.
@@ -132,6 +140,7 @@ class _Condensed:
         band = np.zeros((3 * self.reach + 1, (pieces + 1) * states), dtype, order="F")
         self.coupling = np.empty((pieces, nodal, 2 * states), dtype)  # of the node values to the states at both ends
         self.panels: list[tuple[NDArray[np.intp], Numbers, Numbers]] = []  # each piece's rows, its L and its U
+        self._swaps: list[NDArray[np.intp]] = []
         nodes_first, homes, done = np.r_[states:size, :states, size : size + states], np.minimum(homes, pieces - 1), 0
         for p, (block, link) in enumerate(zip(matrix.blocks, matrix.links, strict=True)):
             own = np.flatnonzero(homes == p)
@@ -143,6 +152,7 @@ class _Condensed:
             if singular:
                 _mend(np.einsum("ii->i", upper))
             self.panels.append((swap(rows[:, None], pivots).real[:, 0].astype(np.intp), lu[:, : len(rows)], upper))
+            self._swaps.append(pivots)
             self.coupling[p] = lu[:nodal, nodal:]
             i, j = _upper_triangle(len(rows) - nodal, 2 * states)
             band[2 * self.reach + done + i - p * states - j, p * states + j] = lu[nodal + i, nodal + j]
@@ -163,6 +173,10 @@ class _Condensed:
         for start, y, pull, (_, _, upper) in zip(states, reduced, pulls, self.panels, strict=False):
             parts += [start, self._triangular(upper, y[:nodal] - pull)[0]]
         return np.concatenate([*parts, states[-1]])
+
+    def sign(self) -> float:
+        signs = (_sign(upper.diagonal(), swaps) for (*_, upper), swaps in zip(self.panels, self._swaps, strict=True))
+        return math.prod(signs) * _sign(self.lu[2 * self.reach], self.pivots)
 
 
 @lru_cache(maxsize=64)
@@ -204,3 +218,6 @@ class _Summed:
         wider = np.zeros((self.n, r.shape[1]), dtype=r.dtype)
         wider[self.rows] = r
         return self.banded.solve(wider)[self.columns]
+
+    def sign(self) -> float:
+        return self.banded.sign()

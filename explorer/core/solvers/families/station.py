@@ -54,7 +54,7 @@ class Course:
         """On a mesh that moves with p, so that the edges nearest to the `pins` stay on the ends and the breaks."""
         operator = self.operator(p)
         if element.slots.orders != operator.orders:
-            raise NoConvergence("The problem changes its kind")
+            raise NoConvergence("The problem changes its order")
         targets, held = _pins(operator), edges[np.abs(edges - pins[:, None]).argmin(axis=1)]
         if len(held) != len(targets) or not np.diff(held).all():
             held, targets = held[[0, -1]], targets[[0, -1]]

@@ -72,7 +72,7 @@ def _seams(model: Model) -> Model:
 def _check_straight(flux: Node) -> None:
     if opaque := [node.name for node in find(Applied, flux) if node.given.is_opaque]:
         raise InputError(
-            f"On a rectangle the flux {brief(flux)} needs the derivative of {opaque[0]}, which a callable does not give."
+            f"On a rectangle the flux {brief(flux)} needs the derivative of {opaque[0]}, which a callable lacks."
             f" Type its formula, or give approximate({opaque[0]}, domain) or a table.",
             argument="parameters",
         )
