@@ -2,6 +2,8 @@
 
 import io
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -157,6 +159,15 @@ def test_the_command_writes_numbers_and_an_animation(tmp_path, capsys):
     assert (middle - first) / (last - first) == pytest.approx((1 - np.exp(-1)) / (1 - np.exp(-2)), abs=0.02)
 
 
+def test_a_terminal_sees_the_progress_of_a_long_solve(tmp_path, capsys, monkeypatch):
+    write_problem(tmp_path / "p.toml", Problem(**HEAT | {"domain": "x = 0, pi; t = 0, 10"}))
+    monkeypatch.setattr("explorer.commands.solve_file.time", SimpleNamespace(monotonic=count().__next__))
+    for terminal in False, True:
+        monkeypatch.setattr("sys.stderr.isatty", lambda terminal=terminal: terminal)
+        assert main(["solve", str(tmp_path / "p.toml")]) == 0
+        assert ("%. Ctrl-C stops it.\r" in capsys.readouterr().err) == terminal
+
+
 def test_only_a_run_in_time_is_animated(page, tmp_path, capsys):
     write_problem(tmp_path / "p.toml", example("poisson"))
     assert main(["solve", str(tmp_path / "p.toml"), "--out", str(tmp_path / "u.gif")]) == 2
@@ -214,7 +225,7 @@ def test_modes_have_their_nodal_lines_and_a_click_picks_one():
     outcome, result = page.runner.current(), page.result
     assert result.errors.max() < 1e-8
     _, lines, _, captions = outcome.plots["modes-1"].layers
-    assert (len(captions.texts), captions.texts[0]) == (12, f"1: λ = {np.pi**2 * (1 + 1.3**-2):.5g}")
+    assert (len(captions.texts), captions.texts[0]) == (12, f"1: {np.pi**2 * (1 + 1.3**-2):.4g}")
     first, second = (lines.x[(np.abs(lines.x - captions.x[k]) < 40) & (lines.y > captions.y[k] - 90)] for k in (0, 1))
     assert (first.size, np.unique(second.round(3)).tolist()) == (0, [captions.x[1]])
     page.clicked("modes-1", captions.x[6], captions.y[6] - 40)

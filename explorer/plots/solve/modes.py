@@ -43,7 +43,7 @@ def _aspect(result: ModesResult) -> float:
 
 def _grid(result: ModesResult, chosen: int) -> Chart:
     """One map holds them all, each scaled to a height of 1. Where a mode is only rounding, it has no nodal lines."""
-    tiling, values = Tiling.of(result, chosen), result.spectrum.values
+    tiling, values, errors = Tiling.of(result, chosen), result.spectrum.values, result.spectrum.error_estimates
     z = np.full((tiling.rows * (_PIXELS + _CAPTION), tiling.columns * (_PIXELS + _GAP) - _GAP), np.nan)
     for k in tiling.modes:
         sheets, (left, bottom) = result.sheets[k], tiling.corner(k)
@@ -52,7 +52,8 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
         z[bottom : bottom + _PIXELS, left : left + _PIXELS] = tile / (np.abs(tile).max() or 1)
     x, y = (np.arange(0.5, count, dtype=float) for count in z.shape[::-1])
     places = np.add([tiling.corner(k) for k in tiling.modes], [_PIXELS / 2, _PIXELS + 0.4 * _CAPTION])
-    texts = [f"{k + 1}: λ = {values[k]:z.{3 if values[k].imag else 5}g}".replace("j", "i") for k in tiling.modes]
+    shown = [value if value.imag else value.real for value in np.where(np.abs(values) > errors, values, 0)]
+    texts = [f"{k + 1}: {shown[k]:z.{2 if values[k].imag else 4}g}".replace("j", "i") for k in tiling.modes]
     frame = tiling.corner(chosen) + _PIXELS * _SQUARE
     layers: list[Layer] = [
         Heatmap(x, y, z, scale="diverging", limits=(-1, 1)),
@@ -61,7 +62,7 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
         Labels(places[:, 0], places[:, 1], "", style.GREY, texts=texts, ornament=True),
     ]
     aspect, hint = _aspect(result) * x.size / y.size, "Click on one to look at it."
-    title = f"{'Real parts of the modes' if np.iscomplexobj(values) else 'The modes'}, with their nodal lines"
+    title = f"{'Real parts of the modes' if np.iscomplexobj(values) else 'The modes'}, with λ and the nodal lines"
     shape: dict[str, Any] = {"xlim": (-1, x.size + 1), "ylim": (-1, y.size + 1), "height": rectangle.HEIGHT}
     return Chart(title, "pixel across", "pixel up", layers, aspect=aspect, bare=True, hint=hint, **shape)
 
