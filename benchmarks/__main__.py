@@ -14,6 +14,7 @@ PARTS = (
     "integrals",
     "equations",
     "families",
+    "fractional",
     "telegraph",
     "evolution",
     "scaling",

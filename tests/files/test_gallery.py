@@ -47,6 +47,22 @@ def nystrom_love(x):
     return 1 + np.sum(w * u / (1 + (x - s) ** 2)) / np.pi
 
 
+def step_response(polynomial, t):
+    """The inverse Laplace transform of 1 / (s · polynomial(√s)), by partial fractions."""
+    z = np.roots(polynomial)
+    return np.sum((sp.erfcx(-z * t**0.5) - 1) / (z * np.polyval(np.polyder(polynomial), z))).real
+
+
+def fractional_logistic(t, a=0.7):
+    """By its series in t^a."""
+    c = [0.1]
+    for k in range(80):
+        c.append((c[k] - np.dot(c, c[::-1])) * sp.gamma(k * a + 1) / sp.gamma(k * a + a + 1))
+    return np.polyval(c[::-1], t**a)
+
+
+PLATE = [1, 0.5, 0, 0, 0.5]
+
 # (unknown, derivative, point, value): the conditions that marching cannot check, and values known otherwise.
 VALUES = {
     "bratu-lower": [("u", 0, 0.5, bratu_peak(0, 1))],
@@ -71,6 +87,9 @@ VALUES = {
     "thomas-fermi": [("u", 1, 0, -1.588071022611375)],
     "heated-wall": [("T", 1, 0, -0.5046341858313869), ("f", 2, 0, 0.6760195301956957)],
     "rotating-disc": [("F", 1, 0, 0.510232618867), ("G", 1, 0, -0.615922014399), ("H", 0, np.inf, -0.884474110209)],
+    "bagley-torvik": [("y", 0, t, 8 * (step_response(PLATE, t) - step_response(PLATE, t - 1))) for t in (1, 5, 30)],
+    "falling-sphere": [("v", 0, t, step_response([1, 1, 1], t)) for t in (0.1, 20)],
+    "fractional-logistic": [("u", 0, t, fractional_logistic(t)) for t in (0.01, 1)],
     "limit-cycle": [("u", 0, 0, 2.00861986087484)],
     "projectile": [("x", 0, 0, 0), ("y", 1, 0, 200**0.5)],
     "star-radius": [("theta", 1, 3.6537537362, -0.20330128264)],

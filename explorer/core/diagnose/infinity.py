@@ -40,17 +40,21 @@ def refuse_if_stuck(cut: Cut, answer: Answer) -> None:
                 )
 
 
-def unsettled(cut: Cut, answer: Answer, failure: SolveError | None) -> SolveError:
-    """The error for solutions that went on changing up to this cut, and the `failure` on the next."""
+def refuse_if_free_or_oscillating(cut: Cut, answer: Answer) -> None:
+    """The plain reasons why a solution goes on changing with its cut."""
     for side in cut.sides:
         _refuse_if_free(cut, answer, side)
         far = answer.function.at(cut.outward(side, np.linspace(0.3, 0.9, 257) ** 1.1), cut.operator.slots.values)
         steps = np.diff(far) * (np.abs(np.diff(far)) > 1e-6 * answer.sizes[:, None])
         if (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1).max() > 4:
-            return SolveError(
+            raise SolveError(
                 f"No solution with a limit at {_NAMES[side]} was found: it oscillates, and has not decayed by"
                 f" {cut.operator.where(cut.ends[side])}. Solve on a finite interval instead."
             )
+
+
+def unsettled(cut: Cut, failure: SolveError | None) -> SolveError:
+    """The error for solutions that went on changing up to this cut, and the `failure` on the next."""
     reached = " and ".join(cut.operator.where(cut.ends[side]) for side in cut.sides)
     lost = "Newton's method loses it" if isinstance(failure, NoConvergence) else "it is lost in rounding"
     return SolveError(
@@ -71,7 +75,8 @@ def refuse_if_spurious(cut: Cut, answer: Answer) -> None:
         if abs(excess) > 1e3 * np.delete(answer.relative_errors, k).max() + 1e-9:
             raise SolveError(
                 f"No solution that stands still was found: there is one with {excess / operator.length:.6g} times the"
-                " derivative below the highest added to the left side. Make that speed a constant to find."
+                " derivative below the highest added to the left side. Make that speed a constant to find. Or, if"
+                " every solution reaches one of the limits anyway, as Fisher's front does, leave that condition out."
             )
     if bases := extended_bases(operator.model):
         known = operator.known(function.sample_points(), function.samples().swapaxes(0, 1))

@@ -21,6 +21,7 @@ from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, INFINITY, Integral, Node, Number, Parameter, Unknown, find, walk
 from explorer.core.model.coverage import require_covered
 from explorer.core.model.model import Model
+from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.rewrites.fractional import with_orders
 from explorer.core.model.rewrites.pipeline import plain
 from explorer.core.model.sought import hint_to_find, read_ends, start_values, with_events
@@ -184,6 +185,8 @@ def _miscount(typed: Model, model: Model) -> InputError:
         hint = " “periodic” counts as one for each order."
     elif given > needed and len(typed.scalars) > len(typed.sought) + system.has_eigenvalue:
         hint = " To let the conditions decide a parameter, move it to find."
+    elif given < needed and open_sides(typed):
+        hint = " A solution that decays has derivatives that decay too, so add one such as u'(inf) = 0."
     elif 0 < given < needed:
         hint = " At a singular end, write u bounded at 0, or what a smooth solution meets there, as u'(0) = 0."
     return InputError(

@@ -80,3 +80,19 @@ def test_real_eigenvalues_keep_their_complex_eigenfunctions():
 def test_refusal(equation, conditions, words):
     with pytest.raises(InputError, match=words):
         solve(equation, conditions, (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("potential", "end", "q"),
+    [
+        ("-(6 + 2i)*sech(x)^2", 9, lambda x: -(6 + 2j) / np.cosh(x) ** 2),
+        ("1000i*(x + x^2/5)", 1, lambda x: 1000j * (x + x**2 / 5)),
+    ],
+)
+def test_the_lowest_may_lie_deep_in_a_well_or_far_from_the_real_axis(potential, end, q):
+    """Against Galerkin's method in sines."""
+    (t, w), k = np.polynomial.legendre.leggauss(500), np.arange(1, 201) * np.pi / 2
+    sines = np.sin(np.outer(k, 1 + t))
+    values = np.sort(np.linalg.eigvals(np.diag((k / end) ** 2) + (sines * w * q(end * t)) @ sines.T))
+    found = eigenvalues(f"-u'' + {potential}*u = lambda*u", f"u(±{end}) = 0", (-end, end), count=3, near="lowest")
+    assert found.values == pytest.approx(values[:3], rel=1e-6)

@@ -119,6 +119,7 @@ def test_published_spectra(case):
         ("-u'' - u' - 6*sech(x)^2*u = lambda*u", BOTH, LINE, [-3.75, -0.75], "lowest"),
         ("u'' + 6*sech(x)^2*u = lambda*u", BOTH, LINE, [4, 1], 0),
         (WELL, BOTH, LINE, [-1], -0.1),
+        ("-u'' - (6 + 2i)*sech(x)^2*u = lambda*u", BOTH, LINE, -((np.sqrt(6.25 + 2j) - [0.5, 1.5]) ** 2), 0),
         ("-u'' - 2*delta(x)*u = lambda*u", BOTH, LINE, [-1], "lowest"),
         ("-u'' + x^2*u + v = lambda*u; -v'' + x^2*v + u = lambda*v", BOTH + ", v(±inf) = 0", LINE, [0, 2, 2], 0),
     ],

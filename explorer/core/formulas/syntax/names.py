@@ -116,6 +116,8 @@ class Scope:
         declared = [*self.variables, *self.unknowns, *self.parameters]
         if name in ("i", "j", "I") and not self.unknowns:
             return f"This formula is real, so there is no imaginary unit. {self.advice}"
+        if name in ("j", "I") and not (applied or self.declares("i")):
+            return f"{self.advice} The imaginary unit is i."
         if name[0] == "e" and name[1:] in declared:
             return f"It could mean e^{name[1:]} or e*{name[1:]}."
         if applied and name in ("H", "theta", "Theta"):

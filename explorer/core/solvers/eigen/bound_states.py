@@ -33,7 +33,13 @@ class _Cut:
 
     cut: Cut
     modes: Modes
-    bound: NDArray[np.bool_]  # those outside the continuous spectrum
+    continuum: Continuum
+
+    @cached_property
+    def bound(self) -> NDArray[np.bool_]:
+        """Those outside the continuous spectrum. A complex well moves the states that fill the cut slightly off it."""
+        values = np.where(self.outer.max(axis=1) > 1e-2, self.modes.values.real, self.modes.values)
+        return np.array([not self.continuum.holds(*pair) for pair in zip(values, 10 * self.modes.errors, strict=True)])
 
     @cached_property
     def outer(self) -> Array:
@@ -93,7 +99,7 @@ def bound_states(model: Model, settings: Settings, count: int, near: complex | N
         found = found and replace(found, values=-found.values)
     if not found:
         raise SolveError(
-            f"There are no eigenvalues: no solution decays toward infinity. The spectrum is continuous {continuum}."
+            f"There seem to be no eigenvalues: no solution decays. The spectrum is continuous {continuum}."
             if continuum.intervals
             else "No eigenfunction that decays toward infinity was found. The spectrum may be continuous."
         )
@@ -104,7 +110,7 @@ def bound_states(model: Model, settings: Settings, count: int, near: complex | N
 
 def _below(cut: Cut, settings: Settings, count: int, near: complex | None, continuum: Continuum) -> Modes | None:
     """The lowest below a continuum. The nearest are picked from those, if states of the cut might be nearer."""
-    cuts = _counted(cut, continuum.intervals[0][0])
+    cuts = _counted(cut, continuum.intervals[0][0], count if near is None else limits.EIGENVALUES)
     many = near is not None and (cuts is None or len(cuts) > 2 * count + 10)
     if many and len(found := _settled(cut, settings, count, near, continuum)) == count:
         return found
@@ -119,8 +125,8 @@ def _below(cut: Cut, settings: Settings, count: int, near: complex | None, conti
     return None
 
 
-def _counted(cut: Cut, threshold: float) -> list[Cut] | None:
-    """For each eigenvalue below the threshold, a cut that holds it. None where zeros cannot be counted."""
+def _counted(cut: Cut, threshold: float, most: int) -> list[Cut] | None:
+    """For each eigenvalue below the threshold, up to `most`, a cut that holds it. None if zeros cannot be counted."""
     operator, shares = cut.operator, 2.0 ** np.arange(0, 2 * math.log2(FAR), 0.5)
     far = [cut.outward(side, shares[shares * cut.reach[side] < cut.room[side]]) for side in cut.sides]
     zeros = ZeroCount.of(operator, np.unique(np.concatenate([operator.features.edges, *far])))
@@ -131,8 +137,12 @@ def _counted(cut: Cut, threshold: float) -> list[Cut] | None:
     def held(count: ZeroCount, factor: float) -> int:
         return count.between(*cut.grown(dict.fromkeys(cut.sides, factor)).ends).below(threshold)
 
-    for factor in shares[::2].tolist():
-        more = min(held(finer, factor), limits.EIGENVALUES) - len(cuts)
+    factors = shares[::2].tolist()
+    most = min(most, held(finer, factors[-1]))
+    for factor in factors:
+        if len(cuts) == most:
+            break
+        more = min(held(finer, factor), most) - len(cuts)
         # At a resonance the cells' own error may bind a state, but one that reaches nine times as far on finer cells.
         if more > 1 or (more > 0 and (factor < 16 or held(zeros, factor / 4) <= len(cuts))):
             cuts += [cut.grown(dict.fromkeys(cut.sides, 2 * factor))] * more
@@ -140,13 +150,13 @@ def _counted(cut: Cut, threshold: float) -> list[Cut] | None:
 
 
 def _settled(cut: Cut, settings: Settings, count: int, near: complex | None, continuum: Continuum) -> Modes:
-    asked, is_far, before = count, False, None
+    asked, before = count, None
+    is_far = cut.operator.dtype is complex  # where the states of a far longer cut would crowd too much to be found
     longest = max(cut.reach) * (100 if continuum.is_hidden else FAR**4)
     for _ in range(STAGES):
         modes = find_modes(cut.operator, replace(settings, n=None), asked, near)
-        bound = np.array([not continuum.holds(*pair) for pair in zip(modes.values, 10 * modes.errors, strict=True)])
-        trial = _Cut(cut, modes, bound)
-        factors = trial.factors(settings.tol)
+        trial = _Cut(cut, modes, continuum)
+        bound, factors = trial.bound, trial.factors(settings.tol)
         is_settled = max(factors.values()) == 1
         if is_settled and bound.all():
             if asked == count or len(modes) < asked:
@@ -177,5 +187,5 @@ def _not_decaying(modes: Modes) -> SolveError:
     listed = ", ".join(f"{value if value.imag else value.real:z.5g}" for value in modes.values[:4].round(9))
     return SolveError(
         "No eigenfunction meets the conditions at infinity. With the interval cut off, the eigenvalues tend to"
-        f" {listed}, but their eigenfunctions do not decay. Ask for bounded ones, or divide their growth out."
+        f" {listed}, but their eigenfunctions do not decay. Divide their growth out, or solve on a finite interval."
     )

@@ -33,6 +33,21 @@ def below_spectrum(operator: Operator, unit: float, count: ZeroCount | None) -> 
     )
 
 
+def corners(operator: Operator, by_lambda: Operator, highest: float) -> list[complex]:
+    """The lowest, the uppermost and the nethermost value of a complex potential whose real part is below `highest`.
+
+    The lowest eigenvalues gather at such corners, as for −u'' + 1000ixu, and may be far from any real shift.
+    """
+    x = survey_points(operator, operator.features.edges)
+    fixed, varying = (each.at(None, x)[1] for each in (operator, by_lambda))
+    rows, slots = np.nonzero(varying.any(axis=0))
+    top = operator.slots.derivative[slots] == operator.slots.derivative[slots].max(initial=0)  # among those with λ
+    values = -(fixed / varying)[:, rows[top], slots[top]]
+    values = values[np.isfinite(values) & (values.real < highest)]
+    chosen = (values.real.argmin(), values.imag.argmax(), values.imag.argmin()) if values.size else ()
+    return list(dict.fromkeys(complex(values[k]) for k in chosen))
+
+
 def _all_decay(operator: Operator, value: float, rate: float) -> bool:
     """Whether solutions behave everywhere as they do far below the spectrum, and decay faster than u' = rate·u asks.
 
@@ -46,6 +61,11 @@ def _all_decay(operator: Operator, value: float, rate: float) -> bool:
         return False
     slack = 0.1 / operator.length
     fast = np.abs(deeper) > 30 * np.abs(roots).max(axis=1, keepdims=True)  # the others do not follow λ
+    if operator.dtype is complex:  # the waves of a complex well decay too, but more slowly than they turn
+        slant, least = (np.abs(each.real) / np.abs(each) for each in (roots, deeper))
+        straight = slant > 0.71 * least.min(axis=1, keepdims=True, where=fast, initial=1)
+        if (straight.sum(axis=1) < fast.sum(axis=1)).any():
+            return False
     shifted = [
         (sign * roots.real > -slack).sum(axis=1) < (fast & (sign * deeper.real > 0)).sum(axis=1) for sign in (1, -1)
     ]

@@ -41,6 +41,13 @@ class Modes:
         answers = tuple(self.answers[k] for k in which)
         return Modes(self.operator, self.values[which], self.errors[which], self.scales[which], answers)
 
+    def joined(self, other: "Modes") -> "Modes":
+        """With those of the other's that are new."""
+        slack = 100 * (other.errors[:, None] + self.errors) + 1e-9 * self.scales
+        new = other[np.flatnonzero((np.abs(other.values[:, None] - self.values) > slack).all(axis=1))]
+        values, errors, scales = (np.append(vars(self)[key], vars(new)[key]) for key in ("values", "errors", "scales"))
+        return Modes(self.operator, values, errors, scales, self.answers + new.answers)
+
 
 def _answers(found: Found, powers: Powers) -> list[Answer]:
     pairs, other = found.pairs, found.other

@@ -14,13 +14,13 @@ from explorer.core.discretise.element import Element, node_counts
 from explorer.core.discretise.meshing.cuts import cut, divisible
 from explorer.core.discretise.meshing.layers import layer_mesh
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import SolveError
+from explorer.core.errors import SolveError, warn_accuracy
 from explorer.core.formulas.tree import EIGENVALUE
 from explorer.core.functions.piecewise import merged
 from explorer.core.iterate.refinement import Comparison, confirm, refine
 from explorer.core.model.rewrites.for_solvers.rate import rate
 from explorer.core.model.settings import Settings
-from explorer.core.solvers.eigen.bounds import below_spectrum, roots_at
+from explorer.core.solvers.eigen.bounds import below_spectrum, corners, roots_at
 from explorer.core.solvers.eigen.gauge import Gauge
 from explorer.core.solvers.eigen.matching import Found, compare
 from explorer.core.solvers.eigen.modes import Modes
@@ -36,7 +36,8 @@ def find_modes(operator: Operator, settings: Settings, count: int, near: complex
     """On a finite interval. One polynomial is judged by the adaptive answer."""
     if settings.n is None:
         search = EigenSearch(operator, settings, count, near)
-        return Modes.of(operator, search.run(), search.powers)
+        modes = Modes.of(operator, search.run(), search.powers)
+        return _with_corners(search, modes) if near is None and operator.dtype is complex else modes
     element = operator.element(checked_degree(operator, settings.n) + 1, settings.alpha)
     search = EigenSearch(operator, settings.reference, count + 1, near)
     reference = search.run()
@@ -45,6 +46,18 @@ def find_modes(operator: Operator, settings: Settings, count: int, near: complex
     if not found.errors.size:
         raise SolveError(f"There is no eigenvalue with n = {settings.n}. Try a larger n.")
     return Modes.of(operator, replace(found, errors=found.errors + reference.errors[found.partners]), search.powers)
+
+
+def _with_corners(search: "EigenSearch", modes: Modes) -> Modes:
+    """The lowest of these and of those beside the corners of a complex potential, if the search did not reach there."""
+    highest, reach = modes.values.real.max(), np.abs(modes.values - search.shift).max()
+    for corner in corners(search.posed.with_scalar(EIGENVALUE, 0.0), search.rate, highest):
+        if abs(complex(highest, corner.imag) - search.shift) > 1.01 * reach:
+            try:
+                modes = modes.joined(find_modes(search.posed, search.settings, search.count, corner))
+            except SolveError:
+                warn_accuracy(f"The search near {corner:.4g} failed, so lower eigenvalues may have been missed there.")
+    return modes[ordering(modes.values, None, search.settings.tol)[0][: search.count]]
 
 
 class EigenSearch:

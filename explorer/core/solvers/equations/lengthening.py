@@ -15,7 +15,13 @@ from explorer.core import limits
 from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array
 from explorer.core.diagnose.breakdown import BlowUp
-from explorer.core.diagnose.infinity import refuse_if_it_shifts, refuse_if_spurious, refuse_if_stuck, unsettled
+from explorer.core.diagnose.infinity import (
+    refuse_if_free_or_oscillating,
+    refuse_if_it_shifts,
+    refuse_if_spurious,
+    refuse_if_stuck,
+    unsettled,
+)
 from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, SolveError
@@ -87,6 +93,7 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
         try:
             stage = _next_stage(last, factors, settings, solver)
         except (TooMuchWork, BlowUp):
+            refuse_if_free_or_oscillating(last.cut, last.answer)
             raise
         except SolveError as error:
             failure = error
@@ -113,7 +120,8 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
         if astray or pieces > limits.CUT_PIECES or longer.is_too_long or sum(longer.reach) < 1.2 * sum(stage.cut.reach):
             break
     if not least < TRUSTED:
-        raise unsettled(last.cut, last.answer, failure)
+        refuse_if_free_or_oscillating(last.cut, last.answer)
+        raise unsettled(last.cut, failure)
     refuse_if_spurious(best.cut, best.answer)
     return best.operator, best.answer
 
