@@ -9,7 +9,10 @@ from explorer.core.discretise.algebra.factors import Factors
 from explorer.core.discretise.algebra.matrix import random_columns
 from explorer.core.discretise.collocation import Collocation, positive
 from explorer.core.discretise.grid import Grid
-from explorer.core.errors import Singular
+from explorer.core.discretise.operator import Operator
+from explorer.core.errors import InputError, Singular
+from explorer.core.formulas.shape import free_variables
+from explorer.core.formulas.tree import Integral, Unknown, find
 from explorer.core.iterate.newton import Iterate
 from explorer.core.iterate.stiffening import NOT_ISOLATED
 
@@ -56,6 +59,26 @@ def require_regular(iterate: Iterate[Collocation]) -> float:
         "The problem is singular or too ill-conditioned, and seems to have no solution: the homogeneous problem has a"
         " non-zero one, as at a resonance. Change a condition, a coefficient or the length of the interval."
     )
+
+
+def refuse_if_first_kind(operator: Operator) -> None:
+    """A kernel that is unbounded at s = x smooths so little that its equation can be solved all the same."""
+    system, structure = operator.model.system, operator.structure
+    if not structure.has_memory:
+        return
+    for relation, tree in zip(system.equations, structure.equations.trees, strict=True):
+        integrals = find(Integral, tree)
+        fixed = not any(free_variables(limit) for node in integrals for limit in (node.lower, node.upper))
+        moving = any(system.variable in free_variables(u) for u in find(Unknown, tree))
+        smooths = not any(
+            operator.kernels[node].is_unbounded_at(operator.x) for node in integrals if node in operator.kernels
+        )
+        if fixed and smooths and not moving and any(structure.degrees[node] for node in integrals):
+            raise InputError(
+                f"{relation.text!r} is a Fredholm equation of the first kind, which is ill-posed and out of scope."
+                " Regularise it with a small multiple of the unknown, such as 1e-6*u, outside the integral.",
+                argument="equation",
+            )
 
 
 def may_hide_null_function(iterate: Iterate[Collocation]) -> bool:

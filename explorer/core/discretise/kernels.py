@@ -27,7 +27,6 @@ from explorer.core.formulas.tree import (
     bind,
     call,
     divide,
-    find,
     is_complex,
     negate,
     substitute,
@@ -92,25 +91,7 @@ def study_kernels(model: Model) -> dict[Integral, Kernel]:
 
     study(model.structure.equations, ranges, "equation")
     study(model.structure.conditions, ranges, "conditions")
-    if model.structure.has_memory and len(ranges) == 1:
-        _refuse_first_kind(model, kernels)
     return kernels
-
-
-def _refuse_first_kind(model: Model, kernels: dict[Integral, Kernel]) -> None:
-    """A kernel that is unbounded at s = x smooths so little that its equation can be solved all the same."""
-    system, structure = model.system, model.structure
-    for relation, tree in zip(system.equations, structure.equations.trees, strict=True):
-        integrals = find(Integral, tree)
-        fixed = not any(free_variables(limit) for node in integrals for limit in (node.lower, node.upper))
-        moving = any(system.variable in free_variables(u) for u in find(Unknown, tree))
-        smooths = not any(kernels[node].is_unbounded_at(system.variable) for node in integrals)
-        if fixed and smooths and not moving and any(structure.degrees[node] for node in integrals):
-            raise InputError(
-                f"{relation.text!r} is a Fredholm equation of the first kind, which is ill-posed and out of scope."
-                " Regularise it with a small multiple of the unknown, such as 1e-6*u, outside the integral.",
-                argument="equation",
-            )
 
 
 @lru_cache(maxsize=32)

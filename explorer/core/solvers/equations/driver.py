@@ -9,6 +9,7 @@ import numpy as np
 from explorer.core.budget import Budget, TooMuchWork
 from explorer.core.diagnose.branches import on_one_branch
 from explorer.core.diagnose.breakdown import BlowUp
+from explorer.core.diagnose.conditioning import refuse_if_first_kind
 from explorer.core.diagnose.second_solution import refuse_if_not_unique
 from explorer.core.diagnose.singular_points import interior_points, refuse_if_in_the_way, refuse_if_undetermined
 from explorer.core.discretise.capacity import checked_degree
@@ -139,6 +140,7 @@ def _up_to(operator: Operator, place: float) -> Operator:
 
 
 def _adaptive(operator: Operator, settings: Settings, guess: Guess) -> Answer:
+    refuse_if_first_kind(operator)
     try:
         answer = _by_kind(operator, settings, guess)
     except (BlowUp, TooMuchWork):
