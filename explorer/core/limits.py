@@ -77,6 +77,7 @@ SOLVE_BAND_ENTRIES = 6 * 10**6  # in the blocks of a banded matrix: 5190 pieces 
 SOLVE_DENSE_UNKNOWNS = 3600  # where integrals join every piece to every other
 SOLVE_PROBES = 2**18  # points at which a coefficient is searched for peaks and jumps
 FUNCTION_PIECES = 10_000  # in one call of `approximate` or `integrate`
+FUNCTION_CELLS = 5000  # that a function of two variables may add to those it starts from
 KERNEL_KINKS = 32  # of an integral's kernel, at one x
 CUT_PIECES = 400  # of a solution on an infinite interval whose cut still moves outward
 EIGENVALUES = 200  # in one call

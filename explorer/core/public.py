@@ -5,6 +5,7 @@ from explorer.core.errors import AccuracyWarning, InputError, SolveError
 from explorer.core.formulas import Formula, formula
 from explorer.core.functions.approximating import approximate
 from explorer.core.functions.approximation import Approximation
+from explorer.core.functions.fields.approximation import FieldApproximation
 from explorer.core.functions.integration import integrate
 from explorer.core.quadrature import algorithms
 from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
@@ -23,6 +24,7 @@ __all__ = [
     "Approximation",
     "Branch",
     "DataTable",
+    "FieldApproximation",
     "FieldSolution",
     "Formula",
     "InputError",

@@ -30,12 +30,23 @@ def test_each_kind_of_answer_is_drawn():
         (gauss_rule(8, 0.5), 1),
         (solve_telegraph(**string), 1),
         (heat, 1),
+        (heat.evaluate("u_x^2"), 1),
+        (heat.evaluate("u_x(0, t)"), 1),
     ]
     for answer, count in kinds:
         assert len(hv.render(explorer.plot(answer)).renderers) == count
     image = explorer.plot(heat)
     x, t, u = image.array().T
     assert np.abs(u - np.sin(np.pi * x) * np.exp(-(np.pi**2) * t)).max() < 1e-9
+    assert explorer.plot(heat, {"x": (0, 0.5)}).array()[:, 0].max() < 0.5
+
+
+def test_the_modes_of_a_drum_stand_side_by_side():
+    square = {"x": (0, np.pi), "y": (0, np.pi)}
+    drum = eigenvalues("-laplacian(u) = lambda*u", "u = 0 on boundary", square, count=2)
+    assert [image.opts.get().kwargs["title"] for image in explorer.plot(drum)] == ["λ = 2", "λ = 5"]
+    x, y, z = explorer.plot("x*y", square).array().T
+    assert np.abs(z - x * y).max() < 1e-9
 
 
 @pytest.mark.parametrize("answer", ["sin(x)", None, []])

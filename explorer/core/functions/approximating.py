@@ -11,17 +11,21 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array, Domain
-from explorer.core.errors import InputError, SolveError, warn_accuracy
-from explorer.core.formulas.arguments import interval
+from explorer.core.errors import InputError
+from explorer.core.formulas.arguments import declared_names, interval
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.printing import brief
 from explorer.core.functions.approximation import Approximation
-from explorer.core.functions.fit import TERMS, Fit, fit
+from explorer.core.functions.fields.approximating import TOL as FIELD_TOL
+from explorer.core.functions.fields.approximating import of_two_variables
+from explorer.core.functions.fit import Fit, fit, tail_factors
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.functions.survey import (
     Subject,
     Survey,
     grows,
+    judge,
+    read_function,
     read_subject,
     require_values,
     singular_points,
@@ -33,22 +37,31 @@ TOL = 1e-12
 
 
 def approximate(
-    f: Any, domain: Any, *, variable: str = "x", parameters: Mapping[str, Any] | None = None, tol: float = TOL
-) -> Approximation:
+    f: Any, domain: Any, *, variable: str = "x", parameters: Mapping[str, Any] | None = None, tol: float | None = None
+) -> Any:
     """Text, a number or a callable as a function with roots, extremes, an integral and a derivative.
 
     It may be complex, and have kinks, jumps and narrow peaks, but must be bounded. An end of the domain may be infinite
     if f has a limit there. An error above `tol` times the largest |f| gives an `AccuracyWarning`.
 
+    The result is an `Approximation`, or a `FieldApproximation` for a domain such as {"x": (0, 1), "y": (0, 2)}. The
+    default `tol` is 1e-12 in one variable, and 1e-10 in two.
+
     >>> f = approximate("x*exp(-x)", (0, "inf"))
     >>> print(f"{f.argmax():.10f} {f.integral():.10f}", f.roots())
     1.0000000000 1.0000000000 [0.]
     """
-    if not isinstance(domain, tuple | list | np.ndarray) or np.shape(domain) != (2,):
-        raise checks.refusal("domain", domain, "two ends (a, b) with a < b")
-    a, b = interval(domain, parameters)
-    tol = checks.real("tol", tol, limits.SOLVE_TOL_MIN, limits.SOLVE_TOL_MAX)
-    return _of_subject(read_subject(f, variable, parameters), (a, b), tol)
+    tol = None if tol is None else checks.real("tol", tol, limits.SOLVE_TOL_MIN, limits.SOLVE_TOL_MAX)
+    named = domain if isinstance(domain, Mapping) else {variable: domain}
+    are_pairs = all(isinstance(ends, tuple | list | np.ndarray) and len(ends) == 2 for ends in named.values())
+    if not are_pairs or len(named) not in (1, 2):
+        raise checks.refusal("domain", domain, "two ends (a, b) with a < b, or those of one or two variables by name")
+    intervals = [interval(ends, parameters) for ends in named.values()]
+    if len(named) == 1:
+        return _of_subject(read_subject(f, next(iter(named)), parameters), intervals[0], tol or TOL)
+    names = declared_names("domain", list(named))
+    box = dict(zip(names, map(checks.domain, intervals), strict=True))
+    return of_two_variables(read_function(f, names, parameters), box, tol or FIELD_TOL)
 
 
 def _of_subject(subject: Subject, domain: Domain, tol: float) -> Approximation:
@@ -83,11 +96,7 @@ def approximated(
         function, errors, size = min(tries, key=lambda each: each[1].max())
         own, middles = errors.max(), function.edges[:-1] + np.diff(function.edges) / 2
         noise = np.nan_to_num(subject.noise(middles)) if subject.noise else np.zeros_like(errors)
-    where = f"near {subject.place(middles[errors.argmax()])}"
-    if own > max(0.1 * size, 10 * noise.max()):
-        raise SolveError(f"{subject.name} could not be followed: it oscillates too fast, or is too rough, {where}.")
-    if own > max(tol * size, 10 * noise.max()):
-        warn_accuracy(f"The error of {subject.name} is about {own:.1e} {where}, which is short of tol = {tol:g}.")
+    judge(subject.name, own, size, noise.max(), tol, subject.place(middles[errors.argmax()]))
     result = Approximation(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
     for side in (side for side in (0, -1) if math.isinf(domain[side])):
         beyond = function.edges[side] + (function.edges[side] - function.edges[~side]) * np.array([1.0, 100.0])
@@ -120,9 +129,7 @@ def _without_slivers(fitted: Fit) -> tuple[Piecewise, Array]:
         series[k] = 0
         series[k, 0, 0] = series[near, 0] @ np.sign(k - near) ** np.arange(series.shape[2])
     size = np.abs(series[:, 0])
-    # Where the terms fall slowly, as at a kink, many more would follow.
-    slow = size[:, -3:].max(axis=1) > 0.02 * size[:, TERMS // 2 :].max(axis=1)
-    errors = np.where(narrow, 0, np.where(slow, TERMS, 4) * fitted.misfits[:, 0]) + 2 * EPS * size.sum(axis=1)
+    errors = np.where(narrow, 0, tail_factors(size) * fitted.misfits[:, 0]) + 2 * EPS * size.sum(axis=1)
     return Piecewise(fitted.edges, series), errors
 
 

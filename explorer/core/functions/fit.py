@@ -59,6 +59,7 @@ def fit(
     most: int = limits.PIECES,
     open_edges: ArrayLike = (),
     sketch: bool = False,
+    noise: Callable[[Array, Array], Array] | None = None,
 ) -> Fit:
     """Halve the pieces, up to `most` of them, until each series is within `tol` of the function, or within rounding.
 
@@ -68,6 +69,7 @@ def fit(
     `tol` is relative to the largest value of any row. With `mean`, it is the error times the piece's width that counts,
     relative to ∫|f| of the same row. Either size is taken to be at least `scale`, which may have an entry a row.
     A `sketch` is judged at the probes alone, so that it stays coarse near a singular point.
+    `noise` gives, from the ends of pieces, the misfit that is not worth lessening on each.
     """
     truth = function(probes)
     if not mean:
@@ -96,6 +98,8 @@ def fit(
         if before is not None:  # a small error that halving has lessened in neither half is noise
             noisy = (worst.reshape(2, -1) > before / 8).all(axis=0)
             rough &= ~(np.tile(noisy, 2) & (misfits <= slack * allowed).all(axis=1))
+        if noise and rough.any():
+            rough[rough] = ~(worst[rough] <= noise(left[rough], right[rough]))
 
         halved = rough & (depth < DEPTH)
         if halved.sum() > room:  # the worst go first
@@ -109,6 +113,11 @@ def fit(
     left, *parts = map(np.concatenate, zip(*kept, strict=True))
     series, misfits, sizes, rough = (part[np.argsort(left)] for part in parts)
     return Fit(Piecewise(np.append(np.sort(left), edges[-1]), series), misfits, sizes, rough)
+
+
+def tail_factors(sizes: Array) -> Array:
+    """The error of each series as a multiple of its misfit. Where the terms fall slowly, many more would follow."""
+    return np.where(sizes[:, -3:].max(axis=1) > 0.02 * sizes[:, TERMS // 2 :].max(axis=1), TERMS, 4.0)
 
 
 def resolve(function: Rows, edges: Array, probes: Array, match: float = MATCH) -> Array:

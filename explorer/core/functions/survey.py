@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array, Domain
-from explorer.core.errors import InputError
+from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.arguments import constant, declared_name, infinite_end, parameter_values
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.checked import CheckedFunction, as_function
@@ -63,14 +63,16 @@ class Survey(NamedTuple):
     tails: list[Array]  # toward each infinite end, edges whose distances from the origin double
 
 
-def read_subject(f: Any, variable: Any, parameters: Mapping[str, Any] | None) -> Subject:
+def read_function(f: Any, names: tuple[str, ...], parameters: Mapping[str, Any] | None) -> CheckedFunction:
     """From text, a number or a callable. The values may be complex."""
-    name = declared_name("variable", variable)
     if isinstance(f, str):
-        f = Formula(read_formula(Source(f, "f"), (name,), parameter_values(parameters, False), False), (name,))
-    elif isinstance(f, Formula) and len(f.variables) == 1:
-        name = f.variables[0]
-    checked = CheckedFunction("f", as_function("f", f, (name,)).function, (name,), real=False)
+        f = Formula(read_formula(Source(f, "f"), names, parameter_values(parameters, False), False), names)
+    return CheckedFunction("f", as_function("f", f, names).function, names, real=False)
+
+
+def read_subject(f: Any, variable: Any, parameters: Mapping[str, Any] | None) -> Subject:
+    name = f.variables[0] if isinstance(f, Formula) and len(f.variables) == 1 else declared_name("variable", variable)
+    checked = read_function(f, (name,), parameters)
     if checked.formula is None:
         return Subject(checked.unchecked, variable=name, probes=4 * PROBES)
     return Subject(checked.unchecked, "f", name, (checked.formula.tree,), partial(stacked, variable=Variable(name)))
@@ -198,3 +200,13 @@ def require_values(subject: Subject, fitted: Fit) -> None:
     if missing.any():
         x = even_probes((fitted.edges[missing.argmax()], fitted.edges[missing.argmax() + 1]))
         raise subject.undefined(x[np.argmin(np.isfinite(subject.values(x)))])
+
+
+def judge(name: str, error: float, size: float, noise: float, tol: float, place: str) -> None:
+    """Refuse a fit, or warn of it, unless its error is within the tolerance or the function's own noise."""
+    if error > max(0.1 * size, 10 * noise):
+        raise SolveError(
+            f"{name} could not be followed: it oscillates too fast, or is rough or unbounded, near {place}."
+        )
+    if error > max(tol * size, 10 * noise):
+        warn_accuracy(f"The error of {name} is about {error:.1e} near {place}, which is short of tol = {tol:g}.")

@@ -1,6 +1,6 @@
 """`explorer.plot`: any answer of the core as a HoloViews object. A new kind of answer registers its `charts`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import singledispatch
 from itertools import cycle
@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core import Approximation, Rule, Spectrum, TelegraphSolution, approximate, checks
+from explorer.core import Approximation, FieldApproximation, Rule, Spectrum, TelegraphSolution, approximate, checks
 from explorer.core.checks import Domain
-from explorer.core.solvers.fields.solution import FieldSolution
+from explorer.core.errors import collect_warnings
 from explorer.plots import style
 from explorer.plots.answers.symbols import symbol
 from explorer.plots.charts import Chart, Dots, Heatmap, Layer, Line, changes_sign
@@ -38,6 +38,10 @@ def _of(answer: Any, domain: Any) -> list[Chart]:
         return charts(answer)
     if isinstance(answer, Approximation):
         return [_curves(answer, checks.domain(domain))]
+    if isinstance(answer, FieldApproximation):
+        if not isinstance(domain, Mapping) or not set(domain) <= set(answer.variables):
+            raise checks.refusal("domain", domain, f"intervals by name, for {' or '.join(answer.variables)}")
+        return _field(answer, answer.domain | {name: checks.domain(ends) for name, ends in domain.items()})
     return charts(approximate(answer, domain))
 
 
@@ -73,7 +77,7 @@ def _spectrum(answer: Spectrum) -> list[Chart]:
     if np.iscomplexobj(values):
         return [Chart("", "Re λ", "Im λ", [Dots(values.real, values.imag, "λ", size=8)])]
     each = [charts(function[function.unknowns[0]])[0] for function in answer.functions[: len(style.SERIES)]]
-    if isinstance(answer.functions[0], FieldSolution):
+    if isinstance(answer.functions[0], FieldApproximation):
         return [replace(chart, title=f"λ = {value:.6g}") for chart, value in zip(each, values, strict=False)]
     lines = [
         Line(line.x, line.y, f"λ = {value:.6g}", color)
@@ -93,15 +97,17 @@ def _telegraph(answer: TelegraphSolution) -> list[Chart]:
     return _maps("u", answer.grid, {"x": (0, answer.length), "t": (0, answer.time)})
 
 
-@charts.register
-def _field(answer: FieldSolution) -> list[Chart]:
-    return [chart for name in answer.unknowns for chart in _maps(symbol(name), answer[name].grid, answer.domain)]
+@charts.register(FieldApproximation)
+def _field(answer: Any, window: dict[str, Domain] | None = None) -> list[Chart]:
+    parts = list(answer) if hasattr(answer, "unknowns") else [answer]
+    return [chart for part in parts for chart in _maps(symbol(part.name), part.grid, window or answer.domain)]
 
 
 def _maps(name: str, grid: Callable[..., Any], domain: dict[str, Domain]) -> list[Chart]:
     """A function of two variables from above, at the centres of equal cells."""
     x, y = (a + (b - a) * (np.arange(_CELLS) + 0.5) / _CELLS for a, b in domain.values())
-    z, (across, up) = grid(x, y).T, map(symbol, domain)
+    with collect_warnings():  # a picture claims no digits
+        z, (across, up) = grid(x, y).T, map(symbol, domain)
     maps = []
     for label, part in ({f"Re {name}": z.real, f"Im {name}": z.imag} if np.iscomplexobj(z) else {name: z}).items():
         layer = Heatmap(x, y, part, label, scale="diverging" if changes_sign(part) else "linear")

@@ -47,6 +47,7 @@ def test_a_solution_may_touch_zero():
         ("int(exp(-(1e4 u(s))^2), s, 1, 2)", pi**0.5 / 2e4 * (1 + 1 / 4e8)),
         ("int(int(v(r), r, 0, s), s, 0, 1)", (1 - cos(2)) / 4),
         ("int(u'' + 4u, t, 0, 5)", 0),
+        ("max(u + v) - min(v) + argmin(u)", 2**0.5 + 1 + 3 * pi / 4),
         ("v(1) + i*u(1)", np.exp(2j)),
     ],
 )
@@ -63,6 +64,7 @@ def test_numbers(wave, text, truth):
         ("t*du/dt - u(1)", "2t cos(2t) - sin(2)"),
         ("(u*v)'", "2cos(4t)"),
         ("max(u, v)", "max(sin(2t), cos(2t))"),
+        ("int(exp(u(s))*v(s), s, 0, t)", "(exp(sin(2t)) - 1)/2"),
         ("u(t/2)", "sin(t)"),
         ("int(u(s), s, 0, t)", "sin(t)^2"),
         ("int((t - s)*v(s), s, 0, t)", "sin(t)^2/2"),

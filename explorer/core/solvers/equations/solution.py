@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -86,9 +86,7 @@ class Solution(Approximation):
         tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
         whole = copy.copy(self)
         whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
-        function = cache(lambda name, order: whole[name].derivative(order))
-        variable, tol = model.system.variable, self._answer.relative_error
-        return Evaluator(function, scalars, variable, self.domain, self.breaks, tol).output(tree)
+        return Evaluator(whole, scalars, self._answer.relative_error).output(tree)
 
     @property
     def name(self) -> str:

@@ -1,12 +1,13 @@
 """A formula in the unknowns and parameters of a system that has been read."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.calculus import classical
-from explorer.core.formulas.printing import shortened
+from explorer.core.formulas.printing import brief, shortened
+from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.equations import partials, roles
 from explorer.core.formulas.syntax.equations.parser import EquationParser, Setting
 from explorer.core.formulas.syntax.equations.statements import gather
@@ -16,7 +17,32 @@ from explorer.core.formulas.syntax.reading import require_defined
 from explorer.core.formulas.syntax.splitting import equals_signs
 from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import EIGENVALUE, IMAGINARY, Delta, Node, Unknown, find
+from explorer.core.formulas.tree import EIGENVALUE, IMAGINARY, ZERO, Delta, Node, Parameter, Unknown, find
+
+_EXTREMES = ("min", "max", "argmin", "argmax")
+
+
+class Extreme(Parameter):
+    """A number such as max(u): what the method of that name gives for the function in the brackets."""
+
+    method: str = "max"
+    body: Node = ZERO
+
+
+class OutputParser(EquationParser):
+    def rule(self) -> Callable[[], Node]:
+        is_call = self.token.text in _EXTREMES and not self.scope.declares(self.token.text) and self.ahead().text == "("
+        return self.extreme if is_call and not self.commas(self.i + 1) else super().rule()
+
+    def extreme(self) -> Node:
+        head, body = self.take(), classical(self.brackets())
+        variables = free_variables(body)
+        if not variables or not set(variables) <= set(self.setting.variables):
+            names = " or ".join(x.name for x in self.setting.variables)
+            raise self.error(f"{head.text} needs a function of {names}, and of no integral's variable.", head)
+        if variables[1:] and head.text.startswith("arg"):
+            raise self.error(f"{head.text} of a function of two variables is no number. Fix one of them.", head)
+        return Extreme(f"{head.text}({brief(body)})", None, head.text, body)
 
 
 def read_output(system: System, text: object, parameters: Collection[str]) -> Node:
@@ -59,7 +85,7 @@ def _read(
     bound = [name for name, use in roles.uses(statements[0]) if use == "bound"]
     Vocabulary({*variables, *bound}, unknowns, {*values, "lambda"}).separate(tokens, values)
     setting = Setting(scope, system.variables, {token.text for token in tokens})
-    tree = EquationParser(source, tokens, setting, True).read()
+    tree = OutputParser(source, tokens, setting, True).read()
     if find(Delta, tree):
         raise source.error(tokens[0].start, "delta has no values. Write the value at its point instead.")
     tree = classical(tree)

@@ -1,0 +1,1 @@
+"""Functions of two variables as users get them, built on those of one."""
