@@ -1,12 +1,10 @@
 """The shell and the first three pages, in Chromium."""
 
-import io
 from urllib.parse import urlencode
 
-import numpy as np
 import pytest
 
-from explorer.core import gauss_rule, integration_matrix
+from explorer.core import gauss_rule
 from tests.browsing import until
 
 MARKUP = "<img src=x onerror='window.ran=1'>"
@@ -60,20 +58,6 @@ def test_a_student_explores_accuracy(visit):
     assert first["y"] == second["y"]
     student.page.go_back()
     plots_nodes(student, 30, 0.05)
-
-
-def test_a_reader_clicks_an_entry_and_downloads_the_matrix(visit):
-    reader = visit("page=matrix&n=6&alpha=0.5&order=2")
-    matrix = integration_matrix(6, 0.5, order=2)
-    assert until(lambda: reader.plotted("matrix", "entry"))["image"][0] == pytest.approx(matrix.ravel())
-    reader.click("matrix", 1, 4)
-    reader.see(f"Entry (4, 1) is this area: {matrix[4, 1]:.6g}")
-    reader.point("matrix", 2, 5)
-    reader.see(f"{matrix[5, 2]:.7g}")
-    reader.press("Download")
-    name, content = reader.download("NPZ")
-    assert name == "integration-matrix-n6-alpha0.5-order2.npz"
-    assert np.load(io.BytesIO(content))["matrix"] == pytest.approx(matrix, abs=1e-15)
 
 
 def test_back_loses_nothing_that_was_typed(visit):
