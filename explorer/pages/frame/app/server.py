@@ -9,7 +9,7 @@ import threading
 import webbrowser
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 from bokeh.application.handlers import FunctionHandler
 from bokeh.document import Document
@@ -63,8 +63,8 @@ def _prepare() -> None:
     gc.freeze()  # its libraries live for ever
 
 
-def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), prefix: str = "") -> None:
-    """Serve until Ctrl-C. `origins` are the other names, as host[:port], under which visitors reach the server."""
+def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), prefix: str = "") -> NoReturn:
+    """Serve until Ctrl-C, which ends the process. `origins` are the server's other names, as host[:port]."""
     checks.integer("port", port, 1, 65535)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     for name in "asyncio", "bokeh.server.views.ws", "panel.io.document", "tornado.application":
@@ -106,4 +106,4 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
         WORKERS.submit(webbrowser.open, url)
     loop.start()
     WORKERS.shutdown(cancel_futures=True)
-    deadline.cancel()
+    os._exit(0)  # taking the libraries apart would need seconds on a busy machine
