@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -11,14 +12,14 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array, Domain
-from explorer.core.errors import InputError
+from explorer.core.errors import InputError, SolveError, collect_warnings
 from explorer.core.formulas.arguments import declared_names, interval
 from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.printing import brief
 from explorer.core.functions.approximation import Approximation
 from explorer.core.functions.fields.approximating import TOL as FIELD_TOL
 from explorer.core.functions.fields.approximating import of_two_variables
-from explorer.core.functions.fit import Fit, fit, tail_factors
+from explorer.core.functions.fit import PROBES, Fit, fit, tail_factors
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.functions.survey import (
     Subject,
@@ -32,8 +33,10 @@ from explorer.core.functions.survey import (
     slivers,
     survey,
 )
+from explorer.core.functions.zeros import bracketed
 
 TOL = 1e-12
+_REFITS = 40  # in one search for roots; each sees values that are about 1e-13 times as large
 
 
 def approximate(
@@ -62,6 +65,48 @@ def approximate(
     names = declared_names("domain", list(named))
     box = dict(zip(names, map(checks.domain, intervals), strict=True))
     return of_two_variables(read_function(f, names, parameters), box, tol or FIELD_TOL)
+
+
+class Refinable(Approximation):
+    """One whose function is still at hand, and can be looked at more closely where it is small."""
+
+    subject: Subject
+
+    @np.errstate(all="ignore")
+    def _roots(self, refits: int = _REFITS) -> tuple[Array, list[Domain]]:
+        found, stretches = super()._roots()
+        found, vague = self._polished(found), []
+        for a, b in stretches:
+            # A margin, since a root may lie just beyond the last point that is within the error.
+            margin = (min(b, self.breaks[-1]) - max(a, self.breaks[0])) / 64
+            low, high = max(a - margin, self.domain[0]), min(b + margin, self.domain[1])
+            if refits and (low, high) != self.domain and (closer := self._closer((low, high))):
+                more, left = closer._roots((refits - 1) // len(stretches))
+                found, vague = np.union1d(found[(found < low) | (found > high)], more), vague + left
+            else:
+                vague.append((a, b))
+        return found, vague
+
+    def _closer(self, domain: Domain) -> "Refinable | None":
+        """None if the values there are mostly rounding."""
+        with suppress(InputError, SolveError), collect_warnings() as cautions:
+            closer = approximated(self.subject, domain)
+            return None if cautions or not isinstance(closer, Refinable) else closer
+        return None
+
+    def _polished(self, found: Array) -> Array:
+        """Where the series is not accurate for its slope, a root is bracketed with the function itself."""
+        slopes = Piecewise(self.breaks, self._slopes()[:, None])
+        if not found.size or np.iscomplexobj(slopes.coefficients):
+            return found
+        reach = 8 * self.error_at(found) / np.abs(slopes.at(found, 0))
+        gaps = np.diff(np.concatenate([self.breaks[:1], found, self.breaks[-1:]]))
+        k = np.flatnonzero((reach > 1e-12 * np.abs(found)) & (reach < np.minimum(gaps[:-1], gaps[1:]) / 2))
+        if k.size:
+            left, right = found[k] - reach[k], found[k] + reach[k]
+            sign, other = np.sign(self.subject.values(np.array([left, right])))
+            found[k] = np.where(sign * other < 0, bracketed(self.subject.values, left, right, sign), found[k])
+        return found
 
 
 def _of_subject(subject: Subject, domain: Domain, tol: float) -> Approximation:
@@ -97,7 +142,10 @@ def approximated(
         own, middles = errors.max(), function.edges[:-1] + np.diff(function.edges) / 2
         noise = np.nan_to_num(subject.noise(middles)) if subject.noise else np.zeros_like(errors)
     judge(subject.name, own, size, noise.max(), tol, subject.place(middles[errors.argmax()]))
-    result = Approximation(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
+    kind = Approximation if subject.noise or subject.probes < PROBES else Refinable
+    result = kind(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
+    if isinstance(result, Refinable):
+        result.subject = subject
     for side in (side for side in (0, -1) if math.isinf(domain[side])):
         beyond = function.edges[side] + (function.edges[side] - function.edges[~side]) * np.array([1.0, 100.0])
         truth, doubt = subject.values(beyond), subject.noise(beyond) if subject.noise else 0

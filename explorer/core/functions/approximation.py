@@ -125,22 +125,13 @@ class Approximation:
         A jump across zero is no root. Where the function stays within its error of zero, roots cannot be told: they are
         left out with an `AccuracyWarning`, which is spared for decay toward an infinite end.
         """
-        function, errors = self._single(), self._errors(0)
-        slopes = Piecewise(function.edges, self._slopes()[:, None])
-        turn = np.exp(-0.7390851j) if np.iscomplexobj(function.coefficients) else 1.0  # any odd direction will do
-        along = Piecewise(function.edges, (turn * function.coefficients).real)
-        found, vague = roots(along, (turn * slopes.coefficients[:, 0]).real, errors)
-        if turn != 1 and found.size:
-            piece = locate(function.edges, found)[0]
-            blur = np.abs(function.coefficients[piece, 0]).sum(axis=1) + np.abs(found * slopes.at(found, 0))
-            found = found[np.abs(function.at(found, 0)) <= 100 * (errors[piece] + EPS * blur)]
-        far = [edge for edge, end in zip(function.edges[[0, -1]], self.domain, strict=True) if math.isinf(end)]
-        if vague := [(a, b) for a, b in vague if a not in far and b not in far]:
+        found, vague = self._roots()
+        if vague := [(a, b) for a, b in vague if math.isfinite(b - a)]:
             warn_accuracy(
                 f"{self.name} is zero to within its error for {self.variable} from {vague[0][0]:.6g} to"
                 f" {vague[0][1]:.6g}{', and elsewhere' * (len(vague) > 1)}. Any roots there are left out."
             )
-        return found[~np.isin(found, far)]
+        return found
 
     def min(self) -> Any:
         """The least value. At a jump or an infinite end it may be a limit."""
@@ -190,6 +181,20 @@ class Approximation:
         return self._piecewise(0)
 
     # Shared steps.
+
+    def _roots(self) -> tuple[Array, list[Domain]]:
+        """With the stretches on which they cannot be told, which may reach an infinite end."""
+        function, errors = self._single(), self._errors(0)
+        slopes = Piecewise(function.edges, self._slopes()[:, None])
+        turn = np.exp(-0.7390851j) if np.iscomplexobj(function.coefficients) else 1.0  # any odd direction will do
+        along = Piecewise(function.edges, (turn * function.coefficients).real)
+        found, vague = roots(along, (turn * slopes.coefficients[:, 0]).real, errors)
+        if turn != 1 and found.size:
+            piece = locate(function.edges, found)[0]
+            blur = np.abs(function.coefficients[piece, 0]).sum(axis=1) + np.abs(found * slopes.at(found, 0))
+            found = found[np.abs(function.at(found, 0)) <= 100 * (errors[piece] + EPS * blur)]
+        far = {edge: end for edge, end in zip(function.edges[[0, -1]], self.domain, strict=True) if math.isinf(end)}
+        return found[~np.isin(found, list(far))], [(far.get(a, a), far.get(b, b)) for a, b in vague]
 
     def _subject(self) -> Subject:
         edges = self._single().edges

@@ -26,6 +26,7 @@ from explorer.core.functions.survey import (
     slivers,
     survey,
 )
+from explorer.core.functions.waves import wave_tail
 
 TOL = 1e-10
 _RUNGS = 2.0 ** -np.arange(1, 101)
@@ -41,7 +42,7 @@ class Total(NamedTuple):
 def integrate(
     f: Any, a: Any, b: Any, *, variable: str = "x", parameters: Mapping[str, Any] | None = None, tol: float = TOL
 ) -> Any:
-    """The integral of f from a to b. The ends may be infinite, and f may be singular at or between them.
+    """The integral of f from a to b. The ends may be infinite, and f may be singular, or oscillate without end.
 
     f is text, a number or a callable, real or complex. Text is searched for peaks and jumps of any width; a callable
     is only sampled. The result is mostly right to rounding, relative to ∫|f|. If its error may exceed `tol` times that,
@@ -63,6 +64,9 @@ def integral(subject: Subject, a: float, b: float, tol: float = TOL) -> Any:
     if math.isfinite(a) and math.isfinite(b) and math.isinf(b - a):
         raise InputError("The interval is too long for floats. Use an infinite end.", argument="b")
     value, error, mass, trouble = _total(subject, (min(a, b), max(a, b)), tol)
+    if not error <= tol * mass and math.isinf(b - a) and subject.noise is None:
+        waves = _total_of_waves(subject, (min(a, b), max(a, b)), tol)
+        value, error, mass, trouble = waves if waves.error < error else (value, error, mass, trouble)
     where = f"toward {subject.variable} = {trouble}" if math.isinf(trouble) else f"near {subject.place(trouble)}"
     if math.isinf(error):
         raise SolveError(f"The integral of {subject.name} diverges {where}, or converges too slowly to tell.")
@@ -77,7 +81,7 @@ def integral(subject: Subject, a: float, b: float, tol: float = TOL) -> Any:
         warn_accuracy(
             f"{subject.name} was 0 wherever it was sampled. If it has a narrow peak, type it as text or close in on it."
         )
-    return (value if a < b else -value).item() + 0.0
+    return np.asarray(value if a < b else -value).item() + 0.0
 
 
 def _total(subject: Subject, domain: Domain, tol: float) -> Total:
@@ -112,6 +116,18 @@ def _total(subject: Subject, domain: Domain, tol: float) -> Total:
     error = sum(error for error, _ in troubles)
     is_noise = masses.sum() < 1e3 * noise.sum() and error < noise.sum() and subject.noise is not None
     return Total(value, 0.0 if is_noise and not fitted.rough.any() else error, masses.sum(), max(troubles)[1])
+
+
+def _total_of_waves(subject: Subject, domain: Domain, tol: float) -> Total:
+    """The part that holds all breaks is integrated as usual, and each tail as one that oscillates."""
+    origin = min(max(0.0, domain[0]), domain[1])
+    start = 2 * max(0.5, np.abs(survey(subject, domain).breaks - origin).max(initial=0), 1e-9 * abs(origin))
+    rungs = {end: origin + math.copysign(start, end) * 2.0 ** np.arange(64) for end in domain if math.isinf(end)}
+    tails = [Total(*wave_tail(subject, each), end) for end, each in rungs.items()]
+    a, b = (rungs[end][0] if end in rungs else end for end in domain)
+    parts = tails if any(math.isinf(tail.error) for tail in tails) else [_total(subject, (a, b), tol), *tails]
+    value, error, mass, _ = map(sum, zip(*parts, strict=True))
+    return Total(value, error, mass, max(parts, key=lambda part: part.error).trouble)
 
 
 def _ladders(subject: Subject, edges: Array, points: Array) -> list[tuple[float, Array]]:

@@ -34,7 +34,7 @@ def turning_points(edges: Array, slopes: Array, chosen: NDArray[np.bool_], grid:
     for k in np.flatnonzero(chosen & (np.abs(slopes[:, 0]) <= 1.1 * np.abs(slopes[:, 1:]).sum(axis=1))):
         checkpoint()
         zeros = chebyshev.chebroots(chebyshev.chebtrim(slopes[k], 8 * EPS * np.abs(slopes[k]).max()))
-        places.append(zeros.real[(np.abs(zeros.imag) < 0.05) & (np.abs(zeros.real) < 1.01)])
+        places.append(zeros.real[(np.abs(zeros.imag) < 0.2) & (np.abs(zeros.real) < 1.01)])
         pieces.append(np.full(len(places[-1]), k))
     piece, t = np.concatenate(pieces), np.concatenate(places)
     order = np.lexsort([t, piece])

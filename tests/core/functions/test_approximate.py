@@ -141,3 +141,17 @@ def test_noise_is_not_chased():
 def test_refusals(f, domain, error, cause):
     with pytest.raises(error, match=cause):
         approximate(f, domain)
+
+
+@pytest.mark.parametrize(
+    ("f", "domain", "truth"),
+    [
+        ("exp(x) - 2", (0, 100), [np.log(2)]),
+        ("exp(x)*sin(x)", (0, 50), np.pi * np.arange(16)),
+        (lambda x: (x - 50) * np.exp(-x), (0, np.inf), [50]),
+        ("exp(-x^2)", (-10, 10), []),
+        ("(x - 1)^12", (0, 3), [1]),
+    ],
+)
+def test_roots_where_the_function_is_far_below_its_largest_value(f, domain, truth):
+    assert approximate(f, domain).roots() == pytest.approx(truth, rel=1e-10, abs=1e-12)

@@ -93,3 +93,24 @@ def test_a_callable_that_shows_nothing_is_not_taken_for_zero():
 def test_refusals(f, a, b, error, cause):
     with pytest.raises(error, match=cause):
         integrate(f, a, b)
+
+
+@pytest.mark.parametrize(
+    ("f", "a", "truth"),
+    [
+        ("sin(x)/x", 0, np.pi / 2),
+        ("sin(x^2)", 0, (np.pi / 8) ** 0.5),
+        ("besselj(0, x)", 0, 1),
+        ("sin(x)^2/x^2", 0, np.pi / 2),
+        ("exp(i*x)/(1 + x^2)", -np.inf, np.pi / np.e),
+        (lambda x: np.cos(x / 1e3) / np.sqrt(x), 0, (500 * np.pi) ** 0.5),
+    ],
+)
+def test_waves_without_end(f, a, truth):
+    assert integrate(f, a, np.inf) == pytest.approx(truth, rel=1e-10)
+
+
+@pytest.mark.parametrize("f", ["sin(x)*(1 + 1/x)", "sin(x)^2/x", "sin(x)/x + 1e-8*exp(-((x - 1e7)/1e6)^2)"])
+def test_waves_are_not_summed_where_they_diverge_or_hide_a_peak(f):
+    with pytest.raises(SolveError):
+        integrate(f, 1, np.inf)
