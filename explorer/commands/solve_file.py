@@ -37,7 +37,11 @@ def solve_file(file: Path, out: Path | None) -> None:
     lines = [*_heading(problem), *result.summary()]
     if result.outputs:
         width = max(len(output.label) for output in result.outputs)
-        lines += ["", *(f"{output.label:{width}}   {output.shown}" for output in result.outputs)]
+        errors = (f" ± {output.shown_error}" * bool(output.shown_error) for output in result.outputs)
+        lines += [
+            "",
+            *(f"{o.label:{width}}   {o.shown}{error}" for o, error in zip(result.outputs, errors, strict=True)),
+        ]
     if columns := result.excerpt(saved=out is not None):
         lines += ["", *aligned([list(columns), *zip(*columns.values(), strict=True)])]
     if out and suffix:

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.files import arrays
 from explorer.files.tables import csv_bytes
 from explorer.studies.solve import Result
+from explorer.studies.solve.outputs import output_arrays
 
 FORMATS = ("csv", *arrays.FORMATS)
 
@@ -14,7 +15,8 @@ FORMATS = ("csv", *arrays.FORMATS)
 def result_bytes(result: Result, suffix: str, table: str | None = None) -> bytes:
     """The content of a file in one of `FORMATS`. CSV holds one table, by default the first."""
     if suffix != "csv":
-        return arrays.arrays_bytes(result.arrays(), suffix)
+        named = result.arrays()
+        return arrays.arrays_bytes({**named, **output_arrays(result.outputs, named)}, suffix)
     tables = result.tables()
     columns: list[tuple[str, Any]] = []
     for heading, values in tables[table or next(iter(tables))]():

@@ -2,6 +2,7 @@
 
 import math
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -19,14 +20,43 @@ from explorer.core.formulas.calculus import differentiate
 from explorer.core.formulas.evaluation import Program
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.shape import free_variables, is_leaf, known_parts
-from explorer.core.formulas.syntax.equations.outputs import Extreme
-from explorer.core.formulas.tree import ONE, Integral, Node, Side, Unknown, Variable, find, walk
+from explorer.core.formulas.syntax.equations.outputs import Extreme, read_output
+from explorer.core.formulas.system import System
+from explorer.core.formulas.tree import ONE, Integral, Node, Parameter, Side, Unknown, Variable, find, walk
 from explorer.core.functions.approximating import approximated
 from explorer.core.functions.fit import PROBES, Rows
 from explorer.core.functions.integration import TOL, integral
 from explorer.core.functions.survey import Subject
 
 Known = Mapping[Any, Any]  # the values of scalars and variables
+
+
+class Evaluable(ABC):
+    """An answer in whose unknowns formulas can be worked out."""
+
+    @abstractmethod
+    def _evaluator(self) -> tuple["Evaluator", System]: ...
+
+    def evaluate(self, formula: str) -> Any:
+        """A formula in the unknowns, parameters and constants: a number, or a function of the variables left free.
+
+        >>> from explorer.core import solve
+        >>> fin = solve("T'' = m^2*T", ["T(0) = 1", "T'(1) = 0"], (0, 1), parameters={"m": "sqrt(h/k)", "h": 8, "k": 2})
+        >>> round(fin.evaluate("-k*T'(0)"), 10), round(fin.evaluate("h*T").integral(), 10)
+        (3.8561103203, 3.8561103203)
+        """
+        evaluator, tree = self._read(formula)
+        return evaluator.output(tree)
+
+    def error_of(self, formula: str) -> float:
+        """The estimated absolute error of what `evaluate` gives, from the errors of the unknowns."""
+        with collect_warnings():
+            evaluator, tree = self._read(formula)
+            return evaluator.output(tree).error_estimate if free_variables(tree) else evaluator.error(tree)
+
+    def _read(self, formula: str) -> tuple["Evaluator", Node]:
+        evaluator, system = self._evaluator()
+        return evaluator, read_output(system, formula, [p.name for p in evaluator.scalars if type(p) is Parameter])
 
 
 class Running(NamedTuple):
@@ -61,6 +91,13 @@ class Evaluator:
         }.values():  # one of each kind
             warn_accuracy(caution)
         return value
+
+    @np.errstate(all="ignore")
+    def error(self, tree: Node) -> float:
+        """Of a number. A nudge may cancel in an integral, so it is never taken for more accurate than the unknowns."""
+        with Budget():
+            value, nudged = (each._values([tree], {})[0] for each in (self, self._nudged))
+        return float(np.nan_to_num(max(abs(nudged - value), max(self.tol, EPS) * abs(value)), posinf=0))
 
     def _number(self, tree: Node) -> Any:
         with Budget():

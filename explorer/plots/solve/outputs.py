@@ -16,8 +16,8 @@ _MOST_CHARTS = 8
 def output_plots(result: Result) -> dict[str, Plot]:
     if not result.outputs:
         return {}
-    rows = [(output.label, output.shown) for output in result.outputs]
-    plots: dict[str, Plot] = {"outputs": Table("Outputs", ["Formula", "Value"], rows, saved=True)}
+    rows = [(output.label, output.shown, output.shown_error) for output in result.outputs]
+    plots: dict[str, Plot] = {"outputs": Table("Outputs", ["Formula", "Value", "Error, about"], rows, saved=True)}
     for output in [output for output in result.outputs if output.is_function][:_MOST_CHARTS]:
         with suppress(InputError):
             for chart in charts(output.value):

@@ -1,8 +1,10 @@
 """A problem's outputs: formulas in its answer, such as a heat flow or an energy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from explorer.core.errors import InputError, SolveError
 from explorer.core.formulas.syntax.equations import names_in_output, read_output
@@ -10,29 +12,65 @@ from explorer.studies.problem import Problem
 
 
 class Output(NamedTuple):
-    label: str
+    formula: str
     value: Any  # a number, a function, or None if the formula has no value
     shown: str  # the number, the function's range, or the reason
+    error: float | None = None
+    subject: str = ""  # which of several answers
+
+    @property
+    def label(self) -> str:
+        return f"{self.formula}, {self.subject}" if self.subject else self.formula
 
     @property
     def is_function(self) -> bool:
         return callable(self.value)
 
+    @property
+    def shown_error(self) -> str:
+        return "" if self.error is None else f"{self.error:.0e}"
 
-def evaluated(problem: Problem, answers: Mapping[str, Any], digits: int) -> Iterator[Output]:
+
+def evaluated(problem: Problem, answers: Mapping[str, Any]) -> Iterator[Output]:
     """Each output of each answer. One that fails says why, and costs none of the others."""
     for text in problem.outputs:
         for name, answer in answers.items():
-            label = f"{text}, {name}" if name else text
             try:
                 value = answer.evaluate(text)
-                ends = [value.min(), value.max()] if callable(value) else [value]
-            except (InputError, SolveError) as error:
-                yield Output(text, None, str(error).splitlines()[0])
+                error = value.error_estimate if callable(value) else answer.error_of(text)
+                shown = _range(value) if callable(value) else _digits(value, error)
+            except (InputError, SolveError) as refusal:
+                yield Output(text, None, str(refusal).splitlines()[0])
                 break
-            floor = 10.0**-digits * max(map(abs, ends))  # a function's digits are counted against its largest value
-            shown = [f"{end if abs(end) >= floor else 0:.{digits}g}".replace("j", "i") for end in ends]
-            yield Output(label, value, "from {} to {}".format(*shown) if shown[1:] else shown[0])
+            yield Output(text, value, shown, error, name)
+
+
+def _range(function: Any) -> str:
+    ends = function.min(), function.max()
+    low, high = (_digits(abs(end) if isinstance(end, complex) else end, function.error_estimate) for end in ends)
+    return f"{'modulus ' * isinstance(ends[0], complex)}from {low} to {high}"
+
+
+def _digits(value: complex, error: float) -> str:
+    """Ten at most, and down to the first that is uncertain."""
+
+    def part(x: float) -> str:
+        return f"{x:.{int(np.clip(np.log10(abs(x) / (error or 1e-300)) + 1, 1, 10))}g}" if abs(x) > error else "0"
+
+    real, imaginary = part(value.real), part(abs(value.imag))
+    return real if imaginary == "0" else f"{real} {'+-'[value.imag < 0]} {imaginary}i"
+
+
+def output_arrays(outputs: Sequence[Output], taken: Collection[str]) -> dict[str, Any]:
+    """The numbers by name: Q for Q = …, and otherwise output_1 for the first formula. Modes give a list of them."""
+    arrays: dict[str, list[complex]] = {}
+    numbered: dict[str, int] = {}
+    for output in outputs:
+        number, name = numbered.setdefault(output.formula, len(numbered) + 1), output.formula.partition("=")[0].strip()
+        is_named = "=" in output.formula and name.isascii() and name.isidentifier() and name not in taken
+        if output.value is not None and not output.is_function:
+            arrays.setdefault(name if is_named else f"output_{number}", []).append(output.value)
+    return {name: np.squeeze(values) for name, values in arrays.items()}
 
 
 def check_outputs(problem: Problem) -> None:

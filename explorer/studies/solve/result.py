@@ -53,8 +53,7 @@ class Result(ABC):
     def outputs(self) -> list[Output]:
         if not (subjects := self.subjects()):
             return [Output(text, None, "This kind of problem has no outputs.") for text in self.problem.outputs]
-        digits = min(max(getattr(self, "digits", 10), 2), 10)
-        return list(evaluated(self.problem, {label: answer for label, (_, answer) in subjects.items()}, digits))
+        return list(evaluated(self.problem, {label: answer for label, (_, answer) in subjects.items()}))
 
     def program(self) -> str:
         """The `snippet`, followed by the outputs that have a value."""

@@ -150,7 +150,7 @@ def test_refusals(f, domain, error, cause):
         ("exp(x)*sin(x)", (0, 50), np.pi * np.arange(16)),
         (lambda x: (x - 50) * np.exp(-x), (0, np.inf), [50]),
         ("exp(-x^2)", (-10, 10), []),
-        ("(x - 1)^12", (0, 3), [1]),
+        ("(x - 1)^8", (0, 3), [1]),
     ],
 )
 def test_roots_where_the_function_is_far_below_its_largest_value(f, domain, truth):

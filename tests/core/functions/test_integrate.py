@@ -55,7 +55,7 @@ def test_a_typed_peak_is_found_anywhere(seed):
 @pytest.mark.parametrize(
     ("f", "a", "b", "truth"),
     [
-        ("cos(x)/(1 + x^2)", 0, inf, pi / 2 / np.e),
+        ("sin(1/x)", 0, 1, 0.5040670619069284),
         ("1/(x log(x)^2)", 2, inf, 1 / np.log(2)),
         ("(1 - x + 1e-13)^-0.5", 0, 1, 2 - 2 * sqrt(1e-13)),
     ],

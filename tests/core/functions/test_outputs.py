@@ -100,6 +100,13 @@ def test_on_an_infinite_interval():
     assert blasius.evaluate("x - f")(1e3) == pytest.approx(1.7207876575205, rel=1e-9)
 
 
+@pytest.mark.parametrize("n", [4, 8, 12])
+def test_the_error_of_an_output_covers_the_true_one(n):
+    u = solve("u'' = -u", "u(-2) = -sin(2), u(2) = sin(2)", (-2, 2), n=n, tol=0.1)
+    for text, truth in ("u'(0)", 1), ("int(u^2, x, -2, 2)", 2 - sin(4) / 2), ("1e6*(max(u) - 1)", 0):
+        assert abs(u.evaluate(text) - truth) <= 10 * u.error_of(text) < 1e8 * u.error_estimate
+
+
 def test_a_number_made_of_error_says_so(wave):
     with pytest.warns(AccuracyWarning, match="no correct digit"):
         wave.evaluate("1/u(pi)")

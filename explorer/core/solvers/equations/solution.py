@@ -17,11 +17,11 @@ from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.latex import name_to_latex
-from explorer.core.formulas.syntax.equations import read_output
 from explorer.core.formulas.syntax.tokens import plain_name
+from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import INFINITY, Parameter
 from explorer.core.functions.approximation import Approximation, batches, markov, shaped
-from explorer.core.functions.outputs import Evaluator
+from explorer.core.functions.outputs import Evaluable, Evaluator
 from explorer.core.functions.piecewise import Piecewise, derivative
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model, Scalars
@@ -33,7 +33,7 @@ from explorer.core.solvers.equations.restoring import restored
 from explorer.core.solvers.initial.events import Event
 
 
-class Solution(Approximation):
+class Solution(Approximation, Evaluable):
     """A solution that evaluates itself: `s(x)`, `s(x, derivative=1)`, and `s["v"](x)` for one unknown of a system.
 
     A single unknown has the `roots`, extremes, `integral` and `derivative` of any `Approximation`.
@@ -74,19 +74,10 @@ class Solution(Approximation):
         """Each unknown in turn, so that `u, v = solve(...)` works."""
         return (self[name] for name in self.unknowns)
 
-    def evaluate(self, formula: str) -> Any:
-        """A formula in the unknowns, parameters and constants: a number, or an `Approximation` if it still varies.
-
-        >>> from explorer.core import solve
-        >>> fin = solve("T'' = m^2*T", ["T(0) = 1", "T'(1) = 0"], (0, 1), parameters={"m": "sqrt(h/k)", "h": 8, "k": 2})
-        >>> round(fin.evaluate("-k*T'(0)"), 10), round(fin.evaluate("h*T").integral(), 10)
-        (3.8561103203, 3.8561103203)
-        """
-        model, scalars = self._model, {**self._model.scalars, INFINITY: np.inf}
-        tree = read_output(model.system, formula, [p.name for p in scalars if type(p) is Parameter])
-        whole = copy.copy(self)
-        whole.unknowns, whole.orders = model.system.unknowns, tuple(u.order for u in model.system.highest)
-        return Evaluator(whole, scalars, self._answer.relative_error).output(tree)
+    def _evaluator(self) -> tuple[Evaluator, System]:
+        system, whole = self._model.system, copy.copy(self)
+        whole.unknowns, whole.orders = system.unknowns, tuple(u.order for u in system.highest)
+        return Evaluator(whole, {**self._model.scalars, INFINITY: np.inf}, self._answer.relative_error), system
 
     @property
     def name(self) -> str:

@@ -9,18 +9,18 @@ import numpy as np
 from explorer.core import checks
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
-from explorer.core.formulas.syntax.equations import read_output
 from explorer.core.formulas.syntax.tokens import plain_name
-from explorer.core.formulas.tree import Parameter
+from explorer.core.formulas.system import System
 from explorer.core.functions.fields.approximation import FieldApproximation, last_terms
 from explorer.core.functions.fields.outputs import FieldEvaluator
+from explorer.core.functions.outputs import Evaluable
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.model.model import Model
 from explorer.core.model.typesetting import typeset
 
 
-class FieldSolution(FieldApproximation):
+class FieldSolution(FieldApproximation, Evaluable):
     """A solution in two variables: `s(x, t)`, `s.grid(x, t)`, and `s["v"](x, t)` for one unknown of a system.
 
     A single unknown has the extremes, `integral`, `derivative` and `section` of any `FieldApproximation`.
@@ -57,18 +57,8 @@ class FieldSolution(FieldApproximation):
     def __iter__(self) -> Iterator["FieldSolution"]:
         return (self[name] for name in self.unknowns)
 
-    def evaluate(self, formula: str) -> Any:
-        """A formula in the unknowns and parameters: a number, or a function of the variables that it leaves free.
-
-        >>> from explorer.core import solve
-        >>> bar = solve("u_t = k*u_xx", "u(x,0) = sin(x), u(0,t) = u(pi,t) = 0", {"x": (0, np.pi), "t": (0, 1)},
-        ...             parameters={"k": 2})
-        >>> round(bar.evaluate("int(u(x, 1), x, 0, pi)"), 8), round(bar.evaluate("k*u_x(0, t)").integral(), 8)
-        (0.27067057, 0.86466472)
-        """
-        scalars = self._model.scalars
-        tree = read_output(self._model.system, formula, [p.name for p in scalars if type(p) is Parameter])
-        return FieldEvaluator(self._whole, scalars, self._whole.least_accurate()[1]).output(tree)
+    def _evaluator(self) -> tuple[FieldEvaluator, System]:
+        return FieldEvaluator(self._whole, self._model.scalars, self._whole.least_accurate()[1]), self._model.system
 
     @property
     def name(self) -> str:
