@@ -132,6 +132,14 @@ def test_a_solve_and_the_higher_degrees_tell_their_progress_and_can_be_cancelled
     assert series(thorough, "α = 0.5").y[-1] < 1e-4
 
 
+def test_outputs_follow_the_map_and_the_snapshot():
+    plots = Solve(**HEAT, outputs="u(pi/2, 1)\nint(u, x, 0, pi)").runner.current().plots
+    assert list(plots)[:4] == ["map", "snapshot", "outputs", "output-1"]
+    assert float(plots["outputs"].rows[0][1]) == pytest.approx(np.exp(-1), abs=1e-9)
+    heat_left = plots["output-1"].layers[0]
+    assert heat_left.y == pytest.approx(2 * np.exp(-heat_left.x), abs=1e-9)
+
+
 def test_the_snippet_gives_the_pages_solution(page):
     names = {}
     exec(page.snippet(page.result, page.state), names)

@@ -20,5 +20,5 @@ def all_plots(result: Result, view: Mapping[str, Any] | None = None) -> Mapping[
     """By name, the most telling first. `view` holds the values of dials, where they are not the default."""
     drawing = drawing_of(type(result))
     dials = {dial.name: (view or {}).get(dial.name, dial.default) for dial in drawing.dials}
-    first, *others = drawing.plots(result, **dials).items()
-    return dict([first, *output_plots(result).items(), *others])
+    plots = list(drawing.plots(result, **dials).items())
+    return dict([*plots[: drawing.lead], *output_plots(result).items(), *plots[drawing.lead :]])

@@ -35,3 +35,4 @@ class Drawing:
     dials: tuple[Dial, ...] = ()
     clicked: Callable[[Any, str, float, float], Mapping[str, Any]] = lambda result, plot, x, y: {}  # dials to set
     cover: Callable[[Any], Chart | None] = lambda result: None  # the gallery's picture, if not the first of all plots
+    lead: int = 1  # how many plots stand before those of the outputs

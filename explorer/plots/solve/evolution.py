@@ -79,4 +79,5 @@ DRAWING = Drawing(
     (MOMENT, PLACE, field.DEGREES_SHOWN),
     lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, (PLACE, MOMENT)),
     lambda result: Chart("", "", "", [field.heatmap(result.sheets, result.sheets.parts[0])]),
+    lead=2,
 )

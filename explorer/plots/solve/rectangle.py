@@ -99,4 +99,5 @@ DRAWING = Drawing(
     (ACROSS, UP, ANGLE, field.DEGREES_SHOWN),
     lambda result, plot, x, y: field.clicked(result.sheets, plot, x, y, (ACROSS, UP)),
     lambda result: Chart("", "", "", contours(result.sheets, result.sheets.parts[0])),
+    lead=2,
 )
