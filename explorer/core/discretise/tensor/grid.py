@@ -30,7 +30,7 @@ class TensorGrid:
 
     def __init__(self, operator: EllipticOperator, mesh: Mesh, element: Element) -> None:
         self.operator, self.mesh, self.element, self.count = operator, mesh, element, len(operator.names)
-        first, second = ((mesh[d], element, operator.given(d), operator.seams[d]) for d in (0, 1))
+        first, second = ((mesh[d], element, operator.anchors(d), operator.seams[d]) for d in (0, 1))
         x = Axis(*first)
         y = x if all(map(np.array_equal, first, second)) else Axis(*second)
         self.axes, self.shape = (x, y), (x.n, y.n)
@@ -117,7 +117,7 @@ class TensorGrid:
             level = values[:, :1].copy()  # taken out, so that a constant is met exactly
             values[:, : axis.n + 2] -= level
             lines = np.linalg.solve(matrix, values)
-            lines[:, axis.n : axis.n + 2] += level * axis.one[:, None]
+            lines[:, axis.n :] += level * axis.one[:, None]
             parts.append(lines.ravel())
         return np.concatenate(parts)
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.core import limits
+from explorer.core.budget import TooMuchWork
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.discretise.meshing.sections import HELD, holding, no_coarser, telling_lines
 from explorer.core.discretise.tensor.axis import Axis
@@ -38,14 +40,14 @@ def with_edges(edges: Array, extra: Sequence[float] | Array, room: Any = 0.0) ->
 
 
 def formula_features(operator: EllipticOperator, d: int) -> Features:
-    """The breaks of the formulas along one axis, and a mesh that is just fine enough to notice their pulses."""
+    """The ends of an axis and the breaks of its formulas, and a mesh that is just fine enough to notice pulses."""
     model = operator.model
     trees = model.structure.equations.trees + model.structure.conditions.trees
     scalars = tuple((p, model.scalars[p]) for p in model.system.scalars if p.name != "lambda")
     found = _formula_features(trees, operator.variables[:: 1 - 2 * d], operator.domain[:: 1 - 2 * d], scalars)
     seams = merged(np.array(operator.domain[d]), operator.seams[d])
     breaks = with_edges(seams, found.breaks)
-    return Features(breaks[1:-1], with_edges(breaks, found.edges, 0.3 * _beside(found.edges)))
+    return Features(breaks, with_edges(breaks, found.edges, 0.3 * _beside(found.edges)))
 
 
 @lru_cache(maxsize=32)
@@ -87,19 +89,35 @@ def _beside(edges: Array) -> Array:
     return np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
 
 
-def for_layers_and_waves(edges: Array, fit: SeparableFit, d: int, count: int, most: int) -> Array:
-    """Cut for the solutions exp(κx) of the frozen equation, which vary across the other axis as slowly as they can."""
+def phases(fit: SeparableFit, d: int) -> Array:
+    """How far the fastest wave of the frozen equation turns along an axis, up to and past each node."""
+    (c, b, a), far_c = fit.lines[d], fit.lines[1 - d][0]
+    drift = b / (2 * a)
+    waves = np.abs((np.sqrt(drift**2 - (c + far_c[far_c.real.argmax()]) / a + 0j) - drift).imag)
+    return np.append(0, np.cumsum(waves * np.abs(fit.grid.axes[d].weights)))
+
+
+def for_waves(edges: Array, fit: SeparableFit, d: int, tol: float, count: int) -> Array:
+    """Over a turn by φ, the Chebyshev coefficient n of a wave is about (eφ/4n)ⁿ."""
+    phase, turn = phases(fit, d), 4 * count / np.e * min(10 * tol, 1e-6) ** (1 / count)
+    if (pieces := np.ceil(phase[-1] / turn)) * count > limits.RECTANGLE_LINE:
+        raise TooMuchWork(
+            f"it has about {phase[-1] / (2 * np.pi):.3g} waves along {fit.grid.operator.variables[d].name}"
+        )
+    places = edges[0] + np.append(0, np.cumsum(np.abs(fit.grid.axes[d].weights)))
+    even = np.interp(np.linspace(0, phase[-1], int(pieces) + 1), phase, places)
+    return with_edges(edges, even[1:-1], 0.3 * _beside(even)[1:-1]) if pieces > 1 else edges
+
+
+def for_layers(edges: Array, fit: SeparableFit, d: int) -> Array:
+    """Cut for the solutions exp(κx) of the frozen equation that vary across the other axis as slowly as they can."""
     axis, other = fit.grid.axes[d], fit.grid.axes[1 - d]
     (c, b, a), (far_c, far_b, far_a) = fit.lines[d], fit.lines[1 - d]
     shares = fit.grid.shares[1 - d]
-    drain = np.median(np.abs(far_a)) * (np.pi / other.length) ** 2 + np.median(np.abs(far_b)) / other.length
+    drain = np.abs(far_a).min() * (np.pi / other.length) ** 2 + shares @ np.abs(far_b) / other.length * (
+        far_b.std() < abs(far_b.mean())
+    )
     drift = b / (2 * a)
-    waves = np.abs((np.sqrt(drift**2 - (c + far_c[far_c.real.argmax()]) / a + 0j) - drift).imag)
-    phase = np.append(0, np.cumsum(waves * np.abs(axis.weights)))
-    if (pieces := int(min(np.ceil(phase[-1] / (0.6 * count)), most))) > 1:
-        places = np.append(edges[0], edges[0] + np.cumsum(np.abs(axis.weights)))
-        even = np.interp(np.linspace(0, phase[-1], pieces + 1), phase, places)
-        edges = with_edges(edges, even, 0.3 * _beside(even))
     rates = np.sqrt(drift**2 - (c + shares @ far_c - drain) / a + 0j).real
     for end, inward in (0, 1), (-1, -1):
         rate = rates[end] + inward * drift[end].real
@@ -111,80 +129,83 @@ def for_layers_and_waves(edges: Array, fit: SeparableFit, d: int, count: int, mo
     return edges
 
 
-def data_jumps(operator: EllipticOperator, breaks: Sequence[Array], tol: float) -> list[tuple[float, float]]:
+def data_jumps(operator: EllipticOperator, stops: Sequence[Array], tol: float) -> list[tuple[float, float]]:
     """The points of the boundary where the values that are given jump."""
-    model, form, found = operator.model, operator.model.structure.conditions, []
-    stops = [np.concatenate([ends[:1], inner, ends[1:]]) for ends, inner in zip(operator.domain, breaks, strict=True)]
-    points = []
-    for stop, ends in zip(stops, operator.domain, strict=True):
-        nudge = 4e-15 * np.abs(stop) + 1e-60
-        inside = np.column_stack([stop[:-1] + nudge[:-1], stop[1:] - nudge[1:]])
-        points.append(np.append(inside, even_probes(ends, 16)))
-    known = {**model.scalars, **dict.fromkeys(form.leaves, 0.0), **dict(zip(operator.variables, points, strict=True))}
-    residuals, partials = form(known)
-    data = {
-        row + len(operator.names): -residuals[row] / slope
-        + 0 * points[1 - (operator.axes[row + len(operator.names)] or 0)]
-        for (row, _), slope in zip(form.entries, partials, strict=True)
-        if operator.is_dirichlet(row + len(operator.names))
-    }
-    for k in range(len(operator.names)):
-        sides = {
-            (d, end): data[row] for d, end in product((0, 1), repeat=2) if (row := operator.sides[d][k][end]) in data
-        }
-        least = max(tol, 1e-12) * max(
-            (np.abs(g).max(initial=0, where=np.isfinite(g)) for g in sides.values()), default=0
-        )
-        for (d, end), g in sides.items():
-            along, last = stops[1 - d], 2 * len(stops[1 - d]) - 3
-            steps = [(place, g[2 * j + 1] - g[2 * j + 2]) for j, place in enumerate(along[1:-1])]
-            for far in 0, 1:
-                if (1 - d, far) in sides:
-                    steps.append((along[-far], g[far * last] - sides[1 - d, far][end * (2 * len(stops[d]) - 3)]))
-                elif operator.is_periodic(1 - d):
-                    steps.append((along[-far], g[0] - g[last]))
-            place = operator.domain[d][end]
-            found += [(float(t), place) if d else (place, float(t)) for t, step in steps if abs(step) > least]
+    data, found = _given_values(operator, stops), []
+    for (k, d, end), (g, _) in data.items():
+        steps = list(zip(stops[1 - d][1:-1], g[1:, 0] - g[:-1, 1], strict=True))
+        for far in 0, 1:
+            if (k, 1 - d, far) in data:
+                steps.append((stops[1 - d][-far], g[-far, far] - data[k, 1 - d, far][0][-end, end]))
+            elif operator.is_periodic(1 - d):
+                steps.append((stops[1 - d][-far], g[0, 0] - g[-1, 1]))
+        blur = max(np.abs(edges).max() / np.ptp(edges) for edges in stops)
+        least = max(tol, 1e-12, 100 * EPS * blur) * max(size for key, (_, size) in data.items() if key[0] == k)
+        place = operator.domain[d][end]
+        found += [(float(t), place) if d else (place, float(t)) for t, step in steps if abs(step) > least]
     return list(dict.fromkeys(found))
+
+
+def _given_values(operator: EllipticOperator, stops: Sequence[Array]) -> dict[tuple[int, ...], tuple[Array, float]]:
+    """By unknown, axis and end: the limits of the data at both ends of each stretch between stops, and their size."""
+    form, count, points = operator.model.structure.conditions, len(operator.names), []
+    for stop, ends in zip(stops, operator.domain, strict=True):
+        inside = np.column_stack([stop[:-1], stop[1:]])
+        nudge = (4e-15 * np.abs(inside) + 1e-60) * [1, -1]
+        points.append(np.append([inside + nudge, inside + 2 * nudge], even_probes(ends, 16)))
+    known = dict.fromkeys(form.leaves, 0.0) | dict(zip(operator.variables, points, strict=True))
+    residuals, partials = form({**operator.model.scalars, **known})
+    slopes, data = {row + count: slope for (row, _), slope in zip(form.entries, partials, strict=True)}, {}
+    for k, d, end in product(range(count), (0, 1), (0, 1)):
+        if operator.is_dirichlet(row := operator.sides[d][k][end]):
+            g = -residuals[row - count] / slopes[row] + 0 * points[1 - d]
+            near, next_ = g[: 4 * (len(stops[1 - d]) - 1)].reshape(2, -1, 2)
+            data[k, d, end] = 2 * near - next_, np.abs(g).max(initial=0, where=np.isfinite(g))
+    return data
 
 
 def toward_jump(edges: Array, place: float, reach: float, tol: float, count: int) -> Array:
     """Graded so that the error is below tol from the `reach` on. Within it, only what spreads from there matters."""
-    ratio = min(np.tanh(np.log(0.1 / tol) / (2 * count)) ** 2, 0.4)
+    ratio = min(np.tanh(np.log(3 / tol) / (2 * count)) ** 2, 0.4)
     outer = reach / max(ratio, 0.05) ** np.arange(40)
-    levels = np.arange(1, 1 + np.ceil(np.log(min(count**2 * tol**0.5, 0.1)) / np.log(0.15)))
+    levels = np.arange(1, 1 + np.ceil(np.log(min(2 * count**2 * tol**0.5, 0.1)) / np.log(0.15)))
     depths = np.concatenate([outer[outer < 0.6 * (edges[-1] - edges[0])], reach * 0.15**levels])
     return with_edges(edges, np.append(place + depths, place - depths), np.tile(depths * (depths > reach), 2) / 4)
 
 
-def cut(axis: Axis, series: Array, excess: Array, chosen: NDArray[np.bool_]) -> Array:
-    """The edges, with each chosen piece graded toward an end that holds its trouble, or else halved.
+def cut(axis: Axis, series: Array, excess: Array, chosen: NDArray[np.bool_], stops: Array) -> Array:
+    """The edges, with each chosen piece cut in two, or graded toward an end that is one of the `stops` and singular.
 
-    `series` has the Chebyshev coefficients of each piece's worst line. A singularity at the right end makes the last
-    ones fall slowly and keep their sign, and one at the left makes them alternate.
+    `series` has the Chebyshev coefficients of each piece's worst line. A singularity at or just beyond the right end
+    makes the last ones fall slowly and keep their sign, and one at the left makes them alternate.
     """
     extra, count = [], axis.element.count
     for k in np.flatnonzero(chosen):
-        (a, b), last = axis.edges[k : k + 2], series[k, -8:]
-        sizes = np.abs(last)
+        ends, last = axis.edges[k : k + 2], series[k, -8:]
+        width, sizes = axis.widths[k], np.abs(last)
         pulls = np.abs([last @ (-1.0) ** np.arange(8), last.sum()]) / sizes.sum()
-        if pulls.max() < 0.9 or sizes[-2:].sum() < 0.01 * sizes[:2].sum():
-            extra.append((a + b) / 2)
-            continue
-        for pull, end, inward in zip(pulls, (a, b), (1, -1), strict=True):
-            if pull > 0.3:
-                extra += [end + inward * (b - a) * depth for depth in _depths(excess[k], (b - a) / axis.length, count)]
+        room = np.array([ends[0] - stops[stops <= ends[0]][-1], stops[stops >= ends[1]][0] - ends[1]])
+        singular = (room == 0) & (pulls > 0.3) & (pulls.max() > 0.9) & (sizes[-2:].sum() > 0.01 * sizes[:2].sum())
+        for end in np.flatnonzero(singular):
+            again = 0 <= k + 1 - 2 * end < axis.pieces and axis.widths[k + 1 - 2 * end] > 6 * width
+            slow = np.abs(series[k, 8:10]).sum() > 0.25 * np.abs(series[k, 4:6]).sum()
+            depths = _depths(excess[k], 1 if again or slow else 2, count)
+            extra += [ends[end] + (1 - 2 * end) * width * depth for depth in depths]
+        if not singular.any():  # at the geometric mean of the distances from a stop that is near
+            end = room.argmin()
+            share = max(1 / (1 + np.sqrt(1 + width / room[end])), 0.2) if room[end] and pulls[end] > 0.5 else 0.5
+            extra.append(ends[end] + (1 - 2 * end) * width * share)
     return with_edges(axis.edges, extra)
 
 
-def _depths(excess: float, share: float, count: int) -> list[float]:
-    """Each piece is as long as its distance from the singularity allows.
+def _depths(excess: float, power: float, count: int) -> list[float]:
+    """Toward a singularity like r^power, each piece is as long as the Bernstein ellipse through that point allows.
 
-    The error is taken to fall as h², as it does at the mildest corners, unless the piece is narrow already.
+    The mildest corners have the power 2. It is taken to be 1 if the series falls slowly, or grading has not sufficed.
     """
-    depths, power = [1.0], 2 if share > 0.05 else 1
-    while excess > 1 and len(depths) < 8:
-        ratio = min(max(np.tanh(np.log(excess) / (2 * count)) ** 2, 0.05), 0.3)
+    depths = [1.0]
+    while excess > 0.5 and len(depths) < 10:
+        ratio = min(max(np.tanh(np.log(30 * excess) / (2 * count)) ** 2, 0.05), 0.35)
         depths.append(depths[-1] * ratio)
         excess *= ratio**power
     return depths[1:]

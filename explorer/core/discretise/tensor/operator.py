@@ -66,6 +66,10 @@ class EllipticOperator:
         a, b = (any(self.is_dirichlet(rows[end]) for rows in self.sides[axis]) for end in (0, 1))
         return a, b
 
+    def anchors(self, axis: int) -> tuple[bool, bool]:
+        """The ends at which a line is carried by its value."""
+        return (True, True) if self.is_periodic(axis) else self.given(axis)
+
     def is_periodic(self, axis: int) -> bool:
         return any({0, 1} <= {q.station for q in self.rows[rows[0]]} for rows in self.sides[axis])
 

@@ -44,7 +44,8 @@ class Resolvent:
         graded = (scale[:, None] * self.green[:, :n] / scale)[np.ix_(order, order)]
         root = np.sqrt(diagonal[order])
         if (np.abs(graded - graded.conj().T) <= 1e-9 * root[:, None] * root).all():
-            self.form, vectors = linalg.eigh(graded, driver="ev", check_finite=False)
+            driver = "ev" if root[-1] < 1e-5 * root[0] else "evd"  # which is quicker, and knows nothing of grading
+            self.form, vectors = linalg.eigh(graded, driver=driver, check_finite=False)
         else:
             spend(n**2 * (0.1 + 1e-3 * n))
             self.form, vectors = linalg.schur(graded, check_finite=False)

@@ -40,20 +40,24 @@ class OnGrid:
     @cached_property
     def _worst(self) -> list[Array]:
         """For each axis and piece, the series of the line with the largest tail, in units of what is allowed."""
-        trusted, count = self.layout.trusted(), self.grid.element.count
-        masks = trusted.repeat(count, axis=1), trusted.T.repeat(count, axis=1)
+        caution, count = self.layout.caution, self.grid.element.count
+        masks = caution.repeat(count, axis=1), caution.T.repeat(count, axis=1)
         worst = [np.zeros((axis.pieces, count + 2), self.vectors.dtype) for axis in self.grid.axes]
         for z, allowed in zip(self.vectors, self.allowed + 1e-300, strict=True):
             for d, all_series in enumerate(self.grid.series(z)):
                 for series, unit in zip(all_series, allowed, strict=True):
                     tails = np.abs(series[:, -2:]).max(axis=1) * masks[d] / unit
                     worse = np.flatnonzero(tails.max(axis=1) > np.abs(worst[d][:, -2:]).max(axis=1))
-                    worst[d][worse] = series[worse, :, tails[worse].argmax(axis=1)] / unit
+                    lines = tails[worse].argmax(axis=1)
+                    worst[d][worse] = series[worse, :, lines] * masks[d][worse, lines, None] / unit
         return worst
+
+    def excess(self) -> Array:
+        return np.abs(np.concatenate(self._worst)[:, -2:]).max(axis=1)
 
     def tails(self) -> Array:
         room = [axis.widths > 4 * meshes.narrowest(axis.edges) for axis in self.grid.axes]
-        return np.abs(np.concatenate(self._worst)[:, -2:]).max(axis=1) * np.concatenate(room)
+        return self.excess() * np.concatenate(room)
 
     @property
     def next_record(self) -> tuple[float, ...]:
@@ -66,13 +70,12 @@ class OnGrid:
         resolved = worst * self.layout.settings.tol < 1e-2
         return self.grid.n > 2 * _LARGE and len(record) > 2 and resolved and worst > max(record[-2] / 30, 1)
 
-    def refined(self, chosen: NDArray[np.bool_], depth: int = 0, strictness: float = 1.0) -> Self | None:
-        if not chosen.any() or self.is_stuck:
-            return None
-        parts = (np.split(each, [self.grid.axes[0].pieces]) for each in (strictness * self.tails(), chosen))
-        layout = self.layout.with_mesh(
-            [meshes.cut(*each) for each in zip(self.grid.axes, self._worst, *parts, strict=True)]
-        )
+    def _cut(self, chosen: NDArray[np.bool_], strictness: float = 1.0) -> list[Array]:
+        excess, chosen_ = (np.split(each, [self.grid.axes[0].pieces]) for each in (strictness * self.tails(), chosen))
+        return list(map(meshes.cut, self.grid.axes, self._worst, excess, chosen_, self.layout.stops))
+
+    def refined(self, chosen: NDArray[np.bool_], depth: int) -> Self | None:
+        layout = None if not chosen.any() or self.is_stuck else self.layout.with_mesh(self._cut(chosen))
         return layout and self.on(layout)
 
     def halved(self, everywhere: bool) -> Self | None:
@@ -80,12 +83,12 @@ class OnGrid:
         if not tails.any() or self.is_stuck:
             return None
         strictness = 3 * min(excess, 1e3) / tails.max()
-        if not self.layout.boxes and not everywhere:
-            return self.refined(strictness * tails > 1, 0, strictness)
-        mesh, trusted = [], self.layout.trusted()
-        for d, own in enumerate(np.split(strictness * tails > 1, [self.grid.axes[0].pieces])):
-            edges, boxed = self.layout.mesh[d], ~trusted.all(axis=1 - d)
-            mesh.append(meshes.with_edges(edges, ((edges[:-1] + edges[1:]) / 2)[own | boxed | everywhere]))
+        mesh = self._cut((strictness * tails > 1) | everywhere, strictness)
+        for d, (edges, stops) in enumerate(zip(self.layout.mesh, self.layout.stops, strict=True)):
+            for low, high in (box[d] for box in self.layout.boxes):  # an error spreads from each jump
+                jump = stops[np.abs(stops - (low + high) / 2).argmin()]
+                nearest = np.sort(np.abs(edges - jump))[1]
+                mesh[d] = meshes.with_edges(mesh[d], [jump - nearest / 8, jump + nearest / 8])
         layout = self.layout.with_mesh(mesh)
         return layout and self.on(layout)
 
@@ -101,6 +104,6 @@ def _sampling(terms: int) -> Array:
     return chebyshev_values(np.cos(np.linspace(np.pi, 0, terms + 1)), terms)
 
 
-def largest(samples: Array, layout: Layout) -> Array:
-    """For each unknown, outside the boxes."""
-    return np.abs(samples).max(axis=-3).max(axis=-1).max(axis=(-2, -1), where=layout.trusted(), initial=0)
+def by_cell(samples: Array) -> Array:
+    """The largest magnitudes: (unknowns, pieces in x, pieces in y)."""
+    return np.abs(samples).max(axis=-3).max(axis=-1)

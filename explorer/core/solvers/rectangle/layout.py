@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import Array, Domain
@@ -24,17 +25,19 @@ class Layout:
     operator: EllipticOperator
     settings: Settings
     mesh: Mesh
+    stops: Mesh  # the sides, and the lines along which a formula breaks
     boxes: tuple[tuple[Domain, Domain], ...] = ()
+    wavy: bool = False
 
     @classmethod
     def of_formulas(cls, operator: EllipticOperator, settings: Settings) -> "Layout":
-        x, y = (meshes.formula_features(operator, d).edges for d in (0, 1))
-        return cls(operator, settings, (x, y))
+        x, y = (meshes.formula_features(operator, d) for d in (0, 1))
+        return cls(operator, settings, (x.edges, y.edges), (x.breaks, y.breaks))
 
     @property
     def counts(self) -> tuple[int, int]:
         """Nodes a piece: for the mesh, and for the answer."""
-        coarse = 2 * round(min(max(3 - math.log10(self.settings.tol) / 2, 5), 10))
+        coarse = 2 * round(min(max(3 - math.log10(self.settings.tol) / 2, 5), 10)) + 8 * self.wavy
         most = node_counts(self.settings.alpha)
         return min(coarse, most[0]), min(coarse + 4, most[1])
 
@@ -48,15 +51,18 @@ class Layout:
         return replace(self, mesh=(x, y)) if is_finer and _fits(self.operator, (x, y), self.counts[1]) else None
 
     def for_operator(self, fits: Sequence[SeparableFit]) -> "Layout":
-        mesh, count = list(self.mesh), self.counts[0]
-        for fit in fits:
-            mesh = [meshes.for_layers_and_waves(mesh[d], fit, d, count, 1000 // self.counts[1]) for d in (0, 1)]
-        return self.with_mesh(mesh) or self
+        """For its waves, which are cheaper on fewer pieces of more nodes, and for its layers."""
+        mesh = list(self.mesh)
+        wavy = max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1)) > 40
+        layout = replace(self, wavy=True) if wavy else self
+        for fit, d in product(fits, (0, 1)):
+            mesh[d] = meshes.for_layers(meshes.for_waves(mesh[d], fit, d, self.settings.tol, layout.counts[0]), fit, d)
+        return layout.with_mesh(mesh) or layout
 
     def for_jumps(self, fit: SeparableFit) -> "Layout":
         """A box is square in the variables in which the equation is Laplace's."""
         operator, tol = self.operator, self.settings.tol
-        jumps = meshes.data_jumps(operator, [meshes.formula_features(operator, d).breaks for d in (0, 1)], tol)
+        jumps = meshes.data_jumps(operator, self.stops, tol)
         if not jumps:
             return self
         speeds = np.sqrt([np.median(np.abs(line[2])) for line in fit.lines])
@@ -68,13 +74,21 @@ class Layout:
         corners = (np.clip([point - reach, point + reach], low, high).T.tolist() for point in np.array(jumps))
         return replace(self.with_mesh(mesh) or self, boxes=tuple((tuple(x), tuple(y)) for x, y in corners))
 
-    def trusted(self) -> NDArray[np.bool_]:
-        """For each cell, whether it lies outside the boxes."""
+    @cached_property
+    def caution(self) -> Array:
+        """For each cell, how much more its error may be than two resolutions show. It is 0 within the boxes.
+
+        At a singular corner the error falls only as a low power of the degree.
+        """
         x, y = ((edges[:-1] + edges[1:]) / 2 for edges in self.mesh)
-        trusted = np.ones((len(x), len(y)), bool)
+        graded = []
+        for edges, stops in zip(self.mesh, self.stops, strict=True):
+            stop = (edges[:, None] == stops).any(axis=1)
+            graded.append((stop[:-1] | stop[1:]) & (np.diff(edges) < 0.01 * (edges[-1] - edges[0])))
+        caution = 1.0 + 2 * (graded[0][:, None] & graded[1])
         for (a, b), (c, d) in self.boxes:
-            trusted[np.ix_((a < x) & (x < b), (c < y) & (y < d))] = False
-        return trusted
+            caution[np.ix_((a < x) & (x < b), (c < y) & (y < d))] = 0
+        return caution
 
 
 def single_grid(operator: EllipticOperator, n: int, alpha: float) -> TensorGrid:

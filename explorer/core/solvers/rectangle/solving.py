@@ -13,13 +13,8 @@ from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.newton import Iterate, newton
 from explorer.core.iterate.refinement import Comparison
 from explorer.core.model.model import Model
-from explorer.core.solvers.rectangle.adaptive import OnGrid, largest, sampled
+from explorer.core.solvers.rectangle.adaptive import OnGrid, by_cell, sampled
 from explorer.core.solvers.rectangle.layout import Layout
-
-ROUGH = (
-    "The solution seems to be rough along a curve, or too fine for the largest grid. Smooth the data, or ask for a"
-    " larger tol."
-)
 
 
 @dataclass(frozen=True)
@@ -41,7 +36,7 @@ class GridSolver:
 
     def solved(self, layout: Layout, iterate: Iterate[TensorCollocation], record: tuple[float, ...] = ()) -> "Solved":
         scales = iterate.equations.scales(iterate.peaks)
-        allowed = 0.3 * max(self.tol, 30 * EPS) * scales
+        allowed = 0.5 * max(self.tol, 30 * EPS) * scales
         return Solved(layout, iterate.equations.grid, iterate.z[None], allowed[None], record, self, iterate)
 
 
@@ -84,12 +79,32 @@ class Solved(OnGrid):
         fine, terms = self._next(grid), grid.element.terms
         cells = grid.cells(fine.z)
         samples = sampled(cells, terms)
-        sizes = fine.equations.scales(largest(samples, self.layout))
+        caution = self.layout.caution
+        sizes = fine.equations.scales((by_cell(samples) * (caution > 0)).max(axis=(1, 2)))
         samples -= sampled(self.grid.cells(self.iterate.z), terms)
-        gaps, noise = largest(samples, self.layout), fine.noise + EPS * (8 + self.solver.amplification) * sizes
+        local = by_cell(samples) * caution
+        gaps, noise = local.max(axis=(1, 2)), fine.noise + EPS * (8 + self.solver.amplification) * sizes
         answer = FieldAnswer(grid.patchwork(cells), sizes, gaps + noise, self.layout.boxes)
         error, tol = float(answer.relative_errors.max()), self.solver.tol
-        if error > tol and self.tails().max() > 1:
-            answer = replace(answer, obstacle=ROUGH)
+        if error > tol and self.excess().max() > 1:
+            answer = replace(answer, obstacle=self._obstacle((local / sizes[:, None, None]).max(axis=0)))
         final = error <= tol or bool(answer.obstacle) or (gaps <= 10 * (noise + self.iterate.noise)).all()
         return Comparison(answer, error, bool(final))
+
+    def _obstacle(self, errors: Array) -> str:
+        """From the relative error on each cell."""
+        (x, y), (i, j) = self.grid.axes, np.unravel_index(errors.argmax(), errors.shape)
+        wide = (x.widths[:, None] > 1e-5 * x.length) | (y.widths > 1e-5 * y.length)
+        if (elsewhere := errors.max(initial=0, where=wide)) < 0.1 * errors.max():
+            nearest = (
+                stops[np.abs(stops - edge).argmin()]
+                for stops, edge in zip(self.layout.stops, (x.edges[i], y.edges[j]), strict=True)
+            )
+            return (
+                f"That is at a singularity of the solution, at {self.grid.operator.where(*nearest)}. Away from such"
+                f" points the error is about {elsewhere:.0e} of the size."
+            )
+        return (
+            f"Near {self.grid.operator.where(x.edges[i], y.edges[j])} the solution seems to be rough along"
+            " a curve, or too fine for the largest grid. Smooth the data, or ask for a larger tol."
+        )

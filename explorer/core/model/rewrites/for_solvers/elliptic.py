@@ -1,17 +1,19 @@
 """A typed problem on a rectangle as second-order equations, with conditions along lines that are parallel to the sides.
 
-Where a flux such as k u_x may jump, the line is a *seam*, and its condition is that the flux does not.
+Where a flux such as k u_x may jump, the line is a *seam*, and its condition is that the flux does not. So is
+the line from a point where the data on a side jump, because u_xx is too large there to be integrated across.
 """
 
 from dataclasses import replace
 
 from explorer.core.errors import InputError
-from explorer.core.formulas.calculus import classical, differentiate
+from explorer.core.formulas.calculus import classical, differentiate, jump
 from explorer.core.formulas.declarations import Bounded, Periodic
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.shape import free_variables, known_parts
 from explorer.core.formulas.system import Relation
 from explorer.core.formulas.tree import (
+    EIGENVALUE,
     ZERO,
     Applied,
     Call,
@@ -20,6 +22,7 @@ from explorer.core.formulas.tree import (
     Number,
     Side,
     Unknown,
+    Variable,
     add,
     at_point,
     find,
@@ -42,17 +45,18 @@ def elliptic(model: Model) -> Model:
 
 def _seams(model: Model) -> Model:
     system = model.system
-    if Derivative not in system.kinds:
+    rough = tuple(condition.residual for condition in system.conditions if jump(condition.residual))
+    if Derivative not in system.kinds and not rough:
         return model
     conditions, declarations = list(system.conditions), list(system.declarations)
+    values = [Unknown(name, system.variables, (0, 0)) for name in system.unknowns]
     for axis, x in enumerate(system.variables):
         fluxes = [d for d in find(Derivative, *(e.residual for e in system.equations)) if d.variable is x]
         for flux in fluxes:
             _check_straight(flux.body)
-        parts = known_parts([flux.body for flux in fluxes], [system.variables[1 - axis]])
+        parts = known_parts([*(flux.body for flux in fluxes), *rough], [system.variables[1 - axis], EIGENVALUE])
         breaks = map(Number, find_features(parts, x, model.domain[axis], model.scalars).breaks.tolist())
         sides = [(Side(place, -1), Side(place, 1)) for place in breaks]
-        values = [Unknown(name, system.variables, (0, 0)) for name in system.unknowns]
         if fluxes and Periodic(x) in declarations:
             a, b = model.ends(x)
             declarations.remove(Periodic(x))
@@ -61,12 +65,16 @@ def _seams(model: Model) -> Model:
         terms: dict[Node, Node] = {u.derivative(axis, 2): u.derivative(axis) for u in values}
         terms |= {flux: flux.body for flux in fluxes}
         for below, above in sides:
-            jumps = {term: at_point(body, x, above) - at_point(body, x, below) for term, body in terms.items()}
-            for equation in system.equations:
-                factors = {term: classical(differentiate(equation.residual, term)) for term in terms}
-                conditions.append(Relation(add(*(at_point(factors[t], x, above) * jumps[t] for t in terms)), ZERO))
+            steps = {term: at_point(body, x, above) - at_point(body, x, below) for term, body in terms.items()}
+            trees = [_balance(e.residual, steps, x, above) for e in system.equations] if fluxes else steps.values()
+            conditions += [Relation(tree, ZERO) for tree in trees]
     system = replace(system, conditions=tuple(conditions), declarations=tuple(declarations))
     return model.rewritten(system.mapped(classical))
+
+
+def _balance(equation: Node, steps: dict[Node, Node], x: Variable, place: Node) -> Node:
+    """The equation integrated across a seam, given the step that each term then makes."""
+    return add(*(at_point(classical(differentiate(equation, term)), x, place) * step for term, step in steps.items()))
 
 
 def _check_straight(flux: Node) -> None:
