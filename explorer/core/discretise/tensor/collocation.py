@@ -58,6 +58,15 @@ class TensorCollocation:
         self._require_elliptic(terms)
         return TensorJacobian(self, terms, residual, np.zeros(self.grid.count) if sizes is None else sizes[0])
 
+    def admissible(self, z: Array) -> bool:
+        """Whether the equations stay elliptic, as they may not if a conductivity depends on u."""
+        try:
+            if self.grid.operator.is_quasilinear:
+                self._require_elliptic(self.grid.evaluated(self.model, z)[1])
+        except Undefined:
+            return False
+        return True
+
     def values(self, z: Array) -> Array:
         rows = [self.grid.both_values(each) for each in z.reshape(-1, self.n)]
         return np.reshape(rows, (*z.shape[:-1], 1, self.grid.count, -1))

@@ -4,6 +4,7 @@ A *row* is an equation or a condition, numbered as in `System.trees`.
 """
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,12 +52,21 @@ class EllipticOperator:
         forms = model.structure.equations, model.structure.conditions
         leaves = [self._leaves(row, tree) for row, tree in enumerate(forms[0].trees + forms[1].trees)]
         self.seams = tuple(self._seams(axis, forms[1].leaves) for axis in (0, 1))
-        self.quantities = {u: self._quantity(u) for row in leaves for u in row}
+        self.quantities: dict[Node, Quantity] = {u: self._quantity(u) for row in leaves for u in row}
         self.rows = [[self.quantities[u] for u in row] for row in leaves]
         #: The axis that each row's side lies across, which is None for an equation.
         self.axes = [row[0].axis for row in self.rows]
         #: For each unknown, the row of its equation. For each axis and unknown, those of its ends and seams.
         self.equations, self.sides = self._equations(), [self._sides(axis) for axis in (0, 1)]
+
+    @cached_property
+    def is_quasilinear(self) -> bool:
+        """Whether the coefficient of a second derivative depends on the solution."""
+        form = self.model.structure.equations
+        leading = (
+            p for (_, u), p in zip(form.entries, form.partials, strict=True) if sum(self.quantities[u].orders) == 2
+        )
+        return bool(find(Unknown, *leading))
 
     def is_dirichlet(self, row: int) -> bool:
         return len(self.rows[row]) == 1 and not any(self.rows[row][0].orders)

@@ -29,9 +29,8 @@ class Resolvent:
         (c, b, a), n = coefficients, axis.n
         spend(300 + n**2 * (0.1 + 4e-4 * n))
         self.shift = c[c.real.argmax()] + 0.618 * a.real.mean() / axis.length**2
-        matrix = np.concatenate(
-            [(b / a)[:, None] * axis.at_nodes[1] + ((c - self.shift) / a)[:, None] * axis.at_nodes[0], rows]
-        )
+        self.rest, (values, slopes) = c - self.shift, axis.at_nodes
+        matrix = np.concatenate([(b / a)[:, None] * slopes + (self.rest / a)[:, None] * values, rows])
         matrix[np.arange(n), np.arange(n)] += 1
         sizes = np.abs(matrix).max(axis=1)
         self.inverse = np.linalg.inv(matrix / sizes[:, None]) / (sizes * np.append(a, np.ones(len(rows))))
@@ -71,6 +70,7 @@ class Separable:
         """The lines along x and along y, whose values at the nodes differ by the `mismatch`."""
         x, y, (nx, ny) = self.x, self.y, f.shape
         spend(40 + nx * ny * (0.02 + 2e-4 * (nx + ny)))
+        f = f - y.rest * mismatch  # the term in u is that of the lines along x
         lift_x, lift_y = x.green[:, nx:] @ sides[0], y.green[:, ny:] @ sides[1]
         right = (f - self.tau * lift_x) @ y.green[:, :ny].T + (lift_y.T - lift_x + mismatch)
         p = x.forward @ right @ self.forward.T

@@ -17,7 +17,7 @@ from explorer.core.errors import InputError, NoConvergence, SolveError, Undefine
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.refinement import confirm, refine
-from explorer.core.iterate.stiffening import LOOSE, DeadEnd, reason, unstiffened
+from explorer.core.iterate.stiffening import DeadEnd, reason, unstiffened
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.for_solvers.stiffening import STIFFENING, stiffened
 from explorer.core.model.settings import NO_DIGIT, Settings
@@ -68,7 +68,7 @@ class RectangleSolver:
         check_pins(operator, floating)
         factors = fit.factors[fit.row].ravel()
         self._pull = -fit.units[fit.row] * factors[len(factors) // 2] if floating else 0.0
-        layout = layout.for_jumps(fit).for_operator(jacobian.fits)
+        layout = layout.for_jumps(fit).for_waves(jacobian.fits).for_layers(jacobian.fits)
         return layout, GridSolver(operator.model, layout.settings.tol, self._pull)
 
     def _linear(self, layout: Layout) -> FieldAnswer:
@@ -85,8 +85,9 @@ class RectangleSolver:
             raise explained(failure) from None
 
     def _nonlinear(self, layout: Layout) -> FieldAnswer:
+        """The solution is sought with few nodes and to a loose tolerance, and only then made accurate."""
         layout = layout.with_mesh(list(map(meshes.with_edges, layout.mesh, self.guess.mesh))) or layout
-        grid, failures = layout.grid(), list[NoConvergence]()
+        grid, failures = layout.loosened().grid(), list[NoConvergence]()
         for start in field_starts(grid, self.guess):
             try:
                 jacobian = GridSolver(self.operator.model, layout.settings.tol).equations(grid).linearise(start)
@@ -94,13 +95,14 @@ class RectangleSolver:
                 failures.append(failure)
                 continue
             graded, solver = self._surveyed(layout, jacobian)
-            stages = _GridStages(solver, graded, grid, start)
+            stages = _GridStages(replace(solver, tol=graded.loosened().settings.tol), graded.loosened(), grid, start)
             for strategy in stages.direct, stages.by_continuation:
                 if strategy == stages.direct or not any(isinstance(failure, DeadEnd) for failure in failures):
                     try:
-                        solved = strategy()
+                        rough = strategy()
+                        solved = replace(rough, solver=solver).on(replace(graded, mesh=rough.layout.mesh))
                         growth = require_no_resonance(solved.iterate.jacobian) if solved.iterate.z.any() else 1.0
-                        return _confirmed(replace(solved, solver=replace(solver, amplification=growth)))
+                        return _confirmed(replace(solved, solver=replace(solver, amplification=growth), record=()))
                     except NoConvergence as failure:
                         failures.append(failure)
         if all(isinstance(failure, NotElliptic) for failure in failures):
@@ -140,7 +142,7 @@ class _GridStages:
         return self._from_start(self.solver)
 
     def by_continuation(self) -> Solved:
-        return unstiffened(self).by(self.solver)
+        return unstiffened(self)
 
     def _from_start(self, solver: GridSolver) -> Solved:
         grid = self.layout.grid()
@@ -148,13 +150,13 @@ class _GridStages:
 
     def _stage(self, logarithm: float) -> GridSolver:
         factor = float(np.exp(logarithm))
-        return GridSolver(stiffened(self.solver.model, factor), 100 * LOOSE, self.solver.pull * factor, 12)
+        return GridSolver(stiffened(self.solver.model, factor), self.solver.tol, self.solver.pull * factor, 8, 2)
 
     def first(self, logarithm: float) -> Solved:
         return self._from_start(self._stage(logarithm))
 
     def advance(self, last: Solved, logarithm: float) -> Solved:
-        return refine(last.by(self._stage(logarithm)), 100 * LOOSE)
+        return refine(last.by(self._stage(logarithm)), self.solver.tol)
 
     def rate(self, state: Solved) -> float:
         iterate, model = state.iterate, state.solver.model

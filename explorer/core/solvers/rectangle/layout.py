@@ -27,7 +27,7 @@ class Layout:
     mesh: Mesh
     stops: Mesh  # the sides, and the lines along which a formula breaks
     boxes: tuple[tuple[Domain, Domain], ...] = ()
-    wavy: bool = False
+    wavy: bool = False  # waves are cheaper on fewer pieces of more nodes
 
     @classmethod
     def of_formulas(cls, operator: EllipticOperator, settings: Settings) -> "Layout":
@@ -41,6 +41,9 @@ class Layout:
         most = node_counts(self.settings.alpha)
         return min(coarse, most[0]), min(coarse + 4, most[1])
 
+    def loosened(self) -> "Layout":
+        return replace(self, settings=replace(self.settings, tol=max(self.settings.tol, 1e-4)))
+
     def grid(self, fine: bool = False) -> TensorGrid:
         return TensorGrid(self.operator, self.mesh, element((2,), self.counts[fine], self.settings.alpha))
 
@@ -50,14 +53,19 @@ class Layout:
         is_finer = len(x) + len(y) > sum(map(len, self.mesh))
         return replace(self, mesh=(x, y)) if is_finer and _fits(self.operator, (x, y), self.counts[1]) else None
 
-    def for_operator(self, fits: Sequence[SeparableFit]) -> "Layout":
-        """For its waves, which are cheaper on fewer pieces of more nodes, and for its layers."""
-        mesh = list(self.mesh)
-        wavy = max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1)) > 40
-        layout = replace(self, wavy=True) if wavy else self
+    def for_waves(self, fits: Sequence[SeparableFit]) -> "Layout":
+        mesh, layout = list(self.mesh), self
+        if max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1)) > 40:
+            layout = replace(self, wavy=True)
         for fit, d in product(fits, (0, 1)):
-            mesh[d] = meshes.for_layers(meshes.for_waves(mesh[d], fit, d, self.settings.tol, layout.counts[0]), fit, d)
+            mesh[d] = meshes.for_waves(mesh[d], fit, d, self.settings.tol, layout.counts[0])
         return layout.with_mesh(mesh) or layout
+
+    def for_layers(self, fits: Sequence[SeparableFit]) -> "Layout":
+        mesh = list(self.mesh)
+        for fit, d in product(fits, (0, 1)):
+            mesh[d] = meshes.for_layers(mesh[d], fit, d)
+        return self.with_mesh(mesh) or self
 
     def for_jumps(self, fit: SeparableFit) -> "Layout":
         """A box is square in the variables in which the equation is Laplace's."""

@@ -45,11 +45,12 @@ def field_modes(model: Model, settings: Settings, count: int, target: complex | 
     check_pins(operator, floating=False)
     n = None if settings.n is None else checks.integer("n", settings.n, 1, limits.RECTANGLE_MODE_DEGREE)
     layout = Layout.of_formulas(operator, settings if n is None else Settings(0.5, min(settings.tol, 1e-10)))
+    layout = replace(layout, wavy=True)
     try:
         with Budget(limits.RECTANGLE_WORK):
             pencil = GridPencil(layout.grid(), layout.settings.tol)
             aim = pencil.aim(count, target)
-            first = _Modes.of(layout.for_operator(pencil.at(aim.shift).fits), aim)
+            first = _Modes.of(layout.for_waves(pencil.at(aim.shift).fits), aim)
             found, aim = confirm(refine(first, layout.settings.tol), patience=1).answer
     except NoConvergence as failure:
         raise explained(failure) from None
@@ -91,7 +92,7 @@ class _Modes(OnGrid):
         pairs, aim = GridPencil(grid, tol).pairs(aim)
         vectors = pairs.vectors[: aim.count]
         sizes = np.array([np.abs(grid.both_values(z)).max(axis=(1, 2, 3)) for z in vectors])
-        allowed = min(100 * tol, 1e-3) * np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True))
+        allowed = min(1000 * tol, 1e-3) * np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True))
         return cls(layout, grid, vectors, allowed, record, pairs, aim)
 
     def on(self, layout: Layout) -> "_Modes":

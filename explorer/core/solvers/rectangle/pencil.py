@@ -108,14 +108,18 @@ class GridPencil:
         """Those wanted and a few more, so that the last is there as often as it is repeated."""
         grid, wanted = self.grid, aim.count + aim.width + 1
         jacobian = self.at(aim.shift)
-        weights = jacobian.weights(np.ones(grid.count))
+        weights, steps = jacobian.weights(np.ones(grid.count)), list[tuple[float, ...]]()
 
         def solved(g: Numbers) -> Numbers:
             if grid.operator.dtype is float and np.iscomplexobj(g):
                 return solved(g.real) + 1j * solved(g.imag) if g.imag.any() else solved(g.real)
             source = grid.zeros()
             source[: grid.posed] = g / weights
-            return corrected(jacobian, grid.zeros(), source).z
+            if steps and max(steps[-1][1:], default=0) <= 0.02 * self.tol:  # refinement has proved needless
+                return jacobian.solved(source)
+            iterate = corrected(jacobian, grid.zeros(), source)
+            steps.append(iterate.history)
+            return iterate.z
 
         def mapped(block: Numbers) -> Numbers:
             return np.column_stack([-weights * grid.apply(self.mass, solved(g)) for g in block.T])

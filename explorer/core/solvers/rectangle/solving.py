@@ -22,7 +22,8 @@ class GridSolver:
     model: Model
     tol: float
     pull: float = 0.0
-    iterations: int = 40
+    iterations: int = 30
+    halvings: int = 6
     amplification: float = 1.0  # of rounding errors
 
     def equations(self, grid: TensorGrid) -> TensorCollocation:
@@ -32,7 +33,7 @@ class GridSolver:
         equations = self.equations(grid)
         if grid.operator.linear:
             return corrected(equations.linearise(z), z)
-        return newton(equations, z, self.tol, self.iterations, 12)
+        return newton(equations, z, self.tol, self.iterations, self.halvings, equations.admissible)
 
     def solved(self, layout: Layout, iterate: Iterate[TensorCollocation], record: tuple[float, ...] = ()) -> "Solved":
         scales = iterate.equations.scales(iterate.peaks)
@@ -42,20 +43,21 @@ class GridSolver:
 
 def corrected(jacobian: TensorJacobian, z: Array, source: Array | float = 0.0) -> Iterate[TensorCollocation]:
     """Iterative refinement from the Jacobian's own z, until what is left is far below the tolerance or is rounding."""
-    equations, residual, before = jacobian.equations, jacobian.residual, np.inf
+    equations, residual, history = jacobian.equations, jacobian.residual, list[float]()
     sizes = equations.peaks(z) if z.any() else np.zeros(jacobian.grid.count)
     for _ in range(12):
         step = jacobian.solved(source - residual, sizes)
         z = z + step
         moved, sizes = equations.peaks(step), equations.peaks(z)
-        length = (moved / (equations.scales(sizes) + 1e-300)).max()
-        rate = max(length / before, 1e-4) if before < np.inf else 0.01
+        length = float((moved / (equations.scales(sizes) + 1e-300)).max())
+        rate = max(length / history[-1], 1e-4) if history else 0.01
+        history.append(length)
         if rate * length <= 0.02 * equations.tol or not rate < 0.5:
             break
-        residual, before = equations.residual(z), length
+        residual = equations.residual(z)
     if not rate * length < 0.1:
         raise NoConvergence("The linear equations could not be solved")
-    return Iterate(equations, z, jacobian, sizes[None], moved * (rate if rate < 0.5 else 2))
+    return Iterate(equations, z, jacobian, sizes[None], moved * (rate if rate < 0.5 else 2), tuple(history))
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,8 @@ class Solved(OnGrid):
     def _obstacle(self, errors: Array) -> str:
         """From the relative error on each cell."""
         (x, y), (i, j) = self.grid.axes, np.unravel_index(errors.argmax(), errors.shape)
-        wide = (x.widths[:, None] > 1e-5 * x.length) | (y.widths > 1e-5 * y.length)
+        narrow = x.widths[:, None] < 1e-5 * x.length, y.widths < 1e-5 * y.length
+        wide = ~(narrow[0] & narrow[1] if narrow[0].any() and narrow[1].any() else narrow[0] | narrow[1])
         if (elsewhere := errors.max(initial=0, where=wide)) < 0.1 * errors.max():
             nearest = (
                 stops[np.abs(stops - edge).argmin()]
