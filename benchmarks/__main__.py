@@ -17,6 +17,7 @@ PARTS = (
     "fractional",
     "telegraph",
     "evolution",
+    "rectangles",
     "scaling",
     "dashboard",
     "classroom",

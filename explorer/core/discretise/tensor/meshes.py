@@ -15,12 +15,14 @@ from explorer.core.discretise.meshing.sections import HELD, holding, no_coarser,
 from explorer.core.discretise.tensor.axis import Axis
 from explorer.core.discretise.tensor.fitting import SeparableFit
 from explorer.core.discretise.tensor.operator import EllipticOperator
-from explorer.core.formulas.shape import free_variables, known_parts
-from explorer.core.formulas.tree import Node, Variable, scalars_in
-from explorer.core.functions.features import Features, find_features, stacked
+from explorer.core.formulas.calculus import switches
+from explorer.core.formulas.shape import known_parts
+from explorer.core.formulas.tree import EIGENVALUE, Node, Variable, depends, walk
+from explorer.core.functions.features import Features, arguments, find_features, stacked
 from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import merged
 from explorer.core.model.model import Scalars
+from explorer.core.model.structure import Structure
 
 NARROWEST = 3e-11  # piece, as a share of the side. Below it the separable solver loses its last digits
 BOX = 1e-3  # around a jump of the data, as a share of the shorter side
@@ -41,27 +43,27 @@ def with_edges(edges: Array, extra: Sequence[float] | Array, room: Any = 0.0) ->
 
 def formula_features(operator: EllipticOperator, d: int) -> Features:
     """The ends of an axis and the breaks of its formulas, and a mesh that is just fine enough to notice pulses."""
-    model = operator.model
-    trees = model.structure.equations.trees + model.structure.conditions.trees
-    scalars = tuple((p, model.scalars[p]) for p in model.system.scalars if p.name != "lambda")
-    found = _formula_features(trees, operator.variables[:: 1 - 2 * d], operator.domain[:: 1 - 2 * d], scalars)
-    seams = merged(np.array(operator.domain[d]), operator.seams[d])
-    breaks = with_edges(seams, found.breaks)
-    return Features(breaks, with_edges(breaks, found.edges, 0.3 * _beside(found.edges)))
+    (x, y), (domain, across) = operator.variables[:: 1 - 2 * d], operator.domain[:: 1 - 2 * d]
+    (own, mixed), scalars = _parts(operator.model.structure), operator.model.scalars
+    found = find_features(own[d], x, domain, scalars)
+    edges = _noticing(own[d], x, domain, scalars)
+    for line in telling_lines(mixed, y, across, x, scalars):
+        edges = no_coarser(edges, _noticing(holding(mixed, y), x, domain, {**scalars, HELD: line}))
+    stops = with_edges(merged(np.array(domain), operator.seams[d]), found.breaks)
+    return Features(stops, with_edges(stops, edges[1:-1], 0.3 * _beside(edges)[1:-1]))
 
 
-@lru_cache(maxsize=32)
-def _formula_features(
-    trees: tuple[Node, ...], variables: tuple[Variable, ...], domain: tuple[Domain, ...], values: Any
-) -> Features:
-    (x, y), scalars = variables, dict(values)
-    eigenvalue = [p for p in scalars_in(*trees) if p not in scalars]
-    own = known_parts(trees, [y, *eigenvalue])
-    mixed = [part for part in known_parts(trees) if len(free_variables(part)) > 1]
-    edges = _noticing(own, x, domain[0], scalars)
-    for line in telling_lines(mixed, y, domain[1], x, scalars):
-        edges = no_coarser(edges, _noticing(holding(mixed, y), x, domain[0], {**scalars, HELD: line}))
-    return Features(find_features(own, x, domain[0], scalars).breaks, edges)
+@lru_cache(maxsize=64)
+def _parts(structure: Structure) -> tuple[list[list[Node]], list[Node]]:
+    """The formulas in each variable alone, and those that may have a pulse or a kink in both at once."""
+    trees, (x, y) = structure.equations.trees + structure.conditions.trees, structure.system.variables
+
+    def is_mixed(part: Node) -> bool:
+        inner = [g for node in walk(part) for g, _ in arguments(node)] + switches(part)
+        return any(depends(g, [x]) and depends(g, [y]) for g in inner)
+
+    own = [known_parts(trees, [other, EIGENVALUE]) for other in (y, x)]
+    return own, list(filter(is_mixed, known_parts(trees)))
 
 
 def _noticing(parts: Sequence[Node], x: Variable, domain: Domain, scalars: Scalars) -> Array:

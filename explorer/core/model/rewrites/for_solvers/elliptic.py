@@ -25,6 +25,7 @@ from explorer.core.formulas.tree import (
     Variable,
     add,
     at_point,
+    depends,
     find,
     substitute,
 )
@@ -111,5 +112,7 @@ def _placed(condition: Relation) -> Relation:
     values = find(Unknown, condition.residual)
     if len({u.point for u in values}) != 1:
         return condition
-    changes: dict[Node, Node] = dict(zip(values[0].variables, values[0].point, strict=True))
+    changes: dict[Node, Node] = {x: p for x, p in zip(values[0].variables, values[0].point, strict=True) if p is not x}
+    if not depends(condition.residual, changes):
+        return condition
     return condition.mapped(lambda tree: substitute(tree, changes | {u: u for u in values}))
