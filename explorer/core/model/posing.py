@@ -1,6 +1,7 @@
 """From the arguments of a call to a model, or to the reason why they pose none."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from typing import Any
@@ -107,7 +108,12 @@ def _variables(domain: Any, variable: Any) -> tuple[dict[str, Any], list[Any]]:
         raise checks.refusal("domain", domain, "the one place that names the variables, each with its interval")
     if len(domain) == 1:
         return {"variable": next(iter(domain))}, list(domain.values())
-    if any(infinite_end(end) for ends in domain.values() if isinstance(ends, tuple | list) for end in ends):
+    ends = [end for each in domain.values() if isinstance(each, tuple | list) for end in each]
+    if any(not domain.keys().isdisjoint(re.findall(r"[^\W\d]\w*", end)) for end in ends if isinstance(end, str)):
+        raise InputError(
+            "An end may not depend on a variable: a shape other than a rectangle is out of scope.", argument="domain"
+        )
+    if any(map(infinite_end, ends)):
         raise InputError("In two variables, an infinite interval is out of scope. Cut it off.", argument="domain")
     return {"variables": tuple(domain)}, list(domain.values())
 

@@ -8,24 +8,24 @@ from tests.core.solvers.evolution_truth import gaps
 from tests.soak.classes.equations import RISING, number
 from tests.soak.trial import Trial
 
-_UNKNOWN = re.compile(r"\bu(?:_([xt]+))?\b")
+_UNKNOWN = re.compile(r"\bu(?:_([xyt]+))?\b")
 
 
-def manufactured(rng, side, exact, given, length=1.0, time=1.0):
+def manufactured(rng, side, exact, given, length=1.0, time=1.0, second="t"):
     """`side` and each of `given` are expressions in u, u_x, …; the latter come with their place, such as ("x", 0)."""
 
     def known(match):
-        found = formula(exact, ("x", "t"))
+        found = formula(exact, ("x", second))
         for variable in match[1] or "":
             found = found.derivative(1, variable)
         return f"({found.text})"
 
     def condition(what, x, t):
-        data = re.sub(r"\bt\b", f"({t})", re.sub(r"\bx\b", f"({x})", _UNKNOWN.sub(known, what)))
+        data = re.sub(rf"\b{second}\b", f"({t})", re.sub(r"\bx\b", f"({x})", _UNKNOWN.sub(known, what)))
         return f"{_UNKNOWN.sub(lambda match: f'{match[0]}({x}, {t})', what)} = {data}"
 
-    conditions = [each if each == "periodic" else condition(*each) for each in given]
-    tol, domain = float(rng.choice([1e-10, 1e-6])), {"x": (0, length), "t": (0, time)}
+    conditions = [each if isinstance(each, str) else condition(*each) for each in given]
+    tol, domain = float(rng.choice([1e-10, 1e-6])), {"x": (0, length), second: (0, time)}
     call = partial(solve, f"{side} = {_UNKNOWN.sub(known, side)}", conditions, domain, tol=tol)
     return Trial(call, partial(gaps, exact=exact), tol)
 

@@ -9,6 +9,7 @@ from explorer.core import limits
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.algebra.matrix import random_columns
+from explorer.core.discretise.tensor.ellipticity import require_elliptic, require_finite
 from explorer.core.discretise.tensor.fitting import SeparableFit, coefficient
 from explorer.core.discretise.tensor.grid import MEAN, TensorGrid, Terms
 from explorer.core.errors import NoConvergence, Undefined
@@ -16,10 +17,6 @@ from explorer.core.functions.patchwork import Patchwork
 from explorer.core.model.model import Model
 
 _STEPS = 400  # of GMRES, for one system
-
-
-class NotElliptic(Undefined):
-    """Of a nonlinear equation, this may be the fault of the start."""
 
 
 class Stagnation(NoConvergence):
@@ -54,15 +51,15 @@ class TensorCollocation:
 
     def linearise(self, z: Array, sizes: Array | None = None) -> "TensorJacobian":
         residual, terms = self.evaluated(z)
-        self._require_finite(residual, terms)
-        self._require_elliptic(terms)
+        require_finite(self.grid, residual, terms)
+        require_elliptic(self.grid, terms)
         return TensorJacobian(self, terms, residual, np.zeros(self.grid.count) if sizes is None else sizes[0])
 
     def admissible(self, z: Array) -> bool:
         """Whether the equations stay elliptic, as they may not if a conductivity depends on u."""
         try:
             if self.grid.operator.is_quasilinear:
-                self._require_elliptic(self.grid.evaluated(self.model, z)[1])
+                require_elliptic(self.grid, self.grid.evaluated(self.model, z)[1])
         except Undefined:
             return False
         return True
@@ -84,48 +81,6 @@ class TensorCollocation:
 
     def function(self, z: Array) -> Patchwork:
         return self.grid.function(z)
-
-    def _place(self, row: int, found: Array) -> str:
-        """That of the middle one among the nodes of a row."""
-        operator, shape = self.grid.operator, self.grid.shapes[row]
-        indices = np.argwhere(np.broadcast_to(found, shape))
-        point = [axis.nodes[i] for axis, i in zip(self.grid.axes, indices[len(indices) // 2], strict=True)]
-        if (d := operator.axes[row]) is not None:
-            point[d] = self.grid.axes[d].places[operator.rows[row][0].station]
-        return operator.where(*point)
-
-    def _require_finite(self, residual: Array, terms: Terms) -> None:
-        for row, values in [*enumerate(self.grid.rows(residual)), *((row, c) for (row, _), c in terms.items())]:
-            if not (finite := np.isfinite(values)).all():
-                kind = "equation" if row < self.grid.count else "condition"
-                raise Undefined(
-                    f"The {kind} {self.grid.operator.text(row)} is not finite near {self._place(row, ~finite)}"
-                )
-
-    def _require_elliptic(self, terms: Terms) -> None:
-        """a t² + b t + c may have no real root t, which would be the slope of a characteristic."""
-        operator = self.grid.operator
-        for k, row in enumerate(operator.equations):
-            a, b, c = (coefficient(terms, row, k, 2 - j, j) for j in range(3))
-            middle, product = b / (2 * a), c / a
-            root = np.sqrt(middle**2 - product + 0j)
-            real = ~(
-                np.minimum(np.abs((middle + root).imag), np.abs((middle - root).imag)) > 1e-7 * np.abs(root + middle)
-            )
-            if real.any() or (np.isrealobj(a) and a.min() < 0 < a.max()):
-                real = real if real.any() else a < 0
-                kind = "hyperbolic" if (np.abs(root) > 1e-6 * np.abs(middle))[real & (a != 0)].any() else "degenerate"
-                where = (
-                    f", but {kind}"
-                    if real.all()
-                    else f" everywhere: it changes type, and is {kind} near {self._place(row, real)}"
-                )
-                raise NotElliptic(f"The equation {operator.text(row)} is not elliptic{where}")
-        for row in range(self.grid.count, len(operator.rows)):
-            if not (held := sum(np.abs(value) for (r, _), value in terms.items() if r == row)).all():
-                raise Undefined(
-                    f"The condition {operator.text(row)} holds no unknown near {self._place(row, held == 0)}"
-                )
 
 
 class TensorJacobian:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.budget import spend
-from explorer.core.checks import Array
+from explorer.core.checks import EPS, Array
 from explorer.core.discretise.element import Element
 from explorer.core.discretise.tensor.axis import SLOPE, VALUE, Axis, interpolant
 from explorer.core.discretise.tensor.operator import EllipticOperator, Quantity
@@ -148,12 +148,13 @@ class TensorGrid:
         along_x, along_y = own[0], own[1].transpose(0, 3, 4, 1, 2)
         aliased = fit @ self.element.chebyshev_at_points(n + 2)[n:, 1:-1].T
         missed = np.eye(n + 2)[:, n:] - aliased
-        rest_in_x = (missed @ along_x[:, :, n:].reshape(*along_x.shape[:2], 2, -1)).reshape(along_x.shape)
+        # Rounding in the rest would grow large when it is differentiated across a thin cell.
+        floor = 4 * EPS * np.abs(along_x[:, :, :1, :, :1])
+        last_x, last_y = (last * (np.abs(last) > floor) for last in (along_x[:, :, n:], along_y[..., n:]))
+        rest_in_x = (missed @ last_x.reshape(*last_x.shape[:3], -1)).reshape(along_x.shape)
         x, y = (axis.widths / axis.length for axis in self.axes)
         self.charge(8)
-        return np.where(
-            x[:, None, None, None] <= y[:, None], along_x + along_y[..., n:] @ missed.T, along_y + rest_in_x
-        )
+        return np.where(x[:, None, None, None] <= y[:, None], along_x + last_y @ missed.T, along_y + rest_in_x)
 
     def function(self, z: Array) -> Patchwork:
         return self.patchwork(self.cells(z))

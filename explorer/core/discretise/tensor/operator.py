@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from explorer.core import limits
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.tensor.axis import LAST_TERM, SLOPE, VALUE
 from explorer.core.errors import InputError
@@ -41,6 +42,9 @@ class EllipticOperator:
     def __init__(self, model: Model, dtype: type = float) -> None:
         system = model.system
         self.names, self.variables, self.domain = system.unknowns, system.variables, model.domain
+        if len(self.names) > limits.RECTANGLE_UNKNOWNS:
+            problem = f"A problem on a rectangle may have {limits.RECTANGLE_UNKNOWNS} unknowns, not {len(self.names)}."
+            raise InputError(f"{problem} In a nonlinear problem, a complex one counts as two.", argument="equation")
         self.pins = [c for c in system.conditions if not free_variables(c.residual)]
         if self.pins:
             model = replace(
@@ -92,7 +96,7 @@ class EllipticOperator:
     def _leaves(self, row: int, tree: Node) -> list[Unknown]:
         is_equation, found = row < len(self.names), find(Unknown, tree)
         fixed = [tuple(place is not x for x, place in zip(u.variables, u.point, strict=True)) for u in found]
-        fault = "an integral" if find(Integral, tree) else None
+        fault = None
         for u, held in zip(found, fixed, strict=True):
             if is_equation and (u.at or u.order > 2):
                 fault = f"{brief(u)}, at another point," if u.at else f"{brief(u)}, of order {u.order},"
@@ -100,7 +104,7 @@ class EllipticOperator:
                 fault = "a condition that is not along a side, as for a shape other than a rectangle,"
             elif not is_equation and max(u.orders) not in (0, 1, SMOOTH_END):
                 fault = f"the second derivative {brief(u)}"
-        if fault:
+        if fault := "an integral" if find(Integral, tree) else fault:
             hint = " Write a plate as laplacian(u) = v and laplacian(v) = f." * ("of order 4" in fault)
             raise InputError(
                 f"In {self.text(row)}, {fault} is out of scope on a rectangle.{hint}",

@@ -43,7 +43,8 @@ class Resolvent:
         graded = (scale[:, None] * self.green[:, :n] / scale)[np.ix_(order, order)]
         root = np.sqrt(diagonal[order])
         if (np.abs(graded - graded.conj().T) <= 1e-9 * root[:, None] * root).all():
-            driver = "ev" if root[-1] < 1e-5 * root[0] else "evd"  # which is quicker, and knows nothing of grading
+            # Divide and conquer is quicker, but knows nothing of grading.
+            driver = "evd" if scale.min() > 3e-3 * scale.max() else "ev"
             self.form, vectors = linalg.eigh(graded, driver=driver, check_finite=False)
         else:
             spend(n**2 * (0.1 + 1e-3 * n))

@@ -108,7 +108,8 @@ class Scope:
             return
         if self.is_partial and re.fullmatch(r"[xyzt]+|(\w)\1+", subscript):
             variables = " and ".join(list(self.variables)[:2])
-            raise source.error(token.start, f"{token.text} looks like a derivative, but the variables are {variables}.")
+            problem = f"{token.text} looks like a derivative, but the variables are {variables}."
+            raise source.error(token.start, f"{problem} A third variable is out of scope.")
         if re.fullmatch(r"([xt])\1+", subscript):
             raise source.error(token.start, f"write a derivative with primes, as in {stem}''.")
 

@@ -10,7 +10,8 @@ from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.diagnose.resonance import anchored, check_pins, is_floating, pinned, require_no_resonance
 from explorer.core.discretise.tensor import meshes
-from explorer.core.discretise.tensor.collocation import NotElliptic, TensorJacobian
+from explorer.core.discretise.tensor.collocation import TensorJacobian
+from explorer.core.discretise.tensor.ellipticity import NotElliptic
 from explorer.core.discretise.tensor.grid import TensorGrid
 from explorer.core.discretise.tensor.operator import EllipticOperator
 from explorer.core.errors import InputError, NoConvergence, SolveError, Undefined

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from explorer.core import limits
+from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array, Domain
 from explorer.core.discretise.element import element, node_counts
 from explorer.core.discretise.tensor import meshes
@@ -27,12 +28,15 @@ class Layout:
     mesh: Mesh
     stops: Mesh  # the sides, and the lines along which a formula breaks
     boxes: tuple[tuple[Domain, Domain], ...] = ()
-    wavy: bool = False  # waves are cheaper on fewer pieces of more nodes
+    wavy: bool = False
 
     @classmethod
     def of_formulas(cls, operator: EllipticOperator, settings: Settings) -> "Layout":
         x, y = (meshes.formula_features(operator, d) for d in (0, 1))
-        return cls(operator, settings, (x.edges, y.edges), (x.breaks, y.breaks))
+        layout = cls(operator, settings, (x.edges, y.edges), (x.breaks, y.breaks))
+        if not _fits(operator, layout.mesh, layout.counts[1]):
+            raise TooMuchWork("its formulas have too many jumps, pulses or waves for the largest grid")
+        return layout
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -43,6 +47,11 @@ class Layout:
 
     def loosened(self) -> "Layout":
         return replace(self, settings=replace(self.settings, tol=max(self.settings.tol, 1e-4)))
+
+    def for_many_waves(self) -> "Layout":
+        """Waves are cheaper on fewer pieces of more nodes."""
+        wavy = replace(self, wavy=True)
+        return wavy if _fits(self.operator, self.mesh, wavy.counts[1]) else self
 
     def grid(self, fine: bool = False) -> TensorGrid:
         return TensorGrid(self.operator, self.mesh, element((2,), self.counts[fine], self.settings.alpha))
@@ -56,7 +65,7 @@ class Layout:
     def for_waves(self, fits: Sequence[SeparableFit]) -> "Layout":
         mesh, layout = list(self.mesh), self
         if max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1)) > 40:
-            layout = replace(self, wavy=True)
+            layout = self.for_many_waves()
         for fit, d in product(fits, (0, 1)):
             mesh[d] = meshes.for_waves(mesh[d], fit, d, self.settings.tol, layout.counts[0])
         return layout.with_mesh(mesh) or layout

@@ -45,7 +45,7 @@ def field_modes(model: Model, settings: Settings, count: int, target: complex | 
     check_pins(operator, floating=False)
     n = None if settings.n is None else checks.integer("n", settings.n, 1, limits.RECTANGLE_MODE_DEGREE)
     layout = Layout.of_formulas(operator, settings if n is None else Settings(0.5, min(settings.tol, 1e-10)))
-    layout = replace(layout, wavy=True)
+    layout = layout.for_many_waves()
     try:
         with Budget(limits.RECTANGLE_WORK):
             pencil = GridPencil(layout.grid(), layout.settings.tol)
@@ -123,7 +123,7 @@ def _answers(found: Found[GridPairs]) -> list[FieldAnswer]:
         basis /= np.abs(basis).max(axis=0)
         gaps = np.abs(own - (basis @ np.linalg.lstsq(basis, own.ravel())[0]).reshape(own.shape)).max(axis=(1, 2))
         sizes = np.abs(own).max(axis=(1, 2))
-        answers.append(FieldAnswer(function, sizes, gaps + 30 * EPS * sizes))
+        answers.append(FieldAnswer(function, sizes, 2 * gaps + 30 * EPS * sizes))  # the peak may err as much
     return answers
 
 

@@ -51,10 +51,13 @@ def take_words(source: Source, tokens: list[Token], previous: Words | None) -> W
         variable = tokens[-1]
         tokens.clear()
         return previous._replace(variable=variable)
-    if match := re.fullmatch(r"([^=]+)=([^=]+)an=([^=]+)", shape):
+    if match := re.fullmatch(r"([^=]+)=([^=]+)[ao]n=([^=]+)", shape):
         _at_point(tokens, match)
     keyword = re.search("[PBY]", shape)
     if keyword is None:
+        if not match and (curve := re.search("=[^=]+(o)[nt]", shape)):
+            problem = "a shape other than a rectangle is out of scope. Write “on boundary”, or “at x = 0” for one side."
+            raise source.error(tokens[curve.start(1)].start, f"{problem} A disc is a rectangle in r and the angle.")
         return None
     for kind, pattern in _FORMS:
         if match := re.fullmatch(pattern, shape):
