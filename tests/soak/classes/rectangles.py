@@ -39,7 +39,8 @@ def rectangles(rng):
         (f"-{height}*u_y", ("x", 0)),
         (f"{height}*u_y", ("x", height)),
     ]:
-        given.append((rng.choice(["u", slope, f"{slope} + 2*u", f"{slope} + (1 + {x}*{y})*u*(1 + {u}^2)"]), *place))
+        along = x if place[0] == "x" else y
+        given.append((rng.choice(["u", slope, f"{slope} + 2*u", f"{slope} + (1 + {along})*u*(1 + {u}^2)"]), *place))
     return manufactured(rng, side, f"{size}*({_shape(rng, x, y)})", given, width, height, "y")
 
 

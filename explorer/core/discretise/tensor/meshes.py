@@ -1,5 +1,6 @@
 """The mesh of a rectangle: the first one, from the formulas, and how its pieces are cut."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise, product
@@ -17,7 +18,7 @@ from explorer.core.discretise.tensor.fitting import SeparableFit
 from explorer.core.discretise.tensor.operator import EllipticOperator
 from explorer.core.formulas.calculus import switches
 from explorer.core.formulas.shape import known_parts
-from explorer.core.formulas.tree import EIGENVALUE, Node, Variable, depends, walk
+from explorer.core.formulas.tree import Call, Node, Power, Reciprocal, Variable, depends, walk
 from explorer.core.functions.features import Features, arguments, find_features, stacked
 from explorer.core.functions.fit import even_probes
 from explorer.core.functions.piecewise import merged
@@ -55,26 +56,26 @@ def formula_features(operator: EllipticOperator, d: int) -> Features:
 
 @lru_cache(maxsize=64)
 def _parts(structure: Structure) -> tuple[list[list[Node]], list[Node]]:
-    """The formulas in each variable alone, and those that may have a pulse or a kink in both at once."""
-    trees, (x, y) = structure.equations.trees + structure.conditions.trees, structure.system.variables
+    """The parts of the formulas that may have a pulse or a break: those in each variable alone, and those in both.
 
-    def is_mixed(part: Node) -> bool:
-        inner = [g for node in walk(part) for g, _ in arguments(node)] + switches(part)
-        return any(depends(g, [x]) and depends(g, [y]) for g in inner)
-
-    own = [known_parts(trees, [other, EIGENVALUE]) for other in (y, x)]
-    return own, list(filter(is_mixed, known_parts(trees)))
+    Waves show in the solution's own series. Whole formulas would not do, as they may cancel to mere rounding.
+    """
+    trees, variables = structure.equations.trees + structure.conditions.trees, structure.system.variables
+    parts: dict[tuple[bool, ...], list[Node]] = defaultdict(list)
+    for node in walk(*known_parts(trees)):
+        if isinstance(node, Call | Power | Reciprocal) and (arguments(node) or switches(node)):
+            parts[tuple(depends(node, [x]) for x in variables)].append(node)
+    return [parts[True, False], parts[False, True]], parts[True, True]
 
 
 def _noticing(parts: Sequence[Node], x: Variable, domain: Domain, scalars: Scalars) -> Array:
-    """A pole at an end, as of 1/r, is left out: the solution is mostly smooth there."""
-    edges = find_features(parts, x, domain, scalars).edges
-    if len(edges) > 2:
-        ends = np.array(domain)
-        at, near = np.abs(stacked(parts, x, scalars)(np.array([ends, ends + 1e-9 * (ends[::-1] - ends)]))).swapaxes(
-            0, 1
-        )
-        tame = [part for part, finite in zip(parts, (at <= 1e3 * near + 1e-300).all(axis=1), strict=True) if finite]
+    """A pole, as of 1/r, is left out: the solution is mostly smooth there."""
+    found = find_features(parts, x, domain, scalars)
+    if len(edges := found.edges) > 2:
+        stops = np.append(domain, found.breaks)
+        beside = stops + np.where(stops < domain[1], 1e-9, -1e-9) * np.ptp(domain)
+        at, near = np.abs(stacked(parts, x, scalars)(np.array([stops, beside]))).swapaxes(0, 1)
+        tame = [part for part, finite in zip(parts, (at <= 1e3 * near + 1).all(axis=1), strict=True) if finite]
         edges = find_features(tame, x, domain, scalars).edges
     kept, least = [edges[0]], np.inf
     for left, right in pairwise(edges):

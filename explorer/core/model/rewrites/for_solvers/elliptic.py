@@ -25,9 +25,7 @@ from explorer.core.formulas.tree import (
     Variable,
     add,
     at_point,
-    depends,
     find,
-    substitute,
 )
 from explorer.core.functions.features import find_features
 from explorer.core.model.model import Model
@@ -95,24 +93,12 @@ def _check_straight(flux: Node) -> None:
 
 
 def _smooth_ends(model: Model) -> Model:
-    """Also puts the side's place for its own variable, as in u(1, y) = x*y."""
-    system = model.system
-    conditions = [_placed(condition) for condition in system.conditions]
+    system, added = model.system, []
     for said in system.declarations:
         if isinstance(said, Bounded):
             u = Unknown(said.unknown, system.variables, (0, 0))
             last = u.derivative(system.variables.index(said.variable), SMOOTH_END)
-            conditions.append(Relation(at_point(last, said.variable, said.point), ZERO))
-    if tuple(conditions) == system.conditions:
-        return model
-    return model.rewritten(replace(system, conditions=tuple(conditions), declarations=()))
-
-
-def _placed(condition: Relation) -> Relation:
-    values = find(Unknown, condition.residual)
-    if len({u.point for u in values}) != 1:
-        return condition
-    changes: dict[Node, Node] = {x: p for x, p in zip(values[0].variables, values[0].point, strict=True) if p is not x}
-    if not depends(condition.residual, changes):
-        return condition
-    return condition.mapped(lambda tree: substitute(tree, changes | {u: u for u in values}))
+            added.append(Relation(at_point(last, said.variable, said.point), ZERO))
+    return (
+        model.rewritten(replace(system, conditions=(*system.conditions, *added), declarations=())) if added else model
+    )
