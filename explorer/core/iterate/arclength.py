@@ -16,18 +16,18 @@ from typing import Any, Generic
 import numpy as np
 
 from explorer.core.checks import Array
-from explorer.core.iterate.newton import D
+from explorer.core.iterate.newton import P
 
 DIFFERENCE = 1e-7  # the relative step in p for F_p. Its error moves a fold along the curve, and so not in p
 
 
-class Bordered(Generic[D]):
-    """F(z, p) = 0 and normal · (w − through) = 0, as a `Discretisation` whose last quantity is p.
+class Bordered(Generic[P]):
+    """F(z, p) = 0 and normal · (w − through) = 0, as a `OnPieces` whose last quantity is p.
 
     `at` gives the equations for a value of p. `unit` is a large change of p, toward values at which they exist.
     """
 
-    def __init__(self, at: Callable[[float], D], normal: Array, through: Array, unit: float) -> None:
+    def __init__(self, at: Callable[[float], P], normal: Array, through: Array, unit: float) -> None:
         self.at, self.normal, self.through, self.unit = cache(at), normal, through, unit
         self._near = near = self.at(float(through[-1]))
         last = near.values(through[:-1]).shape[-2]

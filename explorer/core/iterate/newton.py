@@ -39,16 +39,19 @@ class Discretisation(Protocol):
     def values(self, z: Array) -> Array:
         """For z or each row of it, the quantities at the nodes: (…, pieces, quantities, nodes)."""
 
-    def tails(self, z: Array) -> Array:
-        """The last coefficients of their series: (pieces, quantities)."""
-
     def scales(self, peaks: Array) -> Array:
         """What each quantity's error is measured against, given the largest magnitudes."""
 
     def function(self, z: Array) -> Any: ...
 
 
+class OnPieces(Discretisation, Protocol):
+    def tails(self, z: Array) -> Array:
+        """The last coefficients of the quantities' series: (pieces, quantities)."""
+
+
 D = TypeVar("D", bound=Discretisation)
+P = TypeVar("P", bound=OnPieces)
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ class Iterate(Generic[D]):
     def is_noisy(self) -> bool:
         return bool((self.noise > 1e-9 * self.peaks.max())[self.equations.unknowns].any())
 
-    def excess(self, tol: float) -> Array:
+    def excess(self: "Iterate[P]", tol: float) -> Array:
         """For each piece, its largest tail as a multiple of what the tolerance and rounding allow."""
         allowed = max(tol, 4 * EPS) * self.equations.scales(self.peaks) + 2 * self.noise + 1e-300
         return (self.equations.tails(self.z) / allowed)[:, self.equations.controlled].max(axis=1)

@@ -1,15 +1,29 @@
 """The way forward: from a guess for each typed unknown to one for each unknown of a rewritten model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from explorer.core import limits
 from explorer.core.checks import Array
+from explorer.core.formulas.guesses import read_guess
 from explorer.core.model.model import Model, WayBack
 
 Function = Callable[..., Any]
+
+
+def typed_guesses(model: Model, guess: Any, plain: Callable[[Any], Any]) -> Sequence[Function | None]:
+    """One, or None, for each typed unknown. `plain` makes a callable of an earlier answer, and leaves all else."""
+    typed = model.typed
+    if len(getattr(guess, "unknowns", ())) > 1:
+        guess = {name: guess[name] for name in guess.unknowns}
+    if isinstance(guess, Mapping):
+        guess = {name: plain(item) for name, item in guess.items()}
+    elif isinstance(guess, list | tuple) and len(guess) <= limits.EQUATIONS:
+        guess = [plain(item) for item in guess]
+    return read_guess(typed.system, {scalar.name: value for scalar, value in typed.scalars.items()}, plain(guess))
 
 
 def carried(model: Model, guesses: Sequence[Function | None], breaks: Array) -> tuple[list[Function | None], Array]:

@@ -109,6 +109,13 @@ OTHER_SIDES = {
         SQUARE,
         "2 + cos(pi*x)*cos(pi*y)",
     ),
+    "insulated, with a given integral": (
+        "Δu = 6*x - 3",
+        [*FREE, "int(int(u(s,t), s, 0, 1), t, 0, 1) = 1e6"],
+        SQUARE,
+        "1e6 + x^3 - 1.5*x^2 + 0.25",
+    ),
+    "insulated, and singular at the first start": ("Δu = u^3 - 8", FREE, SQUARE, "2"),
     "a torus": ("Δu = -5*sin(x)*cos(2*y)", "periodic", dict.fromkeys("xy", (0, "2*pi")), "sin(x)*cos(2*y)"),
     "layers on a ring": (
         "(where(x < 0.5, 1, 4)*u_x)_x + u_yy = where(x < 0.5, 8, -8)",

@@ -12,15 +12,12 @@ from explorer.core.discretise.algebra.matrix import random_columns
 from explorer.core.discretise.tensor.ellipticity import require_elliptic, require_finite
 from explorer.core.discretise.tensor.fitting import SeparableFit, coefficient
 from explorer.core.discretise.tensor.grid import MEAN, TensorGrid, Terms
-from explorer.core.errors import NoConvergence, Undefined
+from explorer.core.discretise.tensor.separable import unsolved
+from explorer.core.errors import Undefined
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.model.model import Model
 
 _STEPS = 400  # of GMRES, for one system
-
-
-class Stagnation(NoConvergence):
-    """GMRES makes too little progress."""
 
 
 class TensorCollocation:
@@ -35,7 +32,7 @@ class TensorCollocation:
         self.unknowns = self.controlled = np.arange(grid.count)
 
     def evaluated(self, z: Array) -> tuple[Array, Terms]:
-        grid, residual = self.grid, np.empty(self.n, self.grid.operator.dtype)
+        grid, residual = self.grid, self.grid.zeros()
         values, terms = grid.evaluated(self.model, z)
         if self.pull:
             terms[0, MEAN] = self.pull
@@ -144,7 +141,7 @@ class TensorJacobian:
         operator = LinearOperator((n, n), product, dtype=right.dtype)
         g, unfinished = gmres(operator, right, rtol=0, atol=enough, restart=room, maxiter=_STEPS // room)
         if unfinished and not np.linalg.norm(right - product(g)) <= max(30 * enough, 1e-6 * np.linalg.norm(right)):
-            raise Stagnation("The linear equations could not be solved")
+            raise unsolved()
         return g
 
     def _separable(self, r: Array) -> Array:

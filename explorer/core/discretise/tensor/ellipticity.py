@@ -1,6 +1,7 @@
 """Whether linearised equations are finite and elliptic at every node, and where they are not."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def _named(grid: TensorGrid, row: int) -> str:
     return f"The {'equation' if row < grid.count else 'condition'} {grid.operator.text(row)}"
 
 
-def _place(grid: TensorGrid, row: int, found: Array) -> str:
+def _place(grid: TensorGrid, row: int, found: Any) -> str:
     """That of the middle one among some nodes of a row."""
     indices = np.argwhere(np.broadcast_to(found, grid.shapes[row]))
     point = [axis.nodes[i] for axis, i in zip(grid.axes, indices[len(indices) // 2], strict=True)]

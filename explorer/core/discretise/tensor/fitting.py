@@ -9,7 +9,7 @@ from explorer.core.checks import Array
 from explorer.core.discretise.tensor.axis import SLOPE
 from explorer.core.discretise.tensor.grid import MEAN, TensorGrid, Terms
 from explorer.core.discretise.tensor.operator import Quantity
-from explorer.core.discretise.tensor.separable import Resolvent, Separable
+from explorer.core.discretise.tensor.separable import Resolvent, Separable, unsolved
 
 
 def coefficient(terms: Terms, row: int, unknown: int, *orders: int) -> Array:
@@ -60,7 +60,7 @@ class SeparableFit:
         )
         fitted = {(2, 0): A, (0, 2): B, (1, 0): drifts[0], (0, 1): drifts[1], (0, 0): C[0] + C[1]}
         self.terms |= {(row, Quantity(k, orders)): s * part for orders, part in fitted.items() if part.any()}
-        lines = [np.empty((3, axis.n), self.grid.operator.dtype) for axis in axes]
+        lines: list[Array] = [np.empty((3, axis.n), self.grid.operator.dtype) for axis in axes]
         for line, parts in zip(lines, zip(C, drifts, (A, B), strict=True), strict=True):
             line[0], line[1], line[2] = (part.ravel() for part in parts)
         self.units[row] = min(
@@ -86,9 +86,12 @@ class SeparableFit:
     @cached_property
     def _inverse(self) -> Separable:
         first, second = zip(self.grid.axes, self.lines, self.rows, strict=True)
-        x = Resolvent(*first)
         same = first[0] is second[0] and all(map(np.array_equal, first[1:], second[1:]))
-        return Separable(x, x if same else Resolvent(*second))
+        try:
+            x = Resolvent(*first)
+            return Separable(x, x if same else Resolvent(*second))
+        except ValueError:  # a matrix is singular, or not finite
+            raise unsolved() from None
 
     def solve(self, rows: list[Array], mismatch: Array | float) -> tuple[Array, Array]:
         x, y = (np.array([(rows[row] / self.factors[row]).ravel() for row in sides]) for sides in self.sides)

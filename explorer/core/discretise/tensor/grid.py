@@ -30,9 +30,10 @@ class TensorGrid:
 
     def __init__(self, operator: EllipticOperator, mesh: Mesh, element: Element) -> None:
         self.operator, self.mesh, self.element, self.count = operator, mesh, element, len(operator.names)
-        first, second = ((mesh[d], element, operator.anchors(d), operator.seams[d]) for d in (0, 1))
-        x = Axis(*first)
-        y = x if all(map(np.array_equal, first, second)) else Axis(*second)
+        (first, second), seams = map(operator.anchors, (0, 1)), operator.seams
+        x = Axis(mesh[0], element, first, seams[0])
+        same = first == second and np.array_equal(*mesh) and np.array_equal(seams[0], seams[1])
+        y = x if same else Axis(mesh[1], element, second, seams[1])
         self.axes, self.shape = (x, y), (x.n, y.n)
         self.points = x.nodes[:, None], y.nodes[None]
         self.shares = x.weights / x.length, y.weights / y.length
@@ -76,7 +77,8 @@ class TensorGrid:
     def evaluated(self, model: Model, z: Array) -> tuple[list[Any], Terms]:
         """The value of each row of a model with the operator's leaves, and its partial derivatives."""
         structure, quantities = model.structure, self.operator.quantities
-        known = {**model.scalars, **dict(zip(self.operator.variables, self.points, strict=True))}
+        known: dict[Any, Any] = dict(zip(self.operator.variables, self.points, strict=True))
+        known |= model.scalars
         at_rest = not z.any()
         known |= {u: 0.0 if at_rest else self.quantity(z, q) for u, q in quantities.items()}
         values: list[Any] = []
@@ -84,7 +86,7 @@ class TensorGrid:
         for form in structure.equations, structure.conditions:
             residuals, partials = form(known)
             for (row, leaf), partial in zip(form.entries, partials, strict=True):
-                key = row + len(values), quantities[leaf]  # type: ignore[index]
+                key = row + len(values), quantities[leaf]
                 terms[key] = terms[key] + partial if key in terms else partial
             values += residuals
         self.charge(len(quantities), structure.equations.cost(self.n // 2))

@@ -149,7 +149,9 @@ def data_jumps(operator: EllipticOperator, stops: Sequence[Array], tol: float) -
     return list(dict.fromkeys(found))
 
 
-def _given_values(operator: EllipticOperator, stops: Sequence[Array]) -> dict[tuple[int, ...], tuple[Array, float]]:
+def _given_values(
+    operator: EllipticOperator, stops: Sequence[Array]
+) -> dict[tuple[int, int, int], tuple[Array, float]]:
     """By unknown, axis and end: the limits of the data at both ends of each stretch between stops, and their size."""
     form, count, points = operator.model.structure.conditions, len(operator.names), []
     for stop, ends in zip(stops, operator.domain, strict=True):

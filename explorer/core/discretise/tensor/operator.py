@@ -166,10 +166,10 @@ class EllipticOperator:
                 if not q.orders[1 - axis]:
                     entry = q.unknown, min(q.station, 1 + q.station // 2), j
                     misfit[entry] = min(misfit[entry], {SLOPE: 0, VALUE: 1, LAST_TERM: 0}[q.across])
-        misfit = misfit.reshape(len(self.names) * places, len(rows))
-        served = {int(i): rows[j] for i, j in zip(*linear_sum_assignment(misfit), strict=True) if misfit[i, j] < 1e3}
+        costs = misfit.reshape(len(self.names) * places, len(rows))
+        served = {int(i): rows[j] for i, j in zip(*linear_sum_assignment(costs), strict=True) if costs[i, j] < 1e3}
         spare = [row for row in rows if row not in served.values()]
-        for i in range(len(misfit)):
+        for i in range(len(costs)):
             if i not in served:
                 raise self._missing(axis, *divmod(i, places))
         if spare:

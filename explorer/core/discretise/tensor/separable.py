@@ -14,8 +14,13 @@ from scipy import linalg
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.tensor.axis import Axis
+from explorer.core.errors import NoConvergence
 
 _BLOCK = 48  # the size from which a triangular Sylvester equation is halved
+
+
+def unsolved() -> NoConvergence:
+    return NoConvergence("The linear equations could not be solved")
 
 
 class Resolvent:
@@ -45,10 +50,10 @@ class Resolvent:
         if (np.abs(graded - graded.conj().T) <= 1e-9 * root[:, None] * root).all():
             # Divide and conquer is quicker, but knows nothing of grading.
             driver = "evd" if scale.min() > 3e-3 * scale.max() else "ev"
-            self.form, vectors = linalg.eigh(graded, driver=driver, check_finite=False)
+            self.form, vectors = linalg.eigh(graded, driver=driver)
         else:
             spend(n**2 * (0.1 + 1e-3 * n))
-            self.form, vectors = linalg.schur(graded, check_finite=False)
+            self.form, vectors = linalg.schur(graded)
         vectors = vectors[order.argsort()]
         self.forward, self.backward = vectors.conj().T * scale, vectors / scale[:, None]
 

@@ -1,24 +1,21 @@
 """Where Newton's method starts: the user's guess, or the lowest polynomial that meets the conditions."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.core import limits
 from explorer.core.checks import Array
 from explorer.core.discretise.collocation import Collocation
 from explorer.core.discretise.element import COARSE, Element
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError
-from explorer.core.formulas.guesses import read_guess
 from explorer.core.functions.approximation import Approximation
 from explorer.core.functions.fit import even_probes, fit
 from explorer.core.functions.piecewise import Piecewise, derivative, merged
-from explorer.core.model.guessing import carried, start_constants
+from explorer.core.model.guessing import carried, start_constants, typed_guesses
 from explorer.core.model.model import Model
-from explorer.core.solvers.equations.solution import Solution
 
 Guesses = Sequence[Callable[[Array], Array] | None]
 
@@ -32,7 +29,7 @@ def guessed(model: Model, guess: Any) -> Guess:
     """The guess, which is given for the problem as typed."""
     if guess is None:
         return Guess(start_constants(model), np.empty(0))
-    typed, breaks = model.typed, [np.empty(0)]
+    breaks = [np.empty(0)]
 
     def plain(item: Any) -> Any:
         if not isinstance(item, Approximation):
@@ -40,14 +37,7 @@ def guessed(model: Model, guess: Any) -> Guess:
         breaks.append(item.breaks)
         return lambda x: item(np.clip(x, *item.domain))
 
-    if isinstance(guess, Solution) and len(guess.unknowns) > 1:
-        guess = {name: guess[name] for name in guess.unknowns}
-    if isinstance(guess, Mapping):
-        guess = {name: plain(item) for name, item in guess.items()}
-    elif isinstance(guess, list | tuple) and len(guess) <= limits.EQUATIONS:
-        guess = [plain(item) for item in guess]
-    values = {scalar.name: value for scalar, value in typed.scalars.items()}
-    return Guess(*carried(model, read_guess(typed.system, values, plain(guess)), np.concatenate(breaks)))
+    return Guess(*carried(model, typed_guesses(model, guess, plain), np.concatenate(breaks)))
 
 
 def starts(operator: Operator, guess: Guess) -> Iterator[Piecewise]:

@@ -28,7 +28,7 @@ class FieldSolution(FieldApproximation, Evaluable):
     Attributes:
         unknowns: Their names.
         error_estimates: The largest absolute error of each unknown, by name.
-        method: "slabs of time" or "one polynomial".
+        method: "slabs of time", "graded cells" or "one polynomial".
     """
 
     def __init__(

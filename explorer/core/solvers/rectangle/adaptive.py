@@ -71,12 +71,15 @@ class OnGrid:
         return self.grid.n > 2 * _LARGE and len(record) > 2 and resolved and worst > max(record[-2] / 30, 1)
 
     def _cut(self, chosen: NDArray[np.bool_], strictness: float = 1.0) -> list[Array]:
-        excess, chosen_ = (np.split(each, [self.grid.axes[0].pieces]) for each in (strictness * self.tails(), chosen))
-        return list(map(meshes.cut, self.grid.axes, self._worst, excess, chosen_, self.layout.stops))
+        excess, first = strictness * self.tails(), self.grid.axes[0].pieces
+        return [
+            meshes.cut(self.grid.axes[d], self._worst[d], excess[own], chosen[own], self.layout.stops[d])
+            for d, own in enumerate((slice(first), slice(first, None)))
+        ]
 
     def refined(self, chosen: NDArray[np.bool_], depth: int) -> Self | None:
         layout = None if not chosen.any() or self.is_stuck else self.layout.with_mesh(self._cut(chosen))
-        return layout and self.on(layout)
+        return self.on(layout) if layout else None
 
     def halved(self, everywhere: bool) -> Self | None:
         tails, excess = self.tails(), self.comparison.error / self.layout.settings.tol
@@ -90,7 +93,7 @@ class OnGrid:
                 nearest = np.sort(np.abs(edges - jump))[1]
                 mesh[d] = meshes.with_edges(mesh[d], [jump - nearest / 8, jump + nearest / 8])
         layout = self.layout.with_mesh(mesh)
-        return layout and self.on(layout)
+        return self.on(layout) if layout else None
 
 
 def sampled(cells: Array, terms: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core import limits
 from explorer.core.checks import Array
-from explorer.core.diagnose.resonance import anchored, check_pins, is_floating, pinned, require_no_resonance
+from explorer.core.diagnose.resonance import require_no_resonance
 from explorer.core.discretise.tensor import meshes
 from explorer.core.discretise.tensor.collocation import TensorJacobian
 from explorer.core.discretise.tensor.ellipticity import NotElliptic
@@ -22,6 +22,7 @@ from explorer.core.iterate.stiffening import DeadEnd, reason, unstiffened
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.for_solvers.stiffening import STIFFENING, stiffened
 from explorer.core.model.settings import NO_DIGIT, Settings
+from explorer.core.solvers.rectangle.floating import anchored, check_pins, is_floating, pinned
 from explorer.core.solvers.rectangle.layout import Layout, single_grid
 from explorer.core.solvers.rectangle.solving import GridSolver, Solved, corrected
 from explorer.core.solvers.rectangle.starts import field_guess, field_starts
@@ -55,12 +56,12 @@ class RectangleSolver:
         z = grid.zeros() if operator.linear else grid.vector(parts)
         try:
             found = GridSolver(operator.model, 1e-13, self._pull).iterate(grid, z).function
-        except (NoConvergence, np.linalg.LinAlgError):
+        except NoConvergence:
             raise SolveError(
                 f"The problem has a solution, but with n = {n} and alpha = {alpha:g} none is found. Try another n, an"
                 " alpha nearer 0.5, or n=None for adaptive pieces."
             ) from None
-        return pinned(operator, found) if operator.pins else found
+        return pinned(operator, replace(reference, function=found)).function
 
     def _surveyed(self, layout: Layout, jacobian: TensorJacobian) -> tuple[Layout, GridSolver]:
         """What the equations tell, once they are linearised on the first grid."""
@@ -112,7 +113,7 @@ class RectangleSolver:
 
 
 def _on_lines(function: Patchwork, k: int, x: Array, y: Array) -> Array:
-    return function.grid(x.ravel(), y.ravel())[k]
+    return function.values(x, y)[k]
 
 
 def explained(failure: NoConvergence) -> Exception:
@@ -122,7 +123,8 @@ def explained(failure: NoConvergence) -> Exception:
     if isinstance(failure, Undefined):
         return InputError(f"{failure}.")
     return SolveError(
-        f"{failure}: the problem is too ill-conditioned, as near a resonance, or too fine for the largest grid."
+        f"{failure}: the problem is singular or too ill-conditioned, or its coefficients vary too strongly in both"
+        " variables at once. Check the conditions, or try milder parameters."
     )
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array
-from explorer.core.diagnose.resonance import check_pins
 from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.tensor.operator import EllipticOperator
 from explorer.core.errors import NoConvergence
 from explorer.core.formulas.tree import EIGENVALUE
+from explorer.core.functions.fields.extremes import peaks
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.functions.piecewise import spread
 from explorer.core.iterate.answer import FieldAnswer
@@ -25,6 +25,7 @@ from explorer.core.solvers.eigen.matching import Found, compare
 from explorer.core.solvers.fields.solution import FieldSolution
 from explorer.core.solvers.rectangle.adaptive import OnGrid
 from explorer.core.solvers.rectangle.driver import RectangleSolver, explained
+from explorer.core.solvers.rectangle.floating import check_pins
 from explorer.core.solvers.rectangle.layout import Layout, single_grid
 from explorer.core.solvers.rectangle.pencil import EQUAL, Aim, GridPairs, GridPencil
 
@@ -131,6 +132,10 @@ def _normalised(function: Patchwork) -> Patchwork:
     """Scale so that the first unknown that takes part has the value 1 at its leftmost peak."""
     sizes = np.max([np.abs(c).max(axis=(0, 2, 3)) for c in function.strips], axis=0)
     k = int(np.argmax(sizes > 1e-9 * sizes.max()))
-    values = function.grid(*(np.linspace(*edges[[0, -1]], 241) for edges in (function.meshes[0], function.edges)))[k]
-    height = values.flat[np.argmax(np.abs(values) >= (1 - 1e-7) * np.abs(values).max())]
-    return replace(function, strips=tuple(c / height for c in function.strips))
+    modulus = function.each(lambda c: c[:, k : k + 1] / sizes[k] + 0j)
+    places, heights, _ = peaks(modulus, 1, 1e-7, lambda x, y: np.zeros((), bool))[0]
+    tied = np.flatnonzero(np.abs(heights) >= (1 - 1e-7) * np.abs(heights).max())
+    shares = (places[tied] - places[tied].min(axis=0)) / [np.ptp(function.meshes[0]), np.ptp(function.edges)]
+    sign = np.sign(heights[tied[np.lexsort(shares.round(3).T[::-1])[0]]])
+    height = sizes[k] * np.abs(heights).max() * (sign if np.iscomplexobj(function.strips[0]) else sign.real)
+    return function.each(lambda c: c / height)

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.tensor.collocation import TensorCollocation, TensorJacobian
 from explorer.core.discretise.tensor.grid import TensorGrid
-from explorer.core.errors import NoConvergence
+from explorer.core.discretise.tensor.separable import unsolved
 from explorer.core.iterate.answer import FieldAnswer
 from explorer.core.iterate.newton import Iterate, newton
 from explorer.core.iterate.refinement import Comparison
@@ -56,7 +56,7 @@ def corrected(jacobian: TensorJacobian, z: Array, source: Array | float = 0.0) -
             break
         residual = equations.residual(z)
     if not rate * length < 0.1:
-        raise NoConvergence("The linear equations could not be solved")
+        raise unsolved()
     return Iterate(equations, z, jacobian, sizes[None], moved * (rate if rate < 0.5 else 2), tuple(history))
 
 
