@@ -55,6 +55,7 @@ INFINITE: list[Case] = [
     (lambda x: exp(-x) * np.log(x), 0, inf, -np.euler_gamma),
     (lambda x: exp(-x / 1e9), 0, inf, 1e9),
     (lambda x: cos(x) / (1 + x**2), 0, inf, pi / 2 / np.e),
+    (lambda x: sin(x) / x, 0, inf, pi / 2),
 ]
 
 

@@ -80,7 +80,7 @@ def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
             circle = " → ".join([*path[path.index(name) :], name])
             raise InputError(f"{label} is defined through itself: {circle}.", argument="parameters")
         if isinstance(value, str):
-            tree = _parameter_tree(value, label, tuple(other for other in names_of(given) if other[0] != name), real)
+            tree = parameter_tree(value, label, tuple(other for other in names_of(given) if other[0] != name), real)
             for other in scalars_in(tree):
                 if other.name not in values:
                     work_out(other.name, (*path, name))
@@ -100,7 +100,7 @@ def parameter_values(parameters: Any, real: bool = True) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=256)
-def _parameter_tree(text: str, label: str, others: Names, real: bool) -> Node:
+def parameter_tree(text: str, label: str, others: Names, real: bool) -> Node:
     return read_formula(Source(text, label), (), dict(others), real)
 
 

@@ -14,7 +14,7 @@ from explorer.core.formulas.syntax.reading import read_tree, require_defined
 from explorer.core.formulas.syntax.splitting import equals_signs, split
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import IMAGINARY
+from explorer.core.formulas.tree import IMAGINARY, bind, scalars_in
 
 
 def read_guess(
@@ -44,6 +44,7 @@ def read_guess(
             advice = f"It may use {', '.join(names)} and the parameters."
             scope = Scope(variables, parameters, (), free, advice, constants)
             tree = read_tree(Source(value, argument), scope, system.unknowns)
+            tree = bind(tree, {p: parameters[p.name] for p in scalars_in(tree) if p.name in parameters})
             require_defined(argument, [tree])
             value = Formula(tree, names)
         functions.append(None if value is None else replace(as_function(argument, value, names), real=not constants))

@@ -22,7 +22,7 @@ from explorer.core.formulas.printing import brief
 from explorer.core.formulas.shape import free_variables, is_leaf, known_parts
 from explorer.core.formulas.syntax.equations.outputs import Extreme, read_output
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import ONE, Integral, Node, Parameter, Side, Unknown, Variable, find, walk
+from explorer.core.formulas.tree import ONE, Integral, Node, Parameter, Side, Unknown, Variable, depends, find, walk
 from explorer.core.functions.approximating import approximated
 from explorer.core.functions.fit import PROBES, Rows
 from explorer.core.functions.integration import TOL, integral
@@ -74,6 +74,7 @@ class Evaluator:
     answer: Any  # gives each unknown by its name
     scalars: Known
     tol: float  # the relative error of the unknowns
+    doubts: Known = field(default_factory=dict)  # the errors of the scalars that were found
     nudge: float = 0.0
     _shared: dict[Any, Any] = field(default_factory=dict)  # what no nudge changes, such as derivatives
     _integrals: dict[Node, Any] = field(default_factory=dict, init=False)
@@ -163,7 +164,7 @@ class Evaluator:
         is_costly = any(variable in free_variables(leaf) and not self._running(leaf) for leaf in integrals)
         lines = [self._breaks(u, u.point.index(variable), known) for u in unknowns if variable in u.point]
         breaks = np.unique(np.concatenate([np.empty(0), *lines]))
-        has_noise = unknowns and not is_costly and not known
+        has_noise = (unknowns or depends(tree, self.doubts)) and not is_costly and not known
         return Subject(
             lambda x: sampled([tree])(x)[0],
             brief(tree),
@@ -200,7 +201,7 @@ class Evaluator:
             return self._integral(node, known)
         if isinstance(node, Extreme):
             return self._extreme(node)
-        return known[node] if node in known else self.scalars[node]
+        return known[node] if node in known else self.scalars[node] + self.nudge * self.doubts.get(node, 0)
 
     def _unknown(self, u: Unknown, known: Known) -> Any:
         if (u.name, u.orders) not in self._shared:
@@ -213,6 +214,7 @@ class Evaluator:
 
     def _coordinate(self, u: Unknown, variable: Variable, place: Node, known: Known) -> Array:
         x = self._values([place.point if isinstance(place, Side) else place], known)[0]
+        x = np.clip(x, *self._domain[variable]) if self.nudge else x  # a nudge may push a free end outside
         try:
             x = checks.points(variable.name, x, self._domain[variable])
         except InputError as error:

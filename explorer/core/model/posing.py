@@ -11,7 +11,7 @@ import numpy as np
 from explorer.core import checks, limits
 from explorer.core.checks import EPS, Domain
 from explorer.core.errors import InputError, warn_accuracy
-from explorer.core.formulas.arguments import infinite_end, interval, parameter_values
+from explorer.core.formulas.arguments import infinite_end, interval
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.evaluation import evaluate, require_finite
 from explorer.core.formulas.given.kinds import Given
@@ -25,7 +25,7 @@ from explorer.core.model.model import Model
 from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.rewrites.fractional import with_orders
 from explorer.core.model.rewrites.pipeline import plain
-from explorer.core.model.sought import hint_to_find, read_ends, start_values, with_events
+from explorer.core.model.sought import hint_to_find, parameters_beside, read_ends, start_values, with_events
 from explorer.core.model.structure import Structure
 
 
@@ -61,16 +61,14 @@ def typed_model(
     hint: Callable[..., str] | None = None,
 ) -> Model:
     """`read` gives the system, from the scalars' values and the keywords that name the variables."""
-    given, sought = parameter_values(parameters, real=False), start_values(find)
-    if both := given.keys() & sought.keys():
-        raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
+    sought = start_values(find)
+    given = parameters_beside(parameters, sought)
     values = given | sought
     names, intervals = _variables(domain, variable)
     if len(intervals) > 1 and sought:
         raise InputError("find is only for problems in one variable.", argument="find")
     try:
         system = read(values, names)
-        values = {name: value for name, value in values.items() if not isinstance(value, Given)}
         ends = [read_ends(each, values) for each in intervals]
     except InputError as error:
         if hint and len(intervals) == 1 and (better := hint(intervals[0], given, sought, names["variable"])):
@@ -78,7 +76,7 @@ def typed_model(
         raise
     for caution in system.cautions:
         warn_accuracy(caution)
-    scalars = {Parameter(name): value for name, value in values.items()}
+    scalars = {Parameter(name): value for name, value in values.items() if not isinstance(value, Given)}
     if system.has_eigenvalue:
         scalars[EIGENVALUE] = 0.0
     if INFINITY in system.scalars:

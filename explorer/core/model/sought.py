@@ -4,19 +4,38 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.core.formulas.arguments import complex_constant, declared_name, infinite_end
+from explorer.core.formulas.arguments import (
+    complex_constant,
+    declared_name,
+    given_parameters,
+    infinite_end,
+    parameter_tree,
+    parameter_values,
+)
+from explorer.core.formulas.callables import Formula
 from explorer.core.formulas.declarations import Periodic
+from explorer.core.formulas.given.kinds import GivenFormula, names_of
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import free_names, read_system
 from explorer.core.formulas.syntax.names import Scope
 from explorer.core.formulas.syntax.reading import read_tree
 from explorer.core.formulas.system import System
-from explorer.core.formulas.tree import Delta, Derivative, Integral, Unknown, walk
+from explorer.core.formulas.tree import (
+    Delta,
+    Derivative,
+    Integral,
+    Node,
+    Parameter,
+    Unknown,
+    scalars_in,
+    substitute,
+    walk,
+)
 
 
 def start_values(find: Any) -> dict[str, Any]:
@@ -32,11 +51,29 @@ def start_values(find: Any) -> dict[str, Any]:
         raise InputError(str(error), argument="find") from None
 
 
+def parameters_beside(parameters: Any, starts: Mapping[str, Any]) -> dict[str, Any]:
+    """Their values. One that is a formula in a constant to find stays a formula, which takes the place of its name."""
+    given = given_parameters(parameters)
+    if both := given.keys() & starts.keys():
+        raise InputError(f"{min(both)} is in both parameters and find. Give it, or find it.", argument="find")
+    values = parameter_values({**given, **starts}, real=False)
+
+    @cache
+    def tree(name: str) -> Node:
+        if not (starts and isinstance(text := given.get(name), str)):
+            return Parameter(name)
+        typed = parameter_tree(text, name, tuple(other for other in names_of(values) if other[0] != name), False)
+        inlined = substitute(typed, {p: tree(p.name) for p in scalars_in(typed)})
+        return inlined if any(p.name in starts for p in scalars_in(inlined)) else Parameter(name)
+
+    return {x: values[x] if tree(x) is Parameter(x) else GivenFormula(Formula(tree(x), ())) for x in given}
+
+
 def read_ends(domain: Any, names: Collection[str], free: dict[str, None] | None = None) -> tuple[Any, ...]:
     """The two ends, with a tree for each that is text. Nothing, if neither is."""
     if not (isinstance(domain, tuple | list) and len(domain) == 2 and str in map(type, domain)):
         return ()
-    scope = Scope({}, dict.fromkeys(names), free=free, advice="Give it a value in parameters, or a start in find.")
+    scope = Scope({}, dict(names_of(names)), free=free, advice="Give it a value in parameters, or a start in find.")
     ends = (infinite_end(end) or end for end in domain)
     return tuple(read_tree(Source(end, "domain"), scope) if isinstance(end, str) else end for end in ends)
 
@@ -97,7 +134,7 @@ def hint_to_find(
     names = {"unknowns": unknowns, "variable": variable}
     try:
         free = dict.fromkeys(free_names(equation, conditions, parameters={**given, **sought}, **names))
-        read_ends(domain, [*given, *sought], free)
+        read_ends(domain, {**given, **sought}, free)
         system = read_system(equation, conditions, parameters={**given, **sought, **free}, **names)
     except InputError:
         return ""

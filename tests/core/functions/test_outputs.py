@@ -83,6 +83,25 @@ def test_eigenvalues_constants_and_jumps_are_known():
     assert_allclose([u.evaluate("u'(0.3+) - u'(0.3-)"), u.evaluate("k"), u.argmax()], [-1 / 0.7, -1 / 0.7, 0.3])
 
 
+def test_a_parameter_follows_a_constant_that_is_found():
+    """The coefficient of heat transfer of a fin, from the temperature of its tip."""
+    parameters = {"m": "sqrt(mm)", "mm": "400*h/k", "k": 200}
+    conditions = ["T(0) = 400", "T'(0.1) = 0", "T(0.1) = 340"]
+    fin = solve("T'' = m^2*(T - 300)", conditions, (0, 0.1), parameters=parameters, find={"h": 10}, guess="400 - m*x")
+    m = 10 * np.arccosh(2.5)
+    assert_allclose([fin.constants["h"], fin.evaluate("m (1 + 1)")], [m**2 / 2, 2 * m], rtol=1e-12)
+    drop = solve("c'' = 8", "c(0) = 1, c(L) = 0, c'(L) = 0", (0, "L"), parameters={"L": "2a"}, find={"a": 1})
+    assert drop.evaluate("a + int(c, x, 0, L)") == pytest.approx(1 / 4 + 1 / 6)
+    assert drop.error_of("a - 1/4") >= drop.constant_errors["a"] / 2
+    assert drop.error_of("int(c, x, 0, L) + c(L)") < 1e-12
+
+
+def test_the_end_is_where_an_event_came():
+    ball = solve("y'' = -10", "y(0) = 0, y'(0) = 5", (0, 100), until="y = 0")
+    assert_allclose([ball.evaluate(text) for text in ("end", "y'(end)", "int(y, x, 0, end)")], [1, -5, 5 / 6])
+    assert ball.error_of("y'(end)") < 1e-11
+
+
 def test_on_an_infinite_interval():
     u = solve("u'' = u - 2exp(-x)", "u(0) = 0, u(inf) = 0", (0, np.inf))  # x exp(−x)
     found = [u.integral(), u.evaluate("int(x*u, x, 0, inf)"), u.argmax(), *u.roots(), *u.derivative().roots()]

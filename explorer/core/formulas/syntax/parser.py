@@ -47,7 +47,7 @@ class Parser(Grammar):
         assert found
         name, given = found
         opening = next(i for i in count(self.i) if self.tokens[i].kind != "'")
-        if self.tokens[opening].text not in ("(", "["):
+        if self.tokens[opening].text not in ("(", "[") or not given.arguments:
             return given.applied(name, self._own_arguments(first, given), self.scope.is_strict)
         if self.tokens[opening].gap:
             raise self.ambiguity(opening, f"{name}(…)", f"{name}*(…)")

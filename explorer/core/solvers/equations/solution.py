@@ -17,6 +17,7 @@ from explorer.core.discretise.operator import Operator
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.calculus import classical
 from explorer.core.formulas.latex import name_to_latex
+from explorer.core.formulas.syntax.equations.outputs import END
 from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import INFINITY, Parameter
@@ -77,7 +78,9 @@ class Solution(Approximation, Evaluable):
     def _evaluator(self) -> tuple[Evaluator, System]:
         system, whole = self._model.system, copy.copy(self)
         whole.unknowns, whole.orders = system.unknowns, tuple(u.order for u in system.highest)
-        return Evaluator(whole, {**self._model.scalars, INFINITY: np.inf}, self._answer.relative_error), system
+        scalars = {END: self.domain[1] if self.event is None else self.event, INFINITY: np.inf, **self._model.scalars}
+        doubts = {END: self.event_error or 0.0} | {Parameter(k): error for k, error in self.constant_errors.items()}
+        return Evaluator(whole, scalars, self._answer.relative_error, doubts), system
 
     @property
     def name(self) -> str:

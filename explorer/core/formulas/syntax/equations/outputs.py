@@ -19,6 +19,7 @@ from explorer.core.formulas.syntax.tokens import Token
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import EIGENVALUE, IMAGINARY, ZERO, Delta, Node, Parameter, Unknown, find
 
+END = Parameter("end")  # of the one variable's interval, or where an event came
 _EXTREMES = ("min", "max", "argmin", "argmax")
 
 
@@ -75,6 +76,7 @@ def _read(
         raise source.error(other[0].start, f"the variable is {' and '.join(variables)}, not {other[0].text}.")
     known = shortened(", ".join([*unknowns, *variables, *values]))
     constants = {"i": IMAGINARY} | ({EIGENVALUE.name: EIGENVALUE} if system.has_eigenvalue else {})
+    constants |= {} if system.variables[1:] else {END.name: END}
     scope = Scope(variables, values, unknowns, free, f"The formula may use {known}.", constants, len(variables) > 1)
     if signs := equals_signs(tokens):
         if list(signs) != [1] or len(tokens) == 2 or tokens[0].kind != "name" or scope.declares(tokens[0].text):
