@@ -18,6 +18,7 @@ PARTS = (
     "telegraph",
     "evolution",
     "rectangles",
+    "control",
     "scaling",
     "dashboard",
     "classroom",

@@ -96,9 +96,11 @@ def test_no_files_import_each_other_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(needs)  # a `CycleError` names the files
 
 
-def test_the_core_needs_only_numpy_and_scipy():
-    used = {name[0] for file in sources("core") for name in imports(file)}
+def test_the_core_needs_only_numpy_and_scipy_and_for_one_file_casadi():
+    ipopt = PACKAGE / "core" / "solvers" / "control" / "ipopt.py"
+    used = {name[0] for file in sources("core") if file != ipopt for name in imports(file)}
     assert used - sys.stdlib_module_names == {"explorer", "numpy", "scipy"}
+    assert {name[0] for name in imports(ipopt)} - sys.stdlib_module_names == {"explorer", "numpy", "casadi"}
 
 
 @pytest.mark.parametrize(
@@ -108,6 +110,6 @@ def test_the_core_needs_only_numpy_and_scipy():
         "from explorer.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass",
     ],
 )
-def test_the_core_and_the_help_load_no_plotting_library(program):
+def test_the_core_and_the_help_load_no_plotting_library_and_no_casadi(program):
     output = subprocess.check_output([sys.executable, "-c", f"{program}\nimport sys; print(*sys.modules)"], text=True)
-    assert PLOTTING.isdisjoint(output.splitlines()[-1].split())
+    assert (PLOTTING | {"casadi"}).isdisjoint(output.splitlines()[-1].split())

@@ -1,4 +1,5 @@
-"""The numerical core: rules and matrices, the paper's algorithms, and solvers. It needs only NumPy and SciPy.
+"""The numerical core: rules and matrices, the paper's algorithms, and solvers. It needs only NumPy and SciPy,
+and for optimal control CasADi.
 
 >>> rule = gauss_rule(16, 0.5, domain=(0, 1))
 >>> integrals = rule.integration_matrix() @ formula("cos(x)")(rule.nodes)

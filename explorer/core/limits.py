@@ -97,6 +97,11 @@ RECTANGLE_WORK = 60 * 10**6  # in the units of SOLVE_WORK
 RECTANGLE_EIGENVALUES = 100
 RECTANGLE_MODE_DEGREE = 200  # of a single polynomial in an eigenproblem
 KRYLOV_ENTRIES = 4 * 10**7  # in the basis of GMRES, or in that from which eigenvalues are drawn
+CONTROL_VARIABLES = 48  # states and controls together
+CONTROL_DEGREE = 100  # of a single polynomial
+CONTROL_PIECES = 200
+CONTROL_SURVEY_PIECES = 600  # of low order
+CONTROL_WORK = 40 * 10**6  # in the units of SOLVE_WORK
 
 PROBLEM_FILE_BYTES = 2**20
 CSV_DEGREE = 2000  # of a matrix written as text

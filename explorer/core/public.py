@@ -12,6 +12,7 @@ from explorer.core.quadrature.bounds import asymptotic_bound, error_bound
 from explorer.core.quadrature.feasibility import feasibility_map, optimal_feasibility_map
 from explorer.core.quadrature.optimal import OptimalMatrix, eta, eta_zeros, optimal_matrix
 from explorer.core.quadrature.rules import Rule, custom_rule, gauss_rule, integration_matrix
+from explorer.core.solvers.control import Optimum, maximize, minimize
 from explorer.core.solvers.eigen import Spectrum, eigenvalues
 from explorer.core.solvers.equations import Solution, solve
 from explorer.core.solvers.families.follow import Branch, follow
@@ -29,6 +30,7 @@ __all__ = [
     "Formula",
     "InputError",
     "OptimalMatrix",
+    "Optimum",
     "Rule",
     "Solution",
     "SolveError",
@@ -49,6 +51,8 @@ __all__ = [
     "gauss_rule",
     "integrate",
     "integration_matrix",
+    "maximize",
+    "minimize",
     "optimal_feasibility_map",
     "optimal_matrix",
     "solve",

@@ -10,6 +10,7 @@ from explorer.core.errors import InputError
 from explorer.core.formulas.arguments import declared_name, declared_names
 from explorer.core.formulas.control import ControlSystem, Inequality
 from explorer.core.formulas.declarations import Periodic
+from explorer.core.formulas.given.kinds import Names, names_of
 from explorer.core.formulas.printing import shortened
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax import spellings
@@ -48,7 +49,7 @@ def read_control(
     texts = [tuple(item) if isinstance(item, list) else item for item in (equation, conditions)]
     plain = all(isinstance(text, str | None) for item in texts for text in (item if type(item) is tuple else [item]))
     given = () if variable is None else (declared_name("variable", variable),)
-    return (_remembered if plain and free is None else _read)(cost, *texts, *listed, tuple(parameters), given, free)
+    return (_remembered if plain and free is None else _read)(cost, *texts, *listed, names_of(parameters), given, free)
 
 
 def _read(
@@ -57,11 +58,11 @@ def _read(
     conditions: Any,
     controls: tuple[str, ...],
     listed: tuple[str, ...],
-    parameters: tuple[str, ...],
+    parameters: Names,
     given: tuple[str, ...],
     free: dict[str, None] | None,
 ) -> ControlSystem:
-    values, named = dict.fromkeys(parameters), list[Token]()
+    values, named = dict(parameters), list[Token]()
     goal = _cost(gather("cost", cost, limits.EQUATIONS, values, named, given))
     dynamics = gather("equation", equation or None, limits.EQUATIONS, values, named, given)
     constraints = gather("conditions", conditions or None, CONDITIONS, values, named, given)
@@ -106,6 +107,7 @@ def _read(
         given,
         declarations,
         tuple(dict.fromkeys(setting.cautions)),
+        functions=tuple(pair for pair in parameters if pair[1]),
         cost=tree,
         inequalities=tuple(inequalities),
         controls=controls,
