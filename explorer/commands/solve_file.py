@@ -105,7 +105,9 @@ def _heading(problem: Problem) -> list[str]:
     system = problem.system()
     ends = ([end if isinstance(end, str) else f"{end:.15g}" for end in pair] for pair in problem.posed_ends)
     domain = ", ".join(f"{x.name} in {bracketed_ends(a, b)}" for x, (a, b) in zip(system.variables, ends, strict=True))
-    values = "".join(f", {name} = {value:.15g}" for name, value in problem.values.items())
+    values = "".join(f", {name} = {value:.15g}" for name, value in problem.fixed.items())
+    values += "".join(f", {name} = {text}" for name, text in (*problem.sweep, *problem.follow))
+    values += "".join(f", {name} from a table of {len(table.x)} rows" for name, table in problem.functions.items())
     relations = [relation.text for relation in (*system.equations, *system.all_conditions)]
     relations += [f"until {event.text}" for event in system.events]
     values += "".join(f", {name} to find from {start:.15g}" for name, start in problem.starts.items())

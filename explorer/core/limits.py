@@ -103,12 +103,15 @@ CONTROL_PIECES = 200
 CONTROL_SURVEY_PIECES = 600  # of low order
 CONTROL_WORK = 40 * 10**6  # in the units of SOLVE_WORK
 
-PROBLEM_FILE_BYTES = 2**20
+PROBLEM_FILE_BYTES = 8 * 2**20  # with room for a table of 100,000 rows
+TABLES = 16  # in one problem
+SWEPT = 4  # parameters, in one problem
 CSV_DEGREE = 2000  # of a matrix written as text
 LATEX_DEGREE = 12
 
 PAGE_DEGREE = 500
 OUTPUTS = 32  # formulas of one problem
+PAGE_MEMBERS = 400  # of a sweep
 PAGE_SLIDERS = 32  # named parameters of a typed equation
 OPTIMAL_PAGE_DEGREE = 40  # m and m_max
 OPTIMAL_PAGE_POINTS = 100  # upper limits

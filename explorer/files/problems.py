@@ -23,7 +23,7 @@ __all__ = ["FORMAT", "parse_draft", "parse_problem", "problem_bytes", "read_prob
 FORMAT = 1
 _KEYS = ("format", *DEFAULTS)
 _SYNONYMS = {"interval": "domain", "bc": "conditions", "bcs": "conditions", "tolerance": "tol", "degree": "n"}
-_SYNONYMS |= {"report": "outputs"}
+_SYNONYMS |= {"report": "outputs", "table": "tables", "data": "tables", "over": "sweep", "branch": "follow"}
 _SYNONYMS |= {"version": "format", "name": "title", "description": "note", "solution": "exact", "params": "parameters"}
 
 
@@ -137,7 +137,7 @@ def _may_be_factor(name: str, arguments: dict[str, Any]) -> bool:
         key: arguments.get(key) for key in ("equation", "conditions", "guess", "unknowns", "variable", "find")
     }
     with suppress(InputError):
-        return name in Problem(domain=(0, 1), parameters=others, **given).free_names()
+        return name in Problem(domain=(0, 1), parameters=others, tables=arguments.get("tables"), **given).free_names()
     return True
 
 
@@ -163,7 +163,9 @@ def problem_bytes(problem: Problem, mistyped: Mapping[str, str] | None = None) -
             continue
         if key in ("equation", "exact", "guess") and len(value) == 1:
             value = value[0]
-        if key in ("parameters", "find") or (key == "domain" and problem.variables):
+        if key == "tables":
+            value = {name: {**text.options, "rows": text.rows + "\n"} for name, text in value}
+        if key in ("parameters", "find", "sweep", "follow") or (key == "domain" and problem.variables):
             value = dict(value)
         table[key] = str(value).strip("()") if type(value) is complex else value
     return tomli_w.dumps({**table, **(mistyped or {})}, multiline_strings=True).encode(errors="replace")

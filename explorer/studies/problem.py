@@ -12,19 +12,29 @@ from explorer.core import checks, limits
 from explorer.core.checks import Array, Domain
 from explorer.core.errors import InputError
 from explorer.core.formulas import CheckedFunction, Formula, constant
-from explorer.core.formulas.arguments import declared_name, declared_names, infinite_end, interval, parameter_values
+from explorer.core.formulas.arguments import (
+    declared_name,
+    declared_names,
+    given_parameters,
+    infinite_end,
+    interval,
+    parameter_values,
+)
 from explorer.core.formulas.calculus import differentiate, switches
 from explorer.core.formulas.declarations import Bounded
-from explorer.core.formulas.given.kinds import names_of
+from explorer.core.formulas.given.kinds import Given, names_of
 from explorer.core.formulas.guesses import read_guess
+from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.characters import Source
-from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_system
+from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_output, read_system
 from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Caputo, Delta, Derivative, Integral, Side, Unknown, find
 from explorer.core.model.sought import names_in_events, read_ends, start_values, with_events
 from explorer.core.model.time import time_axis
 from explorer.studies.domains import Ends, cut, intervals_in, is_named, spelled_ends
+from explorer.studies.families import read_family, values_in
+from explorer.studies.tables import function_of_table, read_tables
 
 KINDS = (
     "Linear boundary-value problems",
@@ -37,6 +47,8 @@ KINDS = (
     "Constants to find, and events",
     "Interfaces and point loads",
     "Complex problems",
+    "Tables of data",
+    "Sweeps and branches",
     "Infinite intervals",
     "Fractional equations",
     "Time-dependent PDEs",
@@ -89,10 +101,14 @@ class Problem:
     find: Any = ()  # like parameters, with a start for each
     until: Any = ()  # tuple of texts
     outputs: Any = ()  # tuple of formulas for the answer's `evaluate`
+    tables: Any = ()  # tuple of (name, `TableText`)
+    sweep: Any = ()  # tuple of (name, text such as "1, 2, 5" or "1 to 5 in 9")
+    follow: Any = ()  # likewise for one name, with text such as "0.1 to 4"
 
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
             object.__setattr__(self, name, clean(name, getattr(self, name)))
+        object.__setattr__(self, "parameters", _parameters("parameters", self.parameters, self.supplied))
         if self.tol is None:
             object.__setattr__(self, "tol", self.defaults["tol"])
 
@@ -114,7 +130,34 @@ class Problem:
     @property
     def values(self) -> dict[str, Any]:
         """The parameters as numbers."""
-        return parameter_values(dict(self.parameters), real=False)
+        values = parameter_values(self.supplied | dict(self.parameters), real=False)
+        return {name: value for name, value in values.items() if not isinstance(value, Given)}
+
+    @property
+    def functions(self) -> dict[str, Any]:
+        """The tables as functions."""
+        return {name: function_of_table(name, text) for name, text in self.tables}
+
+    @property
+    def varied(self) -> dict[str, tuple[float, ...]]:
+        """The values of each parameter that is swept, or the span of the one that is followed."""
+        return {name: values_in(kind, text) for kind in ("sweep", "follow") for name, text in getattr(self, kind)}
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The `values` that are sure to stay. While some are varied, that leaves out those that are formulas."""
+        moving = {*self.varied, *(name for name, value in self.parameters if self.varied and isinstance(value, str))}
+        return {name: value for name, value in self.values.items() if name not in moving}
+
+    @property
+    def supplied(self) -> dict[str, Any]:
+        """What has a value without being among the `parameters`. One that is varied has its first."""
+        return {name: values[0] for name, values in self.varied.items()} | self.functions
+
+    @property
+    def reports(self) -> list[str]:
+        """The outputs that are numbers."""
+        return [text for text in self.outputs if not free_variables(read_output(self.system(), text, self.scalars))]
 
     @property
     def starts(self) -> dict[str, Any]:
@@ -142,15 +185,15 @@ class Problem:
 
     @property
     def posed_ends(self) -> tuple[Ends, ...]:
-        """The same for the solver, with a free end left as text."""
+        """The same for the solver, with an end that is free, or may vary, left as text."""
 
         def is_free(end: float | str) -> bool:
             sought: dict[str, None] = {}
             read_ends((end, 0), self.values, sought)
-            return bool(sought)
+            return bool(sought and self.find) or bool(self.varied and isinstance(end, str) and not infinite_end(end))
 
         pairs = (zip(*each, strict=True) for each in zip(self.ends, self.intervals, strict=True))
-        return tuple(spelled_ends(end if self.find and is_free(end) else x for end, x in pair) for pair in pairs)
+        return tuple(spelled_ends(end if is_free(end) else x for end, x in pair) for pair in pairs)
 
     def system(self) -> System:
         system = read_system(self.equation, self.conditions, **self._names())
@@ -163,17 +206,17 @@ class Problem:
         for ends in self.ends:
             read_ends(ends, self.scalars, in_ends)
         if self.until:
-            valued: dict[str, Any] = self._names() | {"parameters": [*self.scalars, *names]}
+            valued: dict[str, Any] = self._names()
+            valued["parameters"] |= dict.fromkeys(names)
             in_ends |= names_in_events(read_system(self.equation, self.conditions, **valued), self.until, self.scalars)
         return tuple(dict.fromkeys([*names, *in_ends]))
 
     def _names(self) -> dict[str, Any]:
-        names = {"parameters": self.scalars, "unknowns": self.unknowns}
+        known = self.scalars | given_parameters(self.functions)
+        names = {"parameters": known, "unknowns": self.unknowns}
         if self.variables:
             return names | {"variable": self.variable, "variables": self.variables}
-        variable = self.variable or likely_variable(
-            self.equation, self.conditions, names_of(self.scalars), self.unknowns
-        )
+        variable = self.variable or likely_variable(self.equation, self.conditions, names_of(known), self.unknowns)
         return names | {"variable": variable}
 
     @property
@@ -188,6 +231,8 @@ class Problem:
         system = self.system()
         residuals = [equation.residual for equation in system.equations]
         conditions = [condition.residual for condition in system.conditions]
+        if self.varied or self.tables:
+            return "Tables of data" if self.tables else "Sweeps and branches"
         if len(self.variables) == 2:
             return "Time-dependent PDEs" if self.time else "PDEs on rectangles"
         if any(map(infinite_end, self.ends[0])):
@@ -223,16 +268,32 @@ class Problem:
                     f"{name} has no place in an eigenproblem. Give lambda a value, or a start.", argument=name
                 )
             solver, own = "eigenvalues", ["count", "near"]
-        plain = {"parameters": self.values, "find": self.starts}
+        plain = {
+            "parameters": (dict(self.parameters) if self.varied else self.values) | self.functions,
+            "find": self.starts,
+        }
         plain |= {"guess": _one_or_list(self.guess), "until": _one_or_list(self.until)}
         names = ["parameters", *own, "unknowns", "variable", "n", "alpha", "tol"]
-        settings = vars(self) | self._names() | {"parameters": self.parameters}
+        settings = vars(self) | self._names() | {"parameters": self.parameters or self.tables}
         given = {name: settings[name] for name in names if settings[name] != self.defaults[name]}
         domain = dict(zip(self.variables, self.posed_ends, strict=True)) if self.variables else self.posed_ends[0]
-        return SolverCall(solver, (equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
+        call = SolverCall(solver, (equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
+        return self._family_call(call) if self.varied else call
+
+    def _family_call(self, single: SolverCall) -> SolverCall:
+        reports = {"report": self.reports} if self.reports else {}
+        if not self.follow:
+            over = {name: list(values) for name, values in self.varied.items()}
+            return SolverCall("sweep", single.arguments, {"over": over, **reports, **single.keywords})
+        for name, words in {"sweep": "a sweep", "until": "an event", "n": "one polynomial"}.items():
+            if getattr(self, name) not in ((), None):
+                raise InputError(f"A branch cannot be followed together with {words}.", argument="follow")
+        ((name, span),) = self.varied.items()
+        keywords = {key: value for key, value in single.keywords.items() if key not in ("count", "near")}
+        return SolverCall("follow", single.arguments, {"parameter": name, "span": span, **reports, **keywords})
 
     def solve(self) -> Any:
-        """A `Spectrum` from `eigenvalues` if lambda has no value, and otherwise what `solve` returns."""
+        """What the function of `call` returns."""
         call = self.call()
         return getattr(core, call.solver)(*call.arguments, **call.keywords)
 
@@ -263,6 +324,7 @@ class Problem:
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
 _BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note", "find", "until"], "")
+_BLANKS |= dict.fromkeys(["tables", "sweep", "follow", "over"], "")
 _BLANKS |= {"outputs": "", "domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
 
 
@@ -328,10 +390,16 @@ def _domain(name: str, value: Any) -> tuple[Any, ...]:
     return named.get(None) or tuple(named.items())
 
 
-def _parameters(name: str, value: Any) -> tuple[tuple[str, float | str], ...]:
+def _parameters(
+    name: str, value: Any, supplied: Mapping[str, Any] | None = None
+) -> tuple[tuple[str, float | str], ...]:
     if isinstance(value, tuple) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in value):
         value = dict(value)
-    plain = start_values(value or None) if name == "find" else parameter_values(value, real=False)
+    plain = start_values(value or None) if name == "find" else given_parameters(value)
+    if name == "parameters":
+        if functions := [key for key in plain if isinstance(plain[key], Given) or callable((supplied or {}).get(key))]:
+            raise InputError(f"{functions[0]} is a function, so it belongs in tables alone.", argument=name)
+        parameter_values({**(supplied or {}), **plain}, real=False)
     typed = (str(item).strip("()") if isinstance(item, complex) else item for item in (value or {}).values())
     return tuple(zip(plain, (_number_or_formula(name, item) for item in typed), strict=True))
 
@@ -384,7 +452,9 @@ _CLEANERS: dict[str, Any] = {
     "note": _text,
     "exact": _functions,
     "guess": _functions,
-    "parameters": _parameters,
+    "tables": read_tables,
+    "sweep": read_family,
+    "follow": read_family,
     "unknowns": lambda name, value: None if value is None else declared_names(name, value),
     "variable": lambda name, value: None if value is None else declared_name(name, value),
     "n": _degree,

@@ -9,7 +9,8 @@ import pytest
 import scipy.special as sp
 from matplotlib.image import imread
 from numpy.polynomial import Legendre
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
+from scipy.interpolate import PchipInterpolator
 from scipy.linalg import eigvals
 from scipy.optimize import brentq
 
@@ -19,6 +20,7 @@ from explorer.files.problems import parse_problem, problem_bytes
 from explorer.plots.solve.thumbnails import thumbnail
 from explorer.studies.problem import KINDS
 from explorer.studies.solve import study
+from tests.core.families.truth import thermal_folds
 from tests.files import field_truth
 
 # First-order forms, for SciPy to march from the solution's own state at the left end.
@@ -95,6 +97,8 @@ VALUES = {
     "star-radius": [("theta", 1, 3.6537537362, -0.20330128264)],
     # By the three-moment equation, the moment over the middle support is 3/32.
     "continuous-beam": [("w", 2, 1, -3 / 32), ("w", 3, 0.9, -19 / 32), ("w", 3, 1.1, 3 / 32)],
+    # Each ramp of slope s from t₀ adds s (τ − sin(wτ)/w), with τ = t − t₀.
+    "tabulated-load": [("y", 0, 2, 1), ("y", 0, 6, 4 * (np.sin(7 * np.pi) - np.sin(6.5 * np.pi)) / (2 * np.pi))],
     "repeated-doses": [("c", 0, 20, np.exp(-0.2 * np.array([20, 14, 8, 2])).sum())],
 }
 
@@ -157,6 +161,9 @@ SPECTRA = {
 FIELDS = [name for name, problem in gallery().items() if len(problem.variables) == 2 and name not in SPECTRA]
 
 
+FAMILIES = [name for name, problem in gallery().items() if problem.varied]
+
+
 @cache
 def studied(name):
     return study(example(name))
@@ -182,7 +189,7 @@ def test_an_unknown_example_is_refused():
         example("../problems")
 
 
-@pytest.mark.parametrize("name", [name for name in gallery() if name not in (*SPECTRA, *FIELDS)])
+@pytest.mark.parametrize("name", [name for name in gallery() if name not in (*SPECTRA, *FIELDS, *FAMILIES)])
 def test_solution(name):
     problem, solution = example(name), studied(name).solution
     x, exact = np.linspace(*solution.window, 201), problem.exact_solution()
@@ -225,6 +232,30 @@ def test_spectrum(name):
     np.testing.assert_allclose(np.sort_complex(values.round(11)), np.sort_complex(SPECTRA[name]), rtol=1e-10)
     if example(name).exact:
         np.testing.assert_allclose(example(name).exact_eigenvalues(values), SPECTRA[name], rtol=1e-15)
+
+
+def test_the_steel_fin_obeys_its_first_integral():
+    """(k T')² = 2 m ∫ k (T − 300) dT from the tip, and dx = k dT / |k T'|."""
+    k = PchipInterpolator([200, 300, 400, 600, 800, 1000], [12.6, 14.9, 16.6, 19.8, 22.6, 25.4])
+    table = studied("steel-fin").family.table
+
+    def flux(T, tip):
+        return np.sqrt(4e4 * quad(lambda s: k(s) * (s - 300), tip, T, points=k.x)[0])
+
+    assert table["Q"] == pytest.approx([np.pi * 0.0025**2 * flux(900, tip) for tip in table["tip"]], rel=1e-10)
+    tip = table["tip"][0]
+    length = quad(lambda v: 2 * v * k(tip + v * v) / flux(tip + v * v, tip), 0, np.sqrt(900 - tip))[0]
+    assert length == pytest.approx(0.01, rel=1e-8)
+
+
+def test_the_folds_and_the_pellet():
+    z = brentq(lambda z: z * np.tanh(z) - 1, 1, 2, xtol=1e-15)
+    assert studied("bratu-fold").family.folds == pytest.approx([8 * (z / np.cosh(z)) ** 2], rel=1e-13)
+    assert studied("catenoid").family.folds == pytest.approx([z / np.cosh(z)], rel=1e-13)
+    assert studied("ignition").family.folds == pytest.approx(thermal_folds(0.21), rel=1e-9)
+    table = studied("catalyst").family.table
+    assert table["eta"] == pytest.approx(np.tanh(table["phi"]) / table["phi"], rel=1e-11)
+    assert set(FAMILIES) == {"steel-fin", "bratu-fold", "catenoid", "ignition", "catalyst"}
 
 
 def distance(*pictures):

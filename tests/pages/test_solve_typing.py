@@ -192,6 +192,7 @@ def test_there_is_a_way_back_from_an_example_or_a_file():
 )
 def test_whatever_is_typed_is_saved_and_opened_with_its_error(name, text):
     page, other = Solve(equation="u'' = n*u", parameters={"n": 3}), Solve(example="string")
+    page.family = "follow" if name == "over" else "once"
     setattr(page, name, text)
     assert "save" in page.controls()
     other.upload = page.save(page).content()

@@ -95,10 +95,11 @@ def _lines(texts: Sequence[str], separator: str) -> Iterator[_Line]:
 
 
 def _headings(above: list[_Line], chosen: Sequence[int], width: int | None) -> tuple[str, str]:
-    """Of the lines just above the rows, the first that names both columns. A line of units may follow it."""
-    for line in above:
+    """Of the lines just above the rows, the nearest that names both columns, and not their units."""
+    for line in reversed(above):
         first, second = (line.cell(k) for k in chosen)
-        if first and second and width in (None, len(line.cells)):
+        are_units = line is not above[0] and any(re.match(r"\W|\w+/", cell) for cell in (first, second))
+        if first and second and not are_units and width in (None, len(line.cells)):
             return first, second
     return "", ""
 

@@ -108,9 +108,9 @@ def _with_events(system: System, texts: tuple[str, ...], names: tuple[str, ...])
 
 def names_in_events(system: System, until: Any, values: Mapping[str, Any]) -> dict[str, None]:
     """Those that have no value."""
-    texts, x = _texts(until), system.variable.name
+    texts, x, known = _texts(until), system.variable.name, {**values, **dict(system.functions)}
     with _about_until():
-        return dict.fromkeys(free_names(texts, None, parameters=values, unknowns=system.unknowns, variable=x))
+        return dict.fromkeys(free_names(texts, None, parameters=known, unknowns=system.unknowns, variable=x))
 
 
 @contextmanager

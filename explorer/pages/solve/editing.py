@@ -13,11 +13,24 @@ from explorer.pages.solve.examples import FIRST, example_of
 from explorer.studies.domains import intervals_in
 from explorer.studies.problem import TOLS
 from explorer.studies.solve import names
-from explorer.studies.solve.form import TEXTS, FieldValues, problem_of
+from explorer.studies.solve.form import TEXTS, FieldValues, problem_of, supplied_in
 from explorer.studies.solve.names import names_in
 
 STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
-_SETTINGS = ("guess", "variable", "unknowns", "tol", "fixed", "count", "near", "find", "until", "derived", "outputs")
+_SETTINGS: tuple[str, ...] = (
+    "guess",
+    "variable",
+    "unknowns",
+    "tol",
+    "fixed",
+    "count",
+    "near",
+    "find",
+    "until",
+    "derived",
+    "outputs",
+)
+_SETTINGS += ("tables", "attached", "family", "over")
 _MOST_REPLACED = 20
 
 
@@ -78,6 +91,18 @@ def _has_new_variable(form: FieldValues) -> bool:
         left_over = form["variable"] and form["variable"].strip() not in names_in(form["equation"])
         return bool(left_over and {"x", "t"} & set(names.missing_names(form)))
     return False
+
+
+def _range_for(form: FieldValues) -> str:
+    """What was typed, if it suits this kind of family, and else a range about the value of the first parameter."""
+    with suppress(InputError):
+        if supplied_in(form) and form["over"].partition("=")[0].strip() in names.typed_names(form):
+            return form["over"]
+    for name, value in form["parameters"].items():
+        if value > 0 and names.is_small(name):
+            return f"{name} = {100 * value:.3g} to {value:.3g}" + " in 5 log" * (form["family"] == "sweep")
+        return f"{name} = {value / 2:.3g} to {2 * value or 1:.3g}"
+    return form["over"]
 
 
 def _lines(form: FieldValues) -> set[str]:
@@ -141,6 +166,8 @@ class Editor:
             changes.setdefault("tol", defaults(form)["tol"])
         if chosen & set(STATEMENT):
             changes |= _words(self.origin, {**form, **changes})
+        if chosen == {"family"} and form["family"] != "once":
+            changes["over"] = _range_for(form)
         if not chosen & {"equation", "conditions"}:
             changes.pop("exact", None)
         elif _has_new_variable({**form, **changes}):

@@ -41,11 +41,13 @@ def menu() -> dict[str, dict[str, str]]:
 def opened(content: bytes) -> dict[str, Any]:
     """The fields for a problem file, mistakes and all, or an `InputError` if the page cannot hold it."""
     problem, mistyped = parse_draft(content)
-    form: dict[str, Any] = form_of(problem) | mistyped
+    form: dict[str, Any] = form_of(problem)
+    for name, text in mistyped.items():
+        form |= {"family": name, "over": text} if name in ("sweep", "follow") else {name: text}
     if len(form["parameters"]) > limits.PAGE_SLIDERS:
         raise InputError(f"The page takes at most {limits.PAGE_SLIDERS} parameters.")
     if any(abs(value) > SLIDER_BOUNDS[1] for value in form["parameters"].values()):
         raise InputError(f"The page takes parameters up to {SLIDER_BOUNDS[1]:g} in size.")
-    if any(isinstance(text, str) and len(text) > _LONGEST for text in form.values()):
+    if any(isinstance(text, str) and len(text) > _LONGEST for name, text in form.items() if name != "attached"):
         raise InputError(f"The page takes at most {limits.FORMULA_LENGTH:,} characters in a field.")
     return _preset(form) | form

@@ -20,7 +20,8 @@ from explorer.plots.charts import Plot
 from explorer.plots.solve import all_plots, drawing_of
 from explorer.studies import domains
 from explorer.studies.problem import Problem, salvaged
-from explorer.studies.solve import RESULTS, Result, form, names, result_type, study
+from explorer.studies.solve import RESULTS, Result, form, names, result_type, study, table_boxes
+from explorer.studies.tables import read_tables
 
 _JOINERS = {"equation": "\n", "conditions": "\n", "domain": ", ", "guess": "; ", "exact": "; ", "unknowns": ", "}
 _JOINERS |= {"until": "; ", "outputs": "\n"}
@@ -46,7 +47,11 @@ def _stem(title: str) -> str:
 
 
 def _problem_file(page: "Solve") -> Download:
-    return Download(f"{_stem(page.title)}.toml", lambda: problem_bytes(*salvaged(form.problem_of, vars(page.state))))
+    def content() -> bytes:
+        problem, mistyped = salvaged(form.problem_of, vars(page.state))
+        return problem_bytes(problem, {page.family if name == "over" else name: x for name, x in mistyped.items()})
+
+    return Download(f"{_stem(page.title)}.toml", content)
 
 
 @contextmanager
@@ -116,6 +121,13 @@ class Solve(Page):
     outputs = _text(
         "outputs", "Outputs (optional)", "Formulas in the answer, one a line: Q = -k*u'(0), int(u, x, 0, 1) or u^2.", 2
     )
+    family = param.Selector(
+        objects={"Once": "once", "For several values (sweep)": "sweep", "Along a branch (follow)": "follow"},
+        default="once",
+        label="Solve",
+        doc="A sweep solves for each of some values. A branch is followed round its folds, from the slider's value.",
+    )
+    over = _text("over", "Vary", "Such as c = 0.1 to 4. In a sweep also c = 1, 2, 5; or c = 1e-4 to 1 in 9 log.")
     valued = param.Boolean(False, label="Give λ a value", doc="Solve for one lambda, instead of for eigenvalues.")
     count = param.Integer(
         FIRST["count"],
@@ -131,6 +143,15 @@ class Solve(Page):
         "find", "Constants to find (optional)", "Each with a start, such as k = 6; L = 1, and a condition more."
     )
     until = _text("until", "Stop when (optional)", "An event that ends an initial-value problem, such as y = 0.")
+    tables = _text(
+        "tables",
+        "Tables (optional)",
+        "A line such as k: and then two pasted columns, for k(T) in the equations. After the colon may stand linear or "
+        "spline, and hold.",
+        2,
+    )
+    attached = fields.Text("", precedence=-1, label="Long tables", doc="The rows that no box or link can hold.")
+    rows = fields.Upload(label="Open a table", doc="Two columns of numbers, as a spreadsheet saves them in CSV.")
     exact = _text(
         "exact",
         "Exact solution (optional)",
@@ -176,6 +197,8 @@ class Solve(Page):
         for field in "find", "derived":
             if isinstance(values.get(field), Mapping):
                 values[field] = "; ".join(f"{name} = {value}" for name, value in values[field].items())
+        if isinstance(values.get("tables"), Mapping):
+            values |= table_boxes.boxes_of(dict(read_tables("tables", values["tables"])))
         if "n" in values:
             values.setdefault("fixed", True)
         super().__init__(**values)
@@ -194,6 +217,7 @@ class Solve(Page):
             self._editor.start_from(self._form)
         self.param.watch(self._edited, list(self._form))
         self.param.watch(self._open, "upload")
+        self.param.watch(self._open_table, "rows")
         self.param.watch(self._go_back, "back")
 
     @property
@@ -223,7 +247,17 @@ class Solve(Page):
                 self._editor.set_aside(before)
             self._editor.start_from(self._form)
             self._set({"edited": False})
-        if chosen & {*form.FORMULAS, "unknowns", "variable", "parameters", "valued"}:
+        if chosen & {
+            *form.FORMULAS,
+            "unknowns",
+            "variable",
+            "parameters",
+            "valued",
+            "tables",
+            "attached",
+            "family",
+            "over",
+        }:
             self._set(self._editor.consequences(before, self._form, chosen))
 
     def _open(self, event: param.parameterized.Event) -> None:
@@ -233,6 +267,17 @@ class Solve(Page):
                 self._editor.set_aside(self._form)
             self._editor.start_from(values)
             self._set(values | self._editor.consequences(values, values, [*form.TEXTS, "parameters"]))
+
+    def _open_table(self, event: param.parameterized.Event) -> None:
+        if event.new is not None:
+            with _in_page_words(self._form):
+                if len(event.new) > limits.PROBLEM_FILE_BYTES:
+                    raise InputError(f"The page takes files of at most {limits.PROBLEM_FILE_BYTES // 2**20} MiB.")
+                self.param.update(table_boxes.with_file(self._form, event.new))
+
+    def linked(self) -> list[str]:
+        long = ["tables"] * (len(self.tables) > limits.FORMULA_LENGTH)
+        return [name for name in super().linked() if name not in ("attached", *long)]
 
     def _go_back(self, _: object) -> None:
         if self._editor.replaced:
@@ -264,9 +309,11 @@ class Solve(Page):
         usual = editing.defaults(self._form)
         hidden -= {name for name in _ALWAYS_AT_WORK if getattr(self, name) != usual[name]}
         needed = {"n": self.fixed, "back": self._editor.replaced, "valued": "lambda" in names.typed_names(self._form)}
+        needed |= {"over": self.family != "once", "family": self.parameters or self.family != "once"}
+        needed |= {"exact": self.family == "once"}
         hidden |= {*dials.DIALS, *(name for name, shown in needed.items() if not shown)}
         shown = [name for name in super().controls() if name not in hidden]
-        place = shown.index("exact")
+        place = shown.index("tables" if self.family == "once" else "over") + (self.family != "once")
         return [*shown[:place], *(dial.name for dial in drawing_of(kind).dials), *shown[place:]]
 
     def span(self, name: str, value: float) -> fields.Span:

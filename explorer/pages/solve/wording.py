@@ -29,6 +29,10 @@ _PAGE_TERMS = {
         r"\1 A PDE takes conditions such as \2(x, 0) = sin(pi*x), \2(0, t) = 0 and \2(1, t) = 0."
     ),
     r"(or a derivative by \w+ \(\w+\)\. Write the one that you mean\.)": r"\1 For an ODE, give one interval, as 0, 1.",
+    r'with outside="hold"': "by writing hold after the table's name and colon",
+    r", or (choose them with columns|give decimal=.*)\.$": ".",
+    r"give (\w+) that value": r"move the slider of \1",
+    r"^follow ": "“Follow a branch” ",
     r"`near`": "“Eigenvalues near”",
     r"n=None for adaptive pieces": "switch off “One polynomial”",
     r"Call solve with .* in find": "Switch on “Give λ a value”. Or put lambda under Constants to find",
@@ -56,10 +60,12 @@ def _listed(noun: str, items: list[str]) -> str:
 def reading(problem: Problem, form: FieldValues) -> str:
     """Such as "Variable x; unknown y; parameters c = 2, k = 1 (assumed)."."""
     system, assumed = problem.system(), assumed_names(form)
-    values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.values.items()]
+    values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.fixed.items()]
+    values += [f"{name} varied" for name in problem.varied]
     unknowns = _listed("unknown", list(system.unknowns)) + "; eigenvalue lambda" * system.has_eigenvalue
     unknowns += f"; {_listed('constant', list(problem.starts))} to find" * bool(problem.find)
     unknowns += "; i is the imaginary unit" * system.is_complex
+    unknowns += f"; {_listed('table', list(problem.functions))}" * bool(problem.tables)
     variables = _listed("Variable", [x.name for x in system.variables])
     return f"{variables}; {unknowns}; {_listed('parameter', values)}."
 

@@ -8,10 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core import Approximation, FieldApproximation, Rule, Spectrum, TelegraphSolution, approximate, checks
+from explorer.core import (
+    Approximation,
+    Branch,
+    FieldApproximation,
+    Rule,
+    Spectrum,
+    Sweep,
+    TelegraphSolution,
+    approximate,
+    checks,
+)
 from explorer.core.checks import Domain
 from explorer.core.errors import collect_warnings
 from explorer.plots import style
+from explorer.plots.answers.families import family_charts
 from explorer.plots.answers.symbols import symbol
 from explorer.plots.charts import Chart, Dots, Heatmap, Layer, Line, changes_sign
 from explorer.studies.solve.curves import thinned
@@ -85,6 +96,11 @@ def _spectrum(answer: Spectrum) -> list[Chart]:
         if isinstance(line := chart.layers[0], Line)
     ]
     return [Chart("", each[0].xlabel, each[0].ylabel, lines)]
+
+
+@charts.register
+def _family(answer: Sweep | Branch) -> list[Chart]:
+    return family_charts(answer)
 
 
 @charts.register

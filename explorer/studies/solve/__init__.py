@@ -1,6 +1,8 @@
 """The numbers behind the solve page and the solve command."""
 
+from explorer.core.errors import warn_accuracy
 from explorer.studies.problem import Problem
+from explorer.studies.solve.families import BranchResult, SpectralSweepResult, SweepResult
 from explorer.studies.solve.fields.evolution import EvolutionResult
 from explorer.studies.solve.fields.modes import ModesResult
 from explorer.studies.solve.fields.rectangle import RectangleResult
@@ -12,6 +14,9 @@ __all__ = ["RESULTS", "Result", "result_type", "study"]
 
 # The first that takes a problem solves it.
 RESULTS: list[type[Result]] = [
+    BranchResult,
+    SpectralSweepResult,
+    SweepResult,
     ModesResult,
     SpectrumResult,
     EvolutionResult,
@@ -30,6 +35,8 @@ def study(problem: Problem) -> Result:
     >>> study(Problem("u' = u", "u(0) = 1", (0, 1), exact="exp(x)", n=6, tol=1e-6)).digits
     9
     """
+    for caution in filter(None, (table.caution for table in problem.functions.values())):
+        warn_accuracy(caution)
     result = result_type(problem).of(problem)
     result.outputs  # noqa: B018, so that their work and their warnings belong to this call
     return result

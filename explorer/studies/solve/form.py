@@ -1,9 +1,11 @@
 """A problem as the fields of a form, one text each."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.arguments import infinite_end, names_in_value, parameter_values
@@ -13,12 +15,14 @@ from explorer.core.formulas.syntax.tokens import plain_name
 from explorer.core.formulas.tree import Variable
 from explorer.core.model.typesetting import interval_latex, number_latex
 from explorer.studies.domains import cut, is_balanced, read_domain
+from explorer.studies.families import read_family, values_in
 from explorer.studies.problem import Problem
+from explorer.studies.solve.table_boxes import boxes_of, tables_in
 
 FieldValues = Mapping[str, Any]
 
 FORMULAS = ("equation", "conditions", "domain", "guess", "exact", "find", "until", "derived", "outputs")
-TEXTS = (*FORMULAS, "near", "unknowns", "variable", "title", "note")
+TEXTS = (*FORMULAS, "tables", "over", "near", "unknowns", "variable", "title", "note")
 _AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
 
 
@@ -29,6 +33,7 @@ def form_of(problem: Problem) -> dict[str, Any]:
     derived = {
         name: text for name, text in texts.items() if isinstance(values[name], complex) or _follows(text, values)
     }
+    sliders = dict(problem.parameters).keys() - derived.keys() - dict(problem.sweep).keys()
     return {
         "equation": _in_lines(equations),
         "conditions": _in_lines(problem.conditions),
@@ -37,9 +42,12 @@ def form_of(problem: Problem) -> dict[str, Any]:
         "exact": "; ".join(problem.exact),
         "find": "; ".join(f"{name} = {_spelled(start)}" for name, start in problem.find),
         "until": "; ".join(problem.until),
-        "parameters": {name: value for name, value in values.items() if name not in derived},
+        "parameters": {name: value for name, value in values.items() if name in sliders},
         "derived": "; ".join(f"{name} = {text}" for name, text in derived.items()),
         "outputs": "\n".join(problem.outputs),
+        **boxes_of(dict(problem.tables)),
+        "family": "follow" if problem.follow else "sweep" if problem.sweep else "once",
+        "over": "; ".join(f"{name} = {text}" for name, text in problem.follow or problem.sweep),
         "unknowns": ", ".join(problem.unknowns or ()),
         "variable": problem.variable or "",
         "near": _spelled(problem.near),
@@ -60,6 +68,7 @@ def problem_of(form: FieldValues) -> Problem:
         until=cut(form["until"], ";"),
         parameters=_parameters(form),
         outputs=form["outputs"],
+        **_supplies(form),
         unknowns=form["unknowns"].strip() or None,
         variable=form["variable"].strip() or None,
         near=form["near"],
@@ -77,10 +86,29 @@ def derived_in(form: FieldValues) -> dict[str, str]:
     return derived
 
 
-def _parameters(form: FieldValues) -> dict[str, Any]:
-    parameters = {**form["parameters"], **derived_in(form)}
+def _supplies(form: FieldValues) -> dict[str, Any]:
+    """The tables, and the parameters to vary."""
+    if (kind := form["family"]) == "once":
+        return {"tables": tables_in(form)}
     try:
-        parameter_values(parameters if form["derived"] else None, real=False)
+        family = read_family(kind, form["over"])
+        if math.prod(len(values_in(kind, text)) for _, text in family) > limits.PAGE_MEMBERS:
+            raise InputError(f"The page takes sweeps of at most {limits.PAGE_MEMBERS} members.")
+    except InputError as error:
+        raise InputError(str(error).replace(f"{kind} must be", "Give"), argument="over") from None
+    return {"tables": tables_in(form), kind: family}
+
+
+def supplied_in(form: FieldValues) -> dict[str, Any]:
+    """The names that have a value without a slider: the tables, and what is varied."""
+    return Problem("", "", (0, 1), **_supplies(form)).supplied
+
+
+def _parameters(form: FieldValues) -> dict[str, Any]:
+    parameters, supplied = {**form["parameters"], **derived_in(form)}, supplied_in(form)
+    parameters = {name: value for name, value in parameters.items() if not callable(supplied.get(name))}
+    try:
+        parameter_values(supplied | parameters if form["derived"] else None, real=False)
     except InputError as error:
         raise InputError(re.sub(r"parameters\['(\w+)'\]", r"\1", str(error)), argument="derived") from None
     return parameters

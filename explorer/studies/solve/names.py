@@ -12,7 +12,7 @@ from explorer.core.formulas.syntax.spellings import is_function
 from explorer.core.formulas.syntax.tokens import scan
 from explorer.core.formulas.tree import ZERO, Integral, Node, Parameter, Unknown, find, substitute
 from explorer.studies.problem import Problem
-from explorer.studies.solve.form import FORMULAS, FieldValues, derived_in, problem_of
+from explorer.studies.solve.form import FORMULAS, FieldValues, derived_in, problem_of, supplied_in
 from explorer.studies.solve.outputs import output_names
 
 _BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
@@ -44,7 +44,8 @@ def missing_names(form: FieldValues) -> list[str]:
         return problem_of({**form, "parameters": {x: 2 + 1 / k for k, x in enumerate(names, 2)} | form["parameters"]})
 
     derived = derived_in(form)
-    names = [x for text in derived.values() for x in names_in_value(text) if x not in (*derived, *form["parameters"])]
+    known = *derived, *form["parameters"], *supplied_in(form)
+    names = [x for text in derived.values() for x in names_in_value(text) if x not in known]
     problem = having(names)
     ends = {"x", "t", *problem.variables} & names_in(form["domain"])  # in an end they are a mistake
     names += [name for name in problem.free_names() if name not in ("lambda", *ends)]
@@ -74,6 +75,9 @@ def fitted_parameters(
     with suppress(InputError):  # neither a derived parameter nor a constant to find has a slider
         derived = derived_in(form)
         kept = {name: x for name, x in kept.items() if name not in derived}
+        supplied = supplied_in(form)  # nor has a table, or what is swept. What is followed starts from its slider
+        gone = {name for name in supplied if callable(supplied[name]) or form["family"] == "sweep"}
+        kept = {name: x for name, x in kept.items() if name not in gone}
         sought = problem_of(form).starts
         kept = {name: x for name, x in kept.items() if name not in sought}
         valued = False if "lambda" in sought else valued

@@ -60,7 +60,7 @@ class Result(ABC):
         failed = {output.label for output in self.outputs if output.value is None}
         texts = [text for text in self.problem.outputs if text not in failed]
         lines = [f"print({code}.evaluate({text!r}))\n" for text in texts for code, _ in self.subjects().values()]
-        return self.snippet() + "".join(lines)
+        return "\nfrom explorer.core import table" * bool(self.problem.tables) + self.snippet() + "".join(lines)
 
     @abstractmethod
     def summary(self) -> list[str]:

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy.integrate import quad
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq
 
 from explorer.core import AccuracyWarning, InputError, SolveError, follow
+from tests.core.families.truth import thermal_folds, thermal_parameter
 
 ENDS = ["u(0) = 0", "u(1) = 0"]
 BRATU = "u'' + c*exp(u) = 0", ENDS, (0, 1)
@@ -38,18 +38,10 @@ def test_every_point_of_the_table_lies_on_the_branch(bratu):
     assert table["c"][table["fold"]].tolist() == bratu.folds and table["c"][[0, -1]].tolist() == [1, 1]
 
 
-def test_an_s_curve_agrees_with_the_first_integral():
-    def c(peak):
-        def drop(v):
-            return quad(lambda s: np.exp((peak - v * v * s) / (1 + 0.2 * (peak - v * v * s))), 0, 1)[0]
-
-        return 8 * quad(lambda v: drop(v) ** -0.5, 0, peak**0.5)[0] ** 2
-
-    ignition = -minimize_scalar(lambda m: -c(m), (1, 2, 4)).fun
-    extinction = minimize_scalar(c, (6, 15, 30)).fun
-    branch = follow("u'' + c*exp(u/(1 + 0.2*u)) = 0", ENDS, (0, 1), parameter="c", span=(3, 5))
-    assert branch.folds == pytest.approx([ignition, extinction], rel=1e-9)
-    assert [c(u(0.5)) for u in branch.at(4)] == pytest.approx([4, 4, 4], rel=1e-9)
+def test_an_s_curve_has_three_solutions_between_its_folds():
+    branch = follow("u'' + c*exp(u/(1 + 0.2*u)) = 0", ENDS, (0, 1), parameter="c", span=(3.4, 4.7))
+    assert branch.folds == pytest.approx(thermal_folds(0.2), rel=1e-12)
+    assert [thermal_parameter(u(0.5), 0.2) for u in branch.at(4)] == pytest.approx([4, 4, 4], rel=1e-12)
 
 
 def test_two_folds_near_a_cusp_are_not_stepped_over():

@@ -83,7 +83,8 @@ def _at_once(report: Report, solutions: Sequence[Any]) -> Any:
     if isinstance(report, str) and len(solutions) > 2 and isinstance(solutions[0], Solution):
         models = [solution._model for solution in solutions]
         tree = read_output(models[0].system, report, [p.name for p in models[0].scalars if type(p) is Parameter])
-        if not (free_variables(tree) or find(Integral, tree) or find(Side, tree)):
+        at_points = all(u.at for u in find(Unknown, tree)) and not (find(Integral, tree) or find(Side, tree))
+        if at_points and not free_variables(tree):
             with suppress(InputError, KeyError):
                 known: dict[Any, Any] = {p: np.array([each.scalars[p] for each in models]) for p in scalars_in(tree)}
                 nudged = known.copy()
