@@ -76,8 +76,8 @@ def with_file(form: Mapping[str, Any], content: bytes) -> dict[str, str]:
         name = table.name if table.name in lost else lost[0]
         attached = {**dict(_blocks(form["attached"])), name: TableText.of(table)}
         return {"attached": "\n".join(f"{key}:\n{text.rows}" for key, text in attached.items())}
-    applied = [name for name in [*form["parameters"], *tables] if _is_typed(name, form, r"\(")]
-    own = plain_name(table.name)
-    name = own if own and _is_typed(own, form) else applied[0] if applied else "f"
+    known, own = [*form["parameters"], *tables], table.headings[1] and plain_name(table.name)
+    applied = [name for name in known if _is_typed(name, form, r"\(")]
+    name = (applied[0] if applied and own not in known else own) or "f"
     rows = TableText.of(table).rows
     return boxes_of(tables | {name: tables[name]._replace(rows=rows) if name in tables else TableText(rows)})

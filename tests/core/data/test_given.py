@@ -114,6 +114,7 @@ def test_a_point_that_is_not_needed_may_lie_outside():
         ("u'' = f (1 - x)", np.sin, r"f\*"),
         ("u'' = f", lambda x: 1j * x, "must be real"),
         ("u'' = f", lambda x: x.colour, "f failed at x = "),
+        ("u'' = f(x)", table("f,x\n5,0\n6,1"), "Swap the columns"),
         ("u'' = f(int(u, x, 0, 1))", RAMP, "cannot take an integral"),
         ("u'' = f", solve(["u' = v", "v' = u"], ["u(0) = 1", "v(0) = 1"], (0, 1)), "Choose one"),
     ],

@@ -78,6 +78,11 @@ def test_a_report_without_a_value_costs_only_its_cell():
     assert np.isnan(found.table["T(0.75)"]).tolist() == [True, False, False] and not found.failed
 
 
+def test_reports_may_hold_extremes_and_integrals():
+    table = sweep("u'' = -c", ENDS, (0, 1), over={"c": [8, 16, 24]}, report=["max(u)", "int(u, x, 0, 1)"]).table
+    assert table["max(u)"] == pytest.approx([1, 2, 3]) and table["int(u, x, 0, 1)"] == pytest.approx(table["c"] / 12)
+
+
 def test_progress_rises():
     seen = []
     with observing(lambda fraction, _: seen.append(fraction)):

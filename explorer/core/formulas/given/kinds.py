@@ -184,19 +184,22 @@ class Zigzag(Given):
         return np.where(k % 2, 1.0, -1.0) * (np.sign(right - left) if orders[0] else np.minimum(left, right))
 
 
-def as_given(label: str, value: Any) -> Given:
+def as_given(name: str, value: Any) -> Given:
     """Functions of the core are told by what they offer, since they are built on this folder."""
     if isinstance(value, Given):
         return value
     if len(unknowns := getattr(value, "unknowns", ())) > 1:
-        problem = f'{label} holds several unknowns. Choose one, as in solution["{unknowns[0]}"].'
+        problem = f'{name} holds several unknowns. Choose one, as in solution["{unknowns[0]}"].'
+        raise InputError(problem, argument="parameters")
+    if hasattr(value, "headings") and value.variable == name != value.name:
+        problem = f"The first column of the table {name} is headed {name}. Swap the columns: the points come first."
         raise InputError(problem, argument="parameters")
     kinds = {"tree": GivenFormula, "breaks": GivenSeries, "exceptions": GivenField}
     given = next((kind for mark, kind in kinds.items() if hasattr(value, mark)), Given)(value)
     if isinstance(given, GivenSeries | GivenField):
         point = [np.clip(0.0, *ends) for ends in given.ranges]
         if np.iscomplexobj(value(*point)):
-            problem = f'{label} must be real. Give two parameters, from evaluate("real(u)") and evaluate("imag(u)").'
+            problem = f'{name} must be real. Give two parameters, from evaluate("real(u)") and evaluate("imag(u)").'
             raise InputError(problem, argument="parameters")
     return given
 
