@@ -86,7 +86,7 @@ def table(
     17.5 3325.0
     """
     if values is not None:
-        rows = TwoColumns(*(_column(name, each) for name, each in (("source", source), ("values", values))))
+        rows = TwoColumns(_column("source", source), _column("values", values))
     elif isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
         rows = _rows_of_file(source, columns, decimal)
     else:

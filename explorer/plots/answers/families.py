@@ -35,7 +35,7 @@ def profile(solution: Any, unknown: int = 0) -> tuple[Array, Array, str, str]:
     if isinstance(function, FieldSolution):
         (across, ends), (other, (a, b)) = sorted(function.domain.items(), key=lambda pair: pair[0] == "t")
         x, held = np.linspace(*ends, _POINTS), b if function.method.startswith("slabs") else (a + b) / 2
-        y = function[name](*[x if each == across else held for each in function.variables])
+        y = function[name](x, held) if across == function.variables[0] else function[name](held, x)
         where = f" at {symbol(other)} = {held:.4g}"
     else:
         across, where, x = function.variable, "", sample_points([function], _POINTS, 1.0)
@@ -81,7 +81,7 @@ def against(family: Sweep | Branch, label: str, columns: Mapping[str, Array]) ->
     for part, y in columns.items():
         for start in range(0, len(x), length)[: 2 * len(style.SERIES)]:
             run = slice(start, start + length)
-            legend = ", ".join(filter(None, [part, others and member_label(family, start, others)]))
+            legend = ", ".join(filter(None, [part, member_label(family, start, others) if others else ""]))
             marked = isinstance(family, Sweep) and length <= 40
             layers.append(Line(x[run], y[run], legend, next(colors), marker="circle" if marked else None))
         if isinstance(family, Branch):

@@ -10,7 +10,7 @@ from explorer.core.errors import InputError
 from explorer.plots import style
 from explorer.plots.answers import charts
 from explorer.plots.answers.symbols import symbol
-from explorer.plots.charts import Chart, Dots, Line, Plot, Table
+from explorer.plots.charts import Chart, Dots, Layer, Line, Plot, Table
 from explorer.studies.solve import Result
 from explorer.studies.solve.curves import thinned
 
@@ -37,7 +37,7 @@ def table_plots(result: Result) -> dict[str, Plot]:
     for name, table in list(result.problem.functions.items())[:_MOST_CHARTS]:
         x = np.union1d(np.linspace(table.x[0], table.x[-1], 400), table.breaks.clip(table.x[0], table.x[-1]))
         rows, method = thinned(table.x, table.y, 300), "fitted" if table.misfit else table.interpolation
-        layers = [
+        layers: list[Layer] = [
             Line(x, table(x), method),
             Dots(rows.x, rows.y, "rows", style.ORANGE, size=6 if len(table.x) < 60 else 3),
         ]

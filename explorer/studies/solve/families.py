@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -65,11 +65,11 @@ class FamilyResult(Result):
         for k, solution in self._functions.items():
             x, (values,) = tabulated([solution])
             blocks.append(np.vstack([np.full(x.size, k + 1), x, values])[:, evenly(x.size, 1001)])
-        rows, x, *values = np.hstack(blocks)
+        rows, x, *columns = np.hstack(blocks)
         return [
             ("row", rows.real.astype(int)),
             (solution.variable, x.real),
-            *zip(solution.unknowns, values, strict=True),
+            *zip(solution.unknowns, columns, strict=True),
         ]
 
     def arrays(self) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def shown(name: str, value: Any) -> str:
 @dataclass(frozen=True, eq=False)
 class SweepResult(FamilyResult):
     name = "sweep"
-    settings = ("guess", "find", "until")
+    settings: ClassVar[tuple[str, ...]] = ("guess", "find", "until")
 
     @classmethod
     def takes(cls, problem: Problem) -> bool:

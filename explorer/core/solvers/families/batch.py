@@ -96,7 +96,9 @@ class Batch:
         self.n, offsets = len(operators) * grid.n, len(slots.pairs) * np.arange(len(operators))[:, None]
         self.unknowns, self.controlled = (offsets + slots.values).ravel(), (offsets + slots.controlled).ravel()
         self._scalars = {p: np.array([each.scalars[p] for each in operators]) for p in self.first.model.system.scalars}
-        self._point_rows = {leaf: grid.row(slot, place) for leaf, (slot, place) in self.first.points.items()}
+        self._point_rows: dict[Any, Array] = {
+            leaf: grid.row(slot, place) for leaf, (slot, place) in self.first.points.items()
+        }
 
     def solved(self, z: Array, tol: float) -> Iterate["Batch"]:
         return solve_linear(self) if self.first.linear else newton(self, z, tol, iterations=8, halvings=1)
@@ -133,7 +135,7 @@ class Batch:
         partials = self.first.local_partials((count, *grid.x.shape), entries)
         blocks, states, size = grid.jacobian_blocks(partials), grid.element.states, grid.element.size
         links = BlockMatrix(np.zeros((states, grid.n)), 0 * blocks[0], grid.link).dense()
-        A = np.repeat(links[None], count, axis=0)
+        A: Array = np.repeat(links[None], count, axis=0)
         for (row, leaf), slope in zip(structure.conditions.entries, slopes, strict=True):
             A[:, row] += np.reshape(slope, (-1, 1)) * self._point_rows[leaf]
         for p in range(grid.pieces):

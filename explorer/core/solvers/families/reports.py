@@ -13,7 +13,7 @@ from explorer.core.errors import InputError, SolveError, collect_warnings, warn_
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.equations import read_output
-from explorer.core.formulas.tree import Integral, Parameter, Side, Unknown, find, scalars_in
+from explorer.core.formulas.tree import Integral, Parameter, Side, Unknown, find, scalars_in, walk
 from explorer.core.functions.piecewise import chebyshev_values, locate
 from explorer.core.model.model import Model
 from explorer.core.solvers.equations import Solution
@@ -23,7 +23,7 @@ Report = str | Callable[[Any], Any]
 
 def read_reports(report: Any) -> dict[str, Report]:
     """Each by its column's name, which for "Q = -k*T'(0)" is Q."""
-    listed = [report] if isinstance(report, str) else () if report is None else report
+    listed: Any = [report] if isinstance(report, str) else () if report is None else report
     if isinstance(listed, Sequence) and all(isinstance(text, str) for text in listed):
         listed = {heading[1] if (heading := re.match(r"\s*(\w+)\s*=[^=]", text)) else text: text for text in listed}
         if len(listed) < len(report or ()) and not isinstance(report, str):
@@ -83,7 +83,9 @@ def _at_once(report: Report, solutions: Sequence[Any]) -> Any:
     if isinstance(report, str) and len(solutions) > 2 and isinstance(solutions[0], Solution):
         models = [solution._model for solution in solutions]
         tree = read_output(models[0].system, report, [p.name for p in models[0].scalars if type(p) is Parameter])
-        at_points = all(u.at for u in find(Unknown, tree)) and not (find(Integral, tree) or find(Side, tree))
+        at_points = all(u.at for u in find(Unknown, tree)) and not any(
+            isinstance(n, Integral | Side) for n in walk(tree)
+        )
         if at_points and not free_variables(tree):
             with suppress(InputError, KeyError):
                 known: dict[Any, Any] = {p: np.array([each.scalars[p] for each in models]) for p in scalars_in(tree)}

@@ -180,7 +180,7 @@ def _measured(heading: Heading, before: Bearing, after: Bearing, length: float) 
     slopes = (first + (last - first) * _SHARES - bend * _SHARES * (1 - _SHARES)) * np.sign(first)
     if first * last > 0 and slopes.min() < 0.3 * min(abs(first), abs(last)) - 1e-7 * heading.unit and length > CROSSING:
         raise _TooLong("The branch nearly folds")
-    return along, turn
+    return float(along), turn
 
 
 def _fold(arc: Arc, rates: list[float]) -> tuple[float, Station]:
