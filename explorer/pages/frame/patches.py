@@ -23,7 +23,8 @@ def take_as_ready() -> None:
 
 def remember_defaults() -> None:
     """Bokeh gathers a class's defaults anew for each property that it reads: a tenth of the time to open a page."""
-    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
+    remembered: Any = cache(HasProps._overridden_defaults.__func__)
+    HasProps._overridden_defaults = classmethod(remembered)
 
 
 def send(component: Any, message: dict[str, Any]) -> None:
