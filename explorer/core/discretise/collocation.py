@@ -70,7 +70,12 @@ class Collocation:
         return self.grid.values(z)
 
     def tails(self, z: Numbers) -> Array:
-        return self.grid.tails(z)
+        """A fractional equation's u' may be as rough as x^0.1, but an error on a narrow piece fades further on."""
+        operator, grid, tails = self.operator, self.grid, self.grid.tails(z)
+        if not operator.branch_power or operator.structure.second_kind:
+            return tails
+        fading = np.abs(2 * grid.h / operator.length) ** min(1 + operator.kernel_power, 1)
+        return tails * np.where(grid.slots.derivative > 0, fading, 1)
 
     def function(self, z: Numbers) -> Piecewise:
         return self.grid.piecewise(z)

@@ -247,13 +247,13 @@ def _refuse_singular(
     integral: Integral, mixed: list[Node], x: Variable, lines: dict[Variable, Array], weak: Program, argument: str
 ) -> None:
     """Refuse a kernel that keeps growing as s nears a point that moves with x, unless that is one of the `weak`."""
-    if not mixed:
+    if not (mixed or x in free_variables(integral.body)):
         return
     body = Form([integral.body], [*lines, integral.variable])
     for line, marks, kinks in _along(lines, *_marks(integral, mixed, x)[1:]):
         low, high = sorted(marks[:2])
         distances = max(high - low, abs(low), abs(high)) * np.array([1e-8, 1e-11, 1e-14])
-        centres = np.r_[marks[2:], kinks]
+        centres = np.r_[marks[2:], kinks, [line[x]] if x in line else []]
         apart = (np.abs(centres[:, None] - np.array(weak(*line.values()))) > distances[1]).all(axis=1)
         s = centres[apart & (centres >= low) & (centres <= high), None, None] + np.array([[-1.0], [1.0]]) * distances
         known: Known = {**dict.fromkeys([*body.leaves, EIGENVALUE], ANY), **line, integral.variable: s}

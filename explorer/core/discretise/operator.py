@@ -1,5 +1,6 @@
 """A model in one variable as an operator: it can be evaluated on any function, and knows its special points."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -116,14 +117,26 @@ class Operator:
         return a if causal and self._sees_highest() and self.places in ([], [a]) else None
 
     @cached_property
+    def kernel_power(self) -> float:
+        """The least power among the weak singularities of the kernels."""
+        return min((each.power for kernel in self.kernels.values() for each in kernel.singularities), default=math.inf)
+
+    @cached_property
     def branch_power(self) -> float | None:
-        """With a weakly singular kernel: about the least power of the distance that solutions have at an end."""
-        powers = [each.power for kernel in self.kernels.values() for each in kernel.singularities]
-        if not (powers and self.structure.has_memory):
+        """With a weakly singular kernel: about the power of its width as which the error of a piece at an end falls."""
+        if not self.structure.has_memory or math.isinf(power := self.kernel_power):
             return None
-        if self.structure.second_kind or min(powers) > -0.02:
-            return 1 + min(powers) + (min(self.orders) > 0)
-        return -min(powers)
+        if self.structure.second_kind or power > -0.02:
+            return min(self.orders) + 1 + power
+        return 1.0 if min(self.orders) > 1 else -power
+
+    @cached_property
+    def damping_end(self) -> str | None:
+        """The end of each piece to make a node. From Gauss nodes, a fractional equation's errors would barely decay."""
+        if not self.branch_power or self.structure.second_kind:
+            return None
+        sides = {(u.lower is self.x, u.upper is self.x) for u, kernel in self.kernels.items() if kernel.singularities}
+        return "right" if sides == {(False, True)} else "left" if sides == {(True, False)} else None
 
     def known(self, x: Array, values: Numbers) -> dict[Any, Any]:
         """What a form takes at the points x, from `values[slot]` there."""

@@ -211,6 +211,15 @@ class Editor:
         return present | (self._example_values if _has_unknowns_of(self.origin, form) else {}) | self._given
 
 
+def order_span(value: float) -> Span:
+    """The orders of a fractional derivative that take as many conditions as this one, less the slowest to solve.
+
+    >>> order_span(0.5), order_span(2)
+    (Span(low=0.2, high=1, log=False), Span(low=1.2, high=2, log=False))
+    """
+    return Span(min(math.ceil(value) - 1 + 0.2, value), math.ceil(value))
+
+
 def span(name: str, value: float) -> Span:
     """A slider's reach: through the decades for a parameter that is small or large by its name or its value.
 

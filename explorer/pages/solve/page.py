@@ -317,7 +317,8 @@ class Solve(Page):
         return [*shown[:place], *(dial.name for dial in drawing_of(kind).dials), *shown[place:]]
 
     def span(self, name: str, value: float) -> fields.Span:
-        return editing.span(name, value)
+        is_order = re.search(rf"(?i)caputo\([^,]*,\s*{re.escape(name)}\s*\)", self.equation)
+        return editing.order_span(value) if is_order and value > 0 else editing.span(name, value)
 
     def clicked(self, plot: str, x: float, y: float) -> None:
         if outcome := self.runner.outcome:

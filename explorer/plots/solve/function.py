@@ -9,7 +9,7 @@ import numpy as np
 from explorer.core.checks import EPS, Array
 from explorer.plots import style
 from explorer.plots.answers.symbols import symbol
-from explorer.plots.charts import Chart, Dots, Layer, Line, error_chart
+from explorer.plots.charts import Chart, Dots, Layer, Limits, Line, error_chart
 from explorer.studies.solve.curves import Curve, Samples, envelope, thinned
 from explorer.studies.solve.sampling import evenly
 
@@ -57,7 +57,25 @@ def _marks(samples: Samples, names: Sequence[str], order: int) -> Dots:
 def _chart(title: str, samples: Samples, curves: dict[str, Curve], order: int, behind: Sequence[Layer] = ()) -> Chart:
     layers = [*behind, *_lines(curves, samples, order), _marks(samples, list(curves), order)]
     ylabel = ", ".join(symbol(name, order) for name in curves) if len(curves) <= 4 else "value"
-    return Chart(title, variable(samples), ylabel, layers)
+    return Chart(title, variable(samples), ylabel, layers, ylim=_without_poles(curves, samples) if order else None)
+
+
+def _without_poles(curves: dict[str, Curve], samples: Samples) -> Limits | None:
+    """The range of derivatives away from where they are infinite, as that of √x is. None if they are not.
+
+    Only toward such a point do the pieces shrink through twelve decades.
+    """
+    breaks, shown = samples.solution.breaks, list[Array]()
+    widths = np.diff(breaks) / np.ptp(samples.x)
+    if widths.min() > 1e-12:
+        return None
+    for curve in curves.values():
+        wide = widths[np.clip(breaks.searchsorted(curve.x) - 1, 0, len(widths) - 1)] > 3e-3
+        shown += [curve.y[wide].real, curve.y[wide].imag]
+    y = np.concatenate(shown)
+    if not (y.any() and max(np.abs(curve.y).max() for curve in curves.values()) > 100 * np.abs(y).max()):
+        return None
+    return float(y.min() - 0.05 * np.ptp(y)), float(y.max() + 0.05 * np.ptp(y))
 
 
 def values(title: str, samples: Samples, behind: Sequence[Layer] = ()) -> Chart:

@@ -30,7 +30,7 @@ def mittag_leffler(a, z):
         (DIETHELM, "u(0) = 0", 1, lambda x: x**8 - 3 * x**4.25 + 9 / 4 * sqrt(x)),
         ("u'' + caputo(u, 1.5) + u = 2 + 4*sqrt(x/pi) + x^2", "u(0) = u'(0) = 0", 2, np.square),
         ("caputo(u', 0.7) = caputo(x^3, 1.7)", "u(0) = u'(0) = 0", 1, lambda x: x**3),
-        ("caputo(u, 1.5) = 1", "u(0) = u(1) = 0", 1, lambda x: (x**1.5 - x) / gamma(2.5)),
+        ("caputo(u, 1.1) = 1", "u(0) = u(1) = 0", 1, lambda x: (x**1.1 - x) / gamma(2.1)),
         ("u + int(u(s)/sqrt(x - s), s, 0, x) = 1", [], 1, lambda x: erfcx(sqrt(pi * x))),
         ("int(u(s)/sqrt(x - s), s, 0, x) = x", [], 1, lambda x: 2 * sqrt(x) / pi),
         ("int(v'(s)/sqrt(x - s), s, 0, x) = 1", "v(0) = 0", 1, lambda x: 2 * sqrt(x) / pi),
@@ -89,6 +89,11 @@ def test_a_constant_an_event_and_an_eigenvalue_are_found():
     assert abs(mittag_leffler(1.8, -value)[0]) < 1e-8
 
 
+def test_a_growing_solution_keeps_its_digits():
+    u = solve("caputo(u, 0.5) = u", "u(0) = 1", (0, 40), tol=1e-9)
+    assert u(40) == pytest.approx(erfcx(-sqrt(40)), rel=1e-9)
+
+
 def test_a_power_away_from_0_is_limited_by_the_floats_and_says_so():
     with pytest.warns(AccuracyWarning):
         u = solve("caputo(u, 0.3) = step(x - 1)", "u(0) = 0", (0, 2))
@@ -111,6 +116,14 @@ def test_a_power_away_from_0_is_limited_by_the_floats_and_says_so():
         ("caputo(u, 0.5) = delta(x - 0.5)", "u(0) = 1", {}, InputError, "across a jump"),
         ("caputo(u, a) = -u", "u(0) = 1, u(1) = 0.4", {"find": {"a": 0.5}}, InputError, "cannot be sought"),
         ("caputo(u, 0.5) = -u", "u(0) = 1", {"domain": (0, np.inf)}, InputError, "finite domain"),
+        ("caputo(u, 0.5) = 1", "u(0) = 0, u(L) = 1", {"domain": (0, "L"), "find": {"L": 1}}, InputError, "fixed"),
+        (
+            "u = int(u(s)/sqrt(x - s), s, 0, x)",
+            "u(L) = 2",
+            {"domain": (0, "L"), "find": {"L": 1}},
+            InputError,
+            "kernel",
+        ),
         ("int(u(s)/sqrt(x - s), s, 0, x) = 1", [], {}, SolveError, "infinite at x = 0"),
         ("caputo(u, 0.5) = u^2", "u(0) = 1", {"tol": 1e-6}, SolveError, "blow up near x = 0.176"),
     ],

@@ -45,10 +45,10 @@ def graded(operator: Operator, edges: Array, excess: Array, count: int) -> tuple
     next piece's ends be, on which a series converges like ((√r + 1) / (√r − 1))^−count.
     """
     found, is_cut = list[float](), np.zeros(len(excess), dtype=bool)
-    rough = np.isin(edges, [*operator.domain, *operator.features.breaks]) & bool(operator.branch_power)
+    rough = np.isin(edges, [*operator.domain, *operator.features.breaks])
     for k in np.flatnonzero((rough[:-1] != rough[1:]) & (excess > 1)):
         end, other = edges[k : k + 2] if rough[k] else edges[k : k + 2][::-1]
-        left, distance = 100 * excess[k], other - end  # a power errs by far more than its tail
+        left, distance = 1e4 * excess[k], other - end  # a power errs by far more than its tail
         while left > 1 and abs(distance) > 2 * (least := operator.least_width(end)):
             rho = max(left, 1e3) ** (1 / (count - TAIL))
             ratio = min(((rho + 1) / (rho - 1)) ** 2, abs(distance) / least)

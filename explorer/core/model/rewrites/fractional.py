@@ -55,6 +55,8 @@ def _orders(model: Model) -> Orders:
             raise InputError(f"{brief(node)} remembers the whole past, so it needs a finite domain.", argument="domain")
         if depends(node.order, [*model.sought, EIGENVALUE]):
             raise InputError(f"The order of {brief(node)} cannot be sought. Give it a value.", argument="find")
+        if any(depends(end, model.sought) for end in model.typed_ends or ()):
+            raise InputError(f"{brief(node)} needs a fixed domain. To find an end, stop with until.", argument="find")
         a = evaluate(node.order, model.scalars)
         if a.imag or not 0 <= a.real <= limits.EQUATION_ORDER:
             raise InputError(

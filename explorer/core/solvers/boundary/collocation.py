@@ -57,7 +57,8 @@ class BoundarySolver:
 
     def on(self, edges: Array, count: int, start: Piecewise | None, sizes: Array | None = None) -> Iterate[Collocation]:
         """The solution on one grid. A linear problem needs no start, and is helped by the `sizes` of another."""
-        equations = Collocation(self.operator, edges, self.operator.element(count, self.settings.alpha))
+        ends = self.operator.damping_end if len(edges) > 2 else None
+        equations = Collocation(self.operator, edges, self.operator.element(count, self.settings.alpha, ends))
         if self.operator.linear or start is None:
             return solve_linear(equations, sizes)
         grid, z, barriers = equations.grid, equations.grid.vector(start), self.barriers

@@ -69,7 +69,9 @@ class EigenSearch:
         self.settings, self.count, self.near = settings, count, near
         self.rate = Operator(rate(operator.model, EIGENVALUE))
         self.tol = max(settings.tol, 1e-13)  # of the tails
-        self.coarse, self.fine = (operator.element(nodes, settings.alpha) for nodes in node_counts(settings.alpha))
+        self.coarse, self.fine = (
+            operator.element(n, settings.alpha, operator.damping_end) for n in node_counts(settings.alpha)
+        )
         self.most = min(most_pieces(operator, self.fine.count), limits.EIGEN_PIECES)
         edges = merged(self.posed.features.edges, np.linspace(*operator.domain, 2 + (count + SPARE) // 9))
         self.unit = unit = Pencil(operator, self.rate, edges, self.coarse, None).unit(0.0)

@@ -194,4 +194,4 @@ def _next_stage(last: Stage, factors: dict[int, float], settings: Settings, solv
             if operator.linear or answer.relative_error < max(settings.tol, 100 * last.answer.relative_error):
                 break
         factors = {side: factor**power for side, factor in factors.items()}
-    return Stage(cut, operator, answer)
+    return Stage(cut, operator, replace(answer, history=last.answer.history + answer.history))

@@ -110,7 +110,8 @@ class ArcSolver(BoundarySolver):
     found: list[Iterate[Collocation]] = field(default_factory=list)
 
     def bordered(self, edges: Array, count: int, start: Piecewise, p: float) -> Bordered[Collocation]:
-        course, grid = self.course, Grid(edges, self.operator.element(count, self.settings.alpha))
+        course = self.course
+        grid = Grid(edges, self.operator.element(count, self.settings.alpha, self.operator.damping_end))
         normal = self.heading.dual(grid, self.heading.vector(grid))
         inward = math.copysign(course.unit(p), sum(course.span) / 2 - p)
         at = partial(course.collocation, edges, _pins(self.operator), grid.element)

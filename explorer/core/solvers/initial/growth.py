@@ -18,10 +18,9 @@ RADIANS = 2.5  # of a growing oscillation, which are as hard to follow as one e-
 def growth(step: Step) -> float:
     """The e-foldings of the fastest-growing perturbation, over those parts of the step where one grows."""
     operator, grid = step.equations.operator, step.equations.grid
-    if operator.branch_power and not (operator.structure.second_kind and grid.slots.states.size):
-        return 0.0  # a singular kernel lets nothing decay faster than a power
-    smooth_memory = operator.structure.has_memory and not operator.branch_power
-    slots, partials = _with_memory(step) if smooth_memory else (grid.slots, step.jacobian.partials[0])
+    if operator.branch_power:
+        return max(_growth_of_response(step), 0.0)
+    slots, partials = _with_memory(step) if operator.structure.has_memory else (grid.slots, step.jacobian.partials[0])
     every = slice(None, None, 1 + len(slots.states) // 8)  # the roots of a large system are costly
     roots = characteristic_roots(slots, partials[every]) * grid.h[0]
     if not roots.real.max() > 0:
@@ -37,6 +36,16 @@ def growth(step: Step) -> float:
     if first > 0.9 * second > 0:  # from a singular start, a power of the distance looks alike on any step
         rates = np.maximum(rates - first / distances, 0)
     return 2 * float(np.abs(weights) @ rates / np.abs(weights).sum())
+
+
+def _growth_of_response(step: Step) -> float:
+    """From the response to a constant source, on the two halves of the step. A singular kernel has no roots to tell."""
+    grid = step.equations.grid
+    source = np.zeros(grid.n)
+    grid.equation_rows(source)[:] = 1
+    sizes = np.abs(grid.values(step.jacobian.solve(source[:, None])[:, 0])[0, grid.slots.values]) + 1e-290
+    # The response starts as a power, whose degree is about the order.
+    return 2 * float(np.log(sizes.max() / sizes[:, : sizes.shape[1] // 2].max()) - np.log(2) * max(grid.slots.orders))
 
 
 def _with_memory(step: Step) -> tuple[Slots, Array]:

@@ -50,7 +50,9 @@ class Stepper:
                 self._fail(failure)
                 continue
             tails, foldings = step.equations.tails(step.z)[0], growth(step)
-            self._note_size(step, tails)
+            inflated = self.operator.branch_power and foldings > GROWTH  # which would excuse a rough start
+            if not inflated and (tails <= 1e-2 * step.peaks)[self.operator.slots.values].all():
+                self.peaks = np.maximum(self.peaks, step.peaks)  # a rejected step tells the size too
             allowed = self._allowed(step)
             excess = (tails / allowed)[self.operator.slots.controlled].max()
             if control.narrowest:
