@@ -95,3 +95,9 @@ def test_a_closed_pipe_or_a_full_disk_gives_no_traceback(tmp_path, unbuffered):
         assert written_to(pipe, tmp_path, unbuffered) == (141, "")
         message = "Error: Cannot write the output: No space left on device.\n"
         assert written_to(full, tmp_path, unbuffered) == (2, message)
+
+
+def test_the_matrix_command_takes_a_fractional_order(tmp_path):
+    assert main(["matrix", "4", "0", "--order", "1/2", "--domain", "0", "1", "--out", str(tmp_path / "P.npz")]) == 0
+    found = np.load(tmp_path / "P.npz")
+    assert found["matrix"].sum(axis=1) == pytest.approx(2 * np.sqrt(found["nodes"] / np.pi), abs=1e-15)

@@ -80,7 +80,8 @@ class Sampler:
             return self._integral(self.kernels[node], known)
         assert isinstance(node, Unknown)
         x = np.asarray(evaluate(node.point[0], known), dtype=float)
-        return self._sample(self.slot(node), inside(node, x, self.domain, argument), known.get((MISSED, node.point[0])))
+        moved, missed = inside(node, x, self.domain, argument), known.get((MISSED, node.point[0]))
+        return self._sample(self.slot(node), moved, None if missed is None else missed + (x - moved))
 
     def _sample(self, slot: int, x: Array, missed: Array | None) -> Value:
         """At x + missed. On a piece only some floats wide, that rest of a quadrature point counts."""

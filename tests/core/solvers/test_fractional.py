@@ -94,9 +94,10 @@ def test_a_growing_solution_keeps_its_digits():
     assert u(40) == pytest.approx(erfcx(-sqrt(40)), rel=1e-9)
 
 
-def test_a_power_away_from_0_is_limited_by_the_floats_and_says_so():
+@pytest.mark.parametrize("start", [0, 1])
+def test_a_power_away_from_0_is_limited_by_the_floats_and_says_so(start):
     with pytest.warns(AccuracyWarning):
-        u = solve("caputo(u, 0.3) = step(x - 1)", "u(0) = 0", (0, 2))
+        u = solve("caputo(u, 0.3) = step(x - 1)", f"u({start}) = 0", (start, 2))
     x = 1 + PLACES
     errors = np.abs(u(x) - (x - 1) ** 0.3 / gamma(1.3))
     assert errors.max() < u.error_estimate < 1e-4
