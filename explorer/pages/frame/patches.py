@@ -1,6 +1,6 @@
 """Every use of a private interface of Panel and Bokeh in Python.
 
-Those in the browser are `view/browser/patches.js`, `view/browser/surface.js` and `plots/clipping.js`.
+Those in the browser are `plots/clipping.js`, and `patches.js`, `older_bokeh.js` and `surface.js` in `view/browser/`.
 `tests/pages/frame/test_patches.py` has a test for each, which fails when the library changes.
 """
 

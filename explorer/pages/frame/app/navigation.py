@@ -4,7 +4,7 @@ import param
 from panel.custom import JSComponent
 
 from explorer.pages import GROUPS, PAGES
-from explorer.pages.frame.view.components import source
+from explorer.pages.frame.view.components import module, source
 
 
 class Navigation(JSComponent):
@@ -14,5 +14,5 @@ class Navigation(JSComponent):
     query = param.String(doc="The state of the page that is shown.")
     entry = param.String(doc="The entry of the history that it belongs to; empty for the first.")
 
-    _esm = source("navigation.js")
+    _esm = module("navigation.js")
     _stylesheets = [source("navigation.css")]

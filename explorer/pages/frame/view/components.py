@@ -18,6 +18,11 @@ def source(name: str) -> str:
     return (Path(__file__).with_name("browser") / name).read_text(encoding="utf-8")
 
 
+def module(name: str) -> str:
+    """A component's code. It brings its own patch, since on Colab each output is a page of its own."""
+    return source("older_bokeh.js") + source(name)
+
+
 STYLESHEET = source("style.css")
 
 
@@ -28,7 +33,7 @@ class Button(JSComponent):
     description = param.String()
     disabled = param.Boolean()
 
-    _esm = source("button.js")
+    _esm = module("button.js")
     _stylesheets = [STYLESHEET]
 
     def __init__(self, on_click: Callable[[Any], object] | None = None, **options: Any) -> None:
@@ -46,14 +51,14 @@ class Code(JSComponent):
 
     text = param.String()
 
-    _esm = source("code.js")
+    _esm = module("code.js")
     _stylesheets = [STYLESHEET]
 
 
 class Saver(JSComponent):
     """It has the browser save files. A `FileDownload` would drop one with the same bytes as the last."""
 
-    _esm = source("saver.js")
+    _esm = module("saver.js")
 
     def save(self, filename: str, content: bytes) -> None:
         patches.send(self, {"filename": filename, "content": base64.b64encode(content).decode()})

@@ -15,7 +15,7 @@ from explorer.pages.frame.definition import PageDefinition
 from explorer.pages.frame.fields import spelled
 from explorer.pages.frame.runner import Outcome, Runner
 from explorer.pages.frame.session import PAUSE, in_session, served_document
-from explorer.pages.frame.view.components import STYLESHEET, source
+from explorer.pages.frame.view.components import STYLESHEET, module
 from explorer.pages.frame.workers import in_worker
 from explorer.plots.charts import Chart
 from explorer.plots.interactive import film
@@ -43,7 +43,7 @@ class Player(JSComponent):
     outcomes = param.Integer(doc="How many have been shown since the first Play. Each takes over from the film.")
     seconds = param.Number(8.0, doc="From one end of the slider to the other.")
 
-    _esm = source("player.js")
+    _esm = module("player.js")
     _stylesheets = [STYLESHEET]
 
     def __init__(self, page: PageDefinition, runner: Runner, playhead: str, commit: Callable[[], None]) -> None:

@@ -7,7 +7,7 @@ import param
 from panel.custom import JSComponent
 
 from explorer.core import limits
-from explorer.pages.frame.view.components import STYLESHEET, source
+from explorer.pages.frame.view.components import STYLESHEET, module
 
 
 class FileButton(JSComponent):
@@ -21,7 +21,7 @@ class FileButton(JSComponent):
     filename = param.String(precedence=-1)
     value = param.Parameter(precedence=-1)
 
-    _esm = source("upload.js")
+    _esm = module("upload.js")
     _stylesheets = [STYLESHEET]
     _rename = {"filename": None, "value": None}
 
