@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. On Windows, follow the pip route in the README.
 PYTHON ?= python3
 
-.PHONY: run notebooks test lint bench soak pictures exports
+.PHONY: run notebooks course test lowest lint bench soak pictures exports
 
 run: .venv/installed
 	.venv/bin/gegenbauer-explorer $(ARGS)
@@ -9,8 +9,14 @@ run: .venv/installed
 notebooks: .venv-dev/installed
 	.venv-dev/bin/gegenbauer-explorer notebooks $(ARGS)
 
+course: .venv-dev/installed
+	.venv-dev/bin/gegenbauer-explorer site dist/course $(ARGS)
+
 test: .venv-dev/installed
 	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lowest: .venv-dev/installed
+	.venv-dev/bin/python .ci/installed.py --every-test
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .

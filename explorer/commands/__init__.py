@@ -3,6 +3,14 @@
 `run` imports what it needs, so that `--help` is instant.
 """
 
-from explorer.commands import matrix, notebooks, reproduce, serve, solve
+from explorer.commands import mark, matrix, notebooks, reproduce, serve, site, solve
 
-COMMANDS = {"serve": serve, "reproduce": reproduce, "matrix": matrix, "solve": solve, "notebooks": notebooks}
+COMMANDS = {
+    "serve": serve,
+    "reproduce": reproduce,
+    "matrix": matrix,
+    "solve": solve,
+    "notebooks": notebooks,
+    "site": site,
+    "mark": mark,
+}

@@ -109,6 +109,10 @@ SWEPT = 4  # parameters, in one problem
 CSV_DEGREE = 2000  # of a matrix written as text
 LATEX_DEGREE = 12
 
+MARKING_SECONDS = 3600  # for one handed-in notebook
+MARKING_BYTES = 3 * 2**30  # of its data, on Linux
+MARKING_PROCESSES = 4
+
 PAGE_DEGREE = 500
 OUTPUTS = 32  # formulas of one problem
 PAGE_MEMBERS = 400  # of a sweep

@@ -7,7 +7,7 @@ from typing import Any
 _HOMES = {
     "setup": "notebook",
     "check": "checking",
-    **dict.fromkeys(["curve", "dots", "explore", "heatmap", "plot", "surface", "table"], "drawing"),
+    **dict.fromkeys(["curve", "dots", "explore", "heatmap", "plot", "shading", "surface", "table"], "drawing"),
 }
 
 __all__ = sorted(_HOMES)

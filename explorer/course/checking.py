@@ -11,7 +11,7 @@ import numpy as np
 from explorer.core import checks
 from explorer.core.errors import collect_warnings
 from explorer.course.exercises import EXERCISES
-from explorer.course.feedback import Mistake
+from explorer.course.feedback import Mistake, Question
 from explorer.plots import style
 
 _LOOKS = {
@@ -41,6 +41,9 @@ class Grade:
         return f'<div role="status" style="{look}"><b>Exercise {self.exercise}: {word}</b> {escape(self.message)}</div>'
 
 
+LISTENERS: list[Callable[[Grade], None]] = []  # each hears every grade, as marking needs
+
+
 def _crash(error: Exception, attempt: Callable[..., Any]) -> str:
     """The error, with the last line of the student's cell that it passed through."""
     home = getattr(getattr(attempt, "__code__", None), "co_filename", None)
@@ -49,16 +52,12 @@ def _crash(error: Exception, attempt: Callable[..., Any]) -> str:
     return f"Your function raised {type(error).__name__}{place}: {error}"
 
 
-def check(exercise: str, attempt: Callable[..., Any]) -> Grade:
-    """Try a function on the cases of an exercise, and say what is wrong with it, if anything.
-
-    A function that still raises `NotImplementedError` counts as not attempted.
-
-    >>> check("1.2", lambda x, t: 1.0).status
-    'wrong'
-    """
+def _grade(exercise: str, attempt: Any) -> Grade:
     judge = EXERCISES[checks.choice("exercise", exercise, list(EXERCISES))]
-    if not callable(attempt):
+    if isinstance(judge, Question):
+        if attempt is ...:
+            return Grade(exercise, "unattempted", "Replace the three dots with your answer, and run the cell again.")
+    elif not callable(attempt):
         return Grade(exercise, "wrong", "Give check the function itself, without brackets after its name.")
     try:
         with np.errstate(all="ignore"), collect_warnings():
@@ -69,3 +68,17 @@ def check(exercise: str, attempt: Callable[..., Any]) -> Grade:
         return Grade(exercise, "wrong", str(mistake))
     except Exception as error:
         return Grade(exercise, "wrong", _crash(error, attempt))
+
+
+def check(exercise: str, attempt: Any) -> Grade:
+    """Try a function on the cases of an exercise, or judge an answer, and say what is wrong with it, if anything.
+
+    A function that still raises `NotImplementedError` counts as not attempted, and so does the answer `...`.
+
+    >>> check("1.2", lambda x, t: 1.0).status
+    'wrong'
+    """
+    grade = _grade(exercise, attempt)
+    for listener in LISTENERS:
+        listener(grade)
+    return grade

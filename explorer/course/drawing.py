@@ -17,7 +17,20 @@ from explorer.pages.frame.page import Page, State
 from explorer.pages.frame.view.layout import GRID
 from explorer.pages.frame.view.panes import Cell, table_markup
 from explorer.plots import style
-from explorer.plots.charts import Chart, Dots, Heatmap, Limits, Line, Plot, Series, Surface, Table, error_chart, floats
+from explorer.plots.charts import (
+    Chart,
+    Dots,
+    Heatmap,
+    Limits,
+    Line,
+    Plot,
+    Series,
+    Surface,
+    Table,
+    changes_sign,
+    error_chart,
+    floats,
+)
 from explorer.plots.plain_text import aligned
 
 _LABELS = {"n": "Degree n", "m": "Degree m", "alpha": "Parameter α"}
@@ -95,9 +108,17 @@ def heatmap(title: str, matrix: ArrayLike) -> Figure:
     return Figure((Chart(title, "column", "row", [image], ylim=(len(z) - 0.5, -0.5), whole_x=True, whole_y=True),))
 
 
-def surface(title: str, x: ArrayLike, t: ArrayLike, values: ArrayLike, label: str = "u") -> Figure:
-    """A rotatable surface of values[j, k] over x[j] and t[k]."""
-    return Figure((Surface(title, "x", "t", label, x, t, floats(values).T),))
+def surface(
+    title: str, x: ArrayLike, t: ArrayLike, values: ArrayLike, label: str = "u", *, axes: Sequence[str] = "xt"
+) -> Figure:
+    """A rotatable surface of values[j, k] over x[j] and t[k]. `axes` names the two."""
+    return Figure((Surface(title, axes[0], axes[1], label, x, t, floats(values).T),))
+
+
+def shading(title: str, x: ArrayLike, y: ArrayLike, values: ArrayLike, label: str = "u") -> Figure:
+    """The values[j, k] at equally spaced x[j] and y[k], as colours, to scale. If both signs occur, 0 is white."""
+    image = Heatmap(x, y, floats(values).T, label, scale="diverging" if changes_sign(values) else "linear")
+    return Figure((Chart(title, "x", "y", [image], aspect=float(np.ptp(x) / np.ptp(y))),))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, digits: int = 3) -> "Rows":

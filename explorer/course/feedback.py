@@ -1,6 +1,7 @@
 """Comparing a student's numbers with the truth, and saying what the difference points to."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -100,3 +101,42 @@ def expect(
         else f"is {number(float(got), 6)}, which is wrong"
     )
     raise Mistake(f"{case}, the result {size}. {reason}")
+
+
+Answer = str | float | tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Question:
+    """The judge of an exercise whose answer is a word, a number to within a fraction, or whole numbers in any order.
+
+    `mistakes` maps wrong answers to their explanations, and `hint` is for any other. A question that offers words
+    explains each wrong one.
+    """
+
+    answer: Answer
+    remark: str
+    hint: str = ""
+    mistakes: Mapping[Answer, str] = field(default_factory=dict)
+    within: float = 1e-9
+
+    def __call__(self, attempt: Any) -> str:
+        given = self._read(attempt)
+        if self._matches(given, self.answer):
+            return self.remark
+        raise Mistake(next((text for wrong, text in self.mistakes.items() if self._matches(given, wrong)), self.hint))
+
+    def _read(self, attempt: Any) -> Any:
+        if isinstance(self.answer, str):
+            words = sorted(map(str, [self.answer, *self.mistakes]))
+            word = attempt.strip().lower() if isinstance(attempt, str) else None
+            require(word in words, f"Answer with one of {', '.join(map(repr, words))}, in quotes.")
+            return word
+        if isinstance(self.answer, tuple):
+            require(isinstance(attempt, list | tuple | set | range | np.ndarray), "Answer with a list, as in [2, 5].")
+            return tuple(sorted(numbers(list(attempt), "In your list", (len(attempt),)).tolist()))
+        require(not isinstance(attempt, str), "Answer with a number, without quotes.")
+        return float(numbers(attempt, "In your answer", ()))
+
+    def _matches(self, given: Any, answer: Answer) -> bool:
+        return given == answer if isinstance(answer, str | tuple) else abs(given - answer) <= self.within * abs(answer)

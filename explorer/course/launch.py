@@ -1,6 +1,8 @@
 """Copying the course into a student's folder, and opening it in JupyterLab."""
 
 import json
+import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from explorer.core.errors import InputError
 from explorer.files.output import write_whole
 
 SOLUTION_TAG = "solution"
+STILLS = "GEGENBAUER_STILLS"  # with this variable in the environment, lessons draw pictures in place of widgets
 _PATIENCE = 15  # seconds for JupyterLab to stop its kernels
 # Being killed, or losing the terminal, stops JupyterLab as Ctrl-C does. Windows has no SIGHUP.
 _STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -35,10 +38,29 @@ def _is_solution(cell: dict[str, Any]) -> bool:
     return SOLUTION_TAG in cell["metadata"].get("tags", ())
 
 
-def without_solutions(notebook: bytes) -> bytes:
-    content = json.loads(notebook)
-    content["cells"] = [cell for cell in content["cells"] if not _is_solution(cell)]
+def edition(lesson: Path, *, solutions: bool, colab: str | None = None) -> bytes:
+    """A lesson with or without its solutions. For Colab it first installs the package from the address `colab`."""
+    content = json.loads(lesson.read_bytes())
+    cells = content["cells"] = [cell for cell in content["cells"] if solutions or not _is_solution(cell)]
+    if colab:
+        line = f"%pip install --quiet {shlex.quote(f'gegenbauer-explorer[colab] @ {colab}')}"
+        cell: dict[str, Any] = {
+            "cell_type": "code",
+            "execution_count": None,
+            "id": "install",
+            "metadata": {},
+            "outputs": [],
+        }
+        cells.insert(1, cell | {"source": [line]})
     return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def require_extra(extra: str, work: str, *modules: str) -> None:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise InputError(
+            f'{work} needs the extra "{extra}". Install gegenbauer-explorer[{extra}] as you installed the package, '
+            f'or run: "{sys.executable}" -m pip install {" ".join(missing)}'
+        )
 
 
 def _holds_solutions(path: Path) -> bool:
@@ -48,7 +70,7 @@ def _holds_solutions(path: Path) -> bool:
         return False  # not a notebook any more
 
 
-def copy_course(folder: Path, *, solutions: bool) -> None:
+def copy_course(folder: Path, *, solutions: bool, colab: str | None = None) -> None:
     """Write the files that the folder lacks, and say what was done. A file that is there is never touched."""
     sources = course_files()
     try:
@@ -60,9 +82,9 @@ def copy_course(folder: Path, *, solutions: bool) -> None:
     kept = [source for source in sources if source.name.casefold() in present]
     for source in sources:
         if source not in kept:
-            content = source.read_bytes()
-            whole = solutions or source.suffix != ".ipynb"
-            write_whole(folder / source.name, content if whole else without_solutions(content))
+            lesson = source.suffix == ".ipynb"
+            content = edition(source, solutions=solutions, colab=colab) if lesson else source.read_bytes()
+            write_whole(folder / source.name, content)
     if len(kept) < len(sources):
         version = "" if solutions else ", without the worked solutions"
         print(f"Copied {len(sources) - len(kept)} of the course's files to {folder}{version}.")
@@ -96,15 +118,12 @@ def _run_jupyterlab(folder: Path) -> None:
             signal.signal(stop, handler)
 
 
-def open_course(folder: Path, *, solutions: bool, show: bool) -> None:
-    """Copy the course to `folder`. With `show`, then run JupyterLab there until Ctrl-C."""
+def open_course(folder: Path, *, solutions: bool, show: bool, colab: str | None = None) -> None:
+    """Copy the course to `folder`. With `show`, unless it is for `colab`, then run JupyterLab there until Ctrl-C."""
+    if colab is not None and not re.fullmatch(r"[\w+]+://\S+", colab):
+        raise InputError(f"--colab needs the URL of a wheel, or git+https://… for a repository, not {colab!r}.")
     folder = folder.expanduser()
-    copy_course(folder, solutions=solutions)
-    if not show:
-        return
-    if find_spec("jupyterlab") is None:
-        raise InputError(
-            'Opening the course needs JupyterLab, from the extra "notebooks". Install gegenbauer-explorer[notebooks] '
-            f'as you installed the package, or run: "{sys.executable}" -m pip install jupyterlab'
-        )
-    _run_jupyterlab(folder)
+    copy_course(folder, solutions=solutions, colab=colab)
+    if show and not colab:
+        require_extra("notebooks", "Opening the course", "jupyterlab")
+        _run_jupyterlab(folder)

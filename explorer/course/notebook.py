@@ -1,11 +1,16 @@
-"""Making a notebook ready for widgets, mathematics and surfaces, with no internet."""
+"""Making a notebook ready for widgets, mathematics and surfaces, which only on Colab needs the internet."""
+
+import os
 
 import numpy as np
 import panel as pn
 from IPython.display import publish_display_data
 from IPython.utils.capture import capture_output
 
+from explorer.course import stills
+from explorer.course.launch import STILLS
 from explorer.pages.frame import patches
+from explorer.plots.answers import composable
 
 _SCRIPT = "application/javascript"
 _BUNDLE = 10**6  # characters; only a script that holds the libraries is this long
@@ -23,12 +28,22 @@ _STYLE = """<style>
 def setup() -> None:
     """Send the browser the scripts that the plots and widgets need. Call it once, at the top of a notebook."""
     np.set_printoptions(precision=4, linewidth=110)
+    if os.environ.get(STILLS):
+        stills.begin()
+    elif composable.on_colab():
+        pn.extension("mathjax", "plotly", inline=False, browser_info=False)
+    else:
+        _send_libraries()
+
+
+def _send_libraries() -> None:
     with capture_output(stdout=False, stderr=False) as captured:
         pn.extension("mathjax", "plotly", inline=True, browser_info=False)
+        composable.load()  # now, or `explorer.plot` would send them again
     patches.inline_styles_early()
     publish_display_data({"text/html": _STYLE})
     publish_display_data({_SCRIPT: _MEND_MATHJAX})
-    # Panel sends the libraries twice, and in two formats. One copy makes the saved notebook a third of the size.
+    # The libraries come several times, and in two formats. One copy keeps the saved notebook small.
     sent = False
     for output in captured.outputs:
         script = output.data.get(_SCRIPT, "")

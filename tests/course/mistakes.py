@@ -1,6 +1,11 @@
 """Typical mistakes, by exercise: a piece of the worked solution, what a student writes there, and the feedback due."""
 
 MISTAKES = {
+    "0.3": [
+        ("sin(u)", "u", "small swings"),
+        ("return u(10)", "return u", "Return its value"),
+        ("u'(0) = 0", "u'(0) = 1", "From rest"),
+    ],
     "1.2": [
         ("p[point] = values[node]", "p[point] = np.nan", "divides by zero"),
         ("values[node]", "values[point]", "own index"),
@@ -92,4 +97,46 @@ MISTAKES = {
         ("return -u", "return u", "sign is wrong"),
         ("-u(0, derivative=1)", "-u(1, derivative=1)", "at the tip"),
     ],
+    "11.2": [
+        ("1 + z * w @ U", "U[-1]", "only for Radau"),
+        ("1 + z * w @ U", "z * w @ U", "Add the old value"),
+        ("z * w @ U", "w @ U", "factor z"),
+        ("- z * P", "+ z * P", "Mind the sign"),
+    ],
+    "11.3": [
+        (" + np.diag(2 * u * (A @ u))", "", "depends on u too"),
+        ("np.diag(1 + u**2) @ A", "A @ np.diag(1 + u**2)", "rows of A"),
+        (" - np.diag(D @ u)", "", "holds u twice"),
+    ],
+    "11.5": [("u(0.5, t)", "u(1, t)", "at the top"), ("-u_x(1, t)", "u_x(1, t)", "Mind its sign")],
+    "12.1": [
+        ("- c)", "+ c)", "sign is wrong"),
+        ("np.linalg.eig(By)", "np.linalg.eig(By.T)", "on the right, transposed"),
+        ("np.linalg.inv(Vx)", "Vx.T", "its inverse"),
+    ],
+    "12.3": [
+        ("/ a**2 + rates / b**2", "/ a + rates / b", "square of the length"),
+        ("/ a**2 + rates / b**2", "* a**2 + rates * b**2", "lower tones"),
+        (".real)[:count]", ".real)[:5]", "long drum"),
+        (".ravel()", "", "Flatten"),
+    ],
+    "12.5": [("2 * psi", "psi", "half of J")],
+    "13.2": [("0)[-1]", "0)", "c alone"), ("0)[-1]", "0)[middle]", "That is the peak")],
+    "13.3": [
+        (".real.max()", ".real.min()", "fades fastest"),
+        ("np.exp(u)", "1 + 0 * u", "not c"),
+        ("+ c *", "- c *", "sign is wrong"),
+        ("np.linalg.inv(B)", "B", "inverse of B"),
+    ],
+    "13.4": [('"b": b', '"b": 1', "no effect")],
+    "15.2": [
+        ("1 - q", "q", "too much by 1 − q"),
+        (
+            "fractional(rule, 1 - q) @ rule.differentiation_matrix()",
+            "rule.differentiation_matrix() @ fractional(rule, 1 - q)",
+            "Differentiate first",
+        ),
+    ],
+    "15.3": [("start + P", "P", "initial value is missing"), ("+ k * P", "- k * P", "changes its sign")],
+    "15.4": [("caputo(u, q) + k u", "caputo(u, q) + 0 k + u", "k is missing"), ('"q": q', '"q": 0.5', "use q")],
 }

@@ -2,7 +2,7 @@
 
 A number in bold in a lesson's prose is a claim: one of the two code cells before it must have shown it. A worked
 solution can instead print it. What the prose says that a slider would show is printed or asserted by code in the cell's
-metadata, under `evidence`.
+metadata, under `evidence`. The solution of a prediction has its `answer` there too.
 """
 
 import gc
@@ -13,6 +13,7 @@ import warnings
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 
+import holoviews as hv
 import nbformat
 import panel as pn
 from IPython.core.interactiveshell import InteractiveShell
@@ -35,6 +36,8 @@ class Report:
 
 def text_of(value, source):
     """What a reader sees of a cell's value. A page that shows an error, or lacks a part asked for, is a fault."""
+    if isinstance(value, hv.core.Dimensioned):
+        return repr(hv.render(value))
     if not hasattr(value, "__panel__") and not isinstance(value, pn.viewable.Viewable):
         return "" if value is None else repr(value)
     view = value.__panel__() if hasattr(value, "__panel__") else value
@@ -73,7 +76,8 @@ def run_cell(shell, source, report):
     if not result.success or output.stderr:
         report.faults.append(f"{source}\n{result.error_before_exec or result.error_in_exec!r}\n{output.stderr}")
     try:
-        report.shown.append(output.stdout + text_of(result.result, source))
+        if not isinstance(result.result, Grade):
+            report.shown.append(output.stdout + text_of(result.result, source))
     except AssertionError as fault:
         report.faults.append(f"{source}\n{fault}")
     if "Traceback" in output.stdout and result.success:  # a value that could not be displayed
@@ -85,13 +89,13 @@ def run_cell(shell, source, report):
 
 
 def run_solution(cell, names, task, mistakes, report):
-    """Put the solution, and each typical mistake in it, through the check of the cell before. Return its output."""
+    """Put the solution, and each typical mistake in it, through the exercise's check. Return its output."""
     code = "\n".join(re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL))
     scope = names | {"said": said}
     output = printed(f"{code}\n{cell.metadata.get('evidence', '')}", scope)
     if call := re.search(r'check\("(.*)", (\w+)\)', task):
         exercise, name = call.groups()
-        if verdict := check(exercise, scope[name]):
+        if verdict := check(exercise, cell.metadata.get("answer", scope[name])):
             report.solved.append(exercise)
         else:
             report.faults.append(repr(verdict))
@@ -114,7 +118,7 @@ def run_lesson(path, mistakes):
     for cell in nbformat.read(path, 4).cells:
         if cell.cell_type == "code":
             run_cell(shell, cell.source, report)
-            task = cell.source
+            task = cell.source if "check(" in cell.source else task
             continue
         evidence = "\n".join(report.shown[-2:])
         if "solution" in cell.metadata.get("tags", ()):

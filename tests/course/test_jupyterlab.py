@@ -4,7 +4,7 @@ from tests.course.lab import Student, jupyterlab
 
 def test_a_page_in_the_first_lesson_follows_its_slider_with_no_internet(chromium, tmp_path):
     with jupyterlab(tmp_path) as lab:
-        student = Student(chromium, lab.url).open()
+        student = Student(chromium, lab.url).open("01-interpolation.ipynb")
         student.run("setup()")
         student.run("Accuracy(")
         student.see("with 11 nodes")

@@ -23,7 +23,7 @@ def contents(folder):
 def test_the_whole_course_is_copied_into_a_new_folder(tmp_path, capsys):
     assert copy(tmp_path / "term 1" / "Übung") == 0
     assert contents(tmp_path / "term 1" / "Übung") == SOURCES
-    assert "Copied 11" in capsys.readouterr().out
+    assert f"Copied {len(SOURCES)}" in capsys.readouterr().out
 
 
 def test_the_default_folder_is_in_the_working_directory(tmp_path, monkeypatch):
@@ -43,7 +43,7 @@ def test_a_second_copy_restores_what_is_missing_and_touches_nothing_else(tmp_pat
     assert copy(tmp_path, *flags) == 0
     assert contents(tmp_path) == before
     said = capsys.readouterr()
-    assert "Copied 1 " in said.out and "Kept 10" in said.out and not said.err
+    assert "Copied 1 " in said.out and f"Kept {len(SOURCES) - 1}" in said.out and not said.err
 
 
 def test_a_name_in_another_case_counts_as_taken(tmp_path):
@@ -68,6 +68,16 @@ def test_homework_in_a_folder_that_holds_solutions_is_warned_of(tmp_path, capsys
     assert copy(tmp_path, "--no-solutions") == 0
     assert contents(tmp_path) == SOURCES
     assert f"solutions remain in {FIRST}" in capsys.readouterr().err
+
+
+def test_a_lesson_for_colab_first_installs_the_package_and_opens_no_jupyterlab(tmp_path, capsys):
+    assert main(["notebooks", str(tmp_path), "--colab", "git+https://example.edu/explorer.git@v1"]) == 0
+    notebook = nbformat.read(tmp_path / FIRST, 4)
+    nbformat.validate(notebook)
+    line = "%pip install --quiet 'gegenbauer-explorer[colab] @ git+https://example.edu/explorer.git@v1'"
+    assert next(cell.source for cell in notebook.cells if cell.cell_type == "code") == line
+    assert copy(tmp_path / "other", "--colab", "explorer.whl") == 2
+    assert "URL" in capsys.readouterr().err and not (tmp_path / "other").exists()
 
 
 def test_a_file_is_refused_as_the_folder(tmp_path, capsys):

@@ -4,10 +4,31 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from explorer.core.checks import Array
 from explorer.core.quadrature.rules import gauss_rule
 from explorer.course.feedback import Attempt, Judge, expect, numbers, require, shape_of
+
+
+def slopes(F: Callable[[Any], Any], u: Array) -> Array:
+    """The Jacobian of F at u by complex steps, which lose no digits."""
+    return np.transpose([F(u + 1e-30j * step).imag for step in np.eye(len(u))]) / 1e-30
+
+
+def swing(attempt: Attempt) -> str:
+    for angle in 1.0, 3.0:
+        k = np.sin(angle / 2)
+        truth = 2 * np.arcsin(k * special.ellipj(special.ellipk(k**2) - 10, k**2)[0])
+        mistakes = {
+            "That is the equation for small swings. The pendulum has sin(u).": angle * np.cos(10),
+            "That is the angle at the start. Evaluate the solution at 10.": angle,
+        }
+        result = attempt(angle)
+        require(not callable(result), "That is the whole solution, which is a function. Return its value at 10.")
+        hint = "From rest means that u′(0) = 0. Display the solution, to see how it was read."
+        expect(result, truth, f"From the angle {angle:g}", hint, mistakes, tol=1e-7)
+    return "It agrees with the closed form, also from 3 radians, where the pendulum is nearly upside down."
 
 
 def first_order(attempt: Attempt) -> str:
@@ -62,11 +83,7 @@ def jacobian(attempt: Attempt) -> str:
     random, c = np.random.default_rng(7), 1.5
     u, B, p = random.uniform(0.5, 1, 4), random.normal(size=(4, 4)), random.uniform(size=4)
 
-    def slopes(F: Callable[[Any], Any]) -> Array:
-        """The Jacobian at u by complex steps, which lose no digits."""
-        return np.transpose([F(u + 1e-30j * step).imag for step in np.eye(4)]) / 1e-30
-
-    truth, frozen = slopes(lambda v: v - p @ v / c * B @ v**5), slopes(lambda v: v - p @ u / c * B @ v**5)
+    truth, frozen = slopes(lambda v: v - p @ v / c * B @ v**5, u), slopes(lambda v: v - p @ u / c * B @ v**5, u)
     nonlocal_part, identity = truth - frozen, np.eye(4)
     mistakes = {
         "The factor p · u depends on u too. The product rule gives one more term.": frozen,
@@ -147,6 +164,7 @@ def heat_flow(attempt: Attempt) -> str:
 
 
 JUDGES: dict[str, Judge] = {
+    "0.3": swing,
     "3.2": first_order,
     "7.2": mixed,
     "7.3": jacobian,

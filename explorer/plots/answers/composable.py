@@ -1,5 +1,6 @@
 """Charts as plain HoloViews objects for a user's notebook. Limits and colours stay open, so that they compose."""
 
+import sys
 from collections.abc import Sequence
 from functools import cache
 
@@ -11,10 +12,15 @@ from explorer.plots.charts import Chart, Dots, Guides, Heatmap, Layer, Line, flo
 _WIDTH = 560
 
 
+def on_colab() -> bool:
+    """Each output there is a frame of its own, which gets the libraries anew. So they must go as links."""
+    return "google.colab" in sys.modules
+
+
 @cache
-def _load() -> None:
-    """In a notebook this sends the browser its scripts, which then need no internet."""
-    hv.extension("bokeh", inline=True, logo=False)
+def load() -> None:
+    """In a notebook this sends the browser its scripts, which except on Colab then need no internet."""
+    hv.extension("bokeh", inline=not on_colab(), logo=False)
 
 
 def _element(chart: Chart, layer: Layer, label: str) -> hv.Element:
@@ -36,7 +42,7 @@ def _element(chart: Chart, layer: Layer, label: str) -> hv.Element:
 
 def composable(charts: Sequence[Chart], label: str | None = None, overlaid: bool = False) -> hv.core.Dimensioned:
     """An element for one layer, an overlay for one chart, and a layout for several unless they are `overlaid`."""
-    _load()
+    load()
     groups = [[(chart, layer) for layer in chart.layers] for chart in charts]
     pictures = []
     for group in [[pair for pairs in groups for pair in pairs]] if overlaid else groups:

@@ -11,12 +11,13 @@ from explorer.core.errors import InputError, SolveError
 from explorer.core.progress import Cancelled
 from explorer.pages.frame.definition import PageDefinition
 from explorer.pages.frame.fields import Download
-from explorer.pages.frame.runner import Runner
+from explorer.pages.frame.runner import Outcome, Runner
 from explorer.pages.frame.view.components import Code
 from explorer.pages.frame.view.controls import Controls
 from explorer.pages.frame.view.downloads import Downloads
 from explorer.pages.frame.view.panes import Cell, Mathematics, html_pane, notices, tag
 from explorer.pages.frame.view.widgets import FILL, Classic
+from explorer.plots.charts import Plot
 from explorer.plots.static import seen_from
 
 GRID = {
@@ -37,6 +38,12 @@ def _mathematics(html: str = "", **styles: str) -> pn.pane.LaTeX:
     return Mathematics(
         html, renderer="mathjax", styles={"overflow": "auto hidden", "font-size": "14px", **styles}, margin=0, **FILL
     )
+
+
+class Inline(pn.Column):
+    """A page as a notebook displays it."""
+
+    view: "PageView"
 
 
 class PageView:
@@ -84,14 +91,21 @@ class PageView:
         self._runner.param.watch(self._show_progress, ["busy", "fraction", "problem"])
         self._show()
 
-    def inline(self) -> pn.Column:
+    def inline(self) -> Inline:
         """The controls above the rest, as suits the width of a notebook."""
         self.controls.layout.stylesheets = [_NO_EXTRA_CELL]
         self.controls.layout.styles = GRID | {
             "grid-template-columns": "repeat(auto-fill, minmax(270px, 1fr))",
             "gap": "0",
         }
-        return pn.Column(self.controls.layout, self.main, **FILL)
+        column = Inline(self.controls.layout, self.main, **FILL)
+        column.view = self
+        return column
+
+    @property
+    def shown(self) -> tuple[Outcome, list[Plot]]:
+        """The current outcome, and those of its plots that are on screen."""
+        return self._runner.current(), [cell.plot for cell in self._cells.values()]
 
     def _show(self, *_: object) -> None:
         outcome, problem = self._runner.outcome, self._runner.problem
