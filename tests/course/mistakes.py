@@ -129,6 +129,17 @@ MISTAKES = {
         ("np.linalg.inv(B)", "B", "inverse of B"),
     ],
     "13.4": [('"b": b', '"b": 1', "no effect")],
+    "14.1": [
+        ("np.diag(rule.integration_weights)", "np.eye(rule.n + 1)", "plain sums"),
+        ("r * W", "W", "r is missing"),
+        ("P.T", "P", "Mind the transpose"),
+    ],
+    "14.3": [
+        ("A_ub=speed, b_ub=np.full(len(w), limit), ", "", "no effect"),
+        ("A_eq=[w - w @ speed], b_eq=[0], ", "", "still moving"),
+        ("-best.fun", "best.fun", "sign is wrong"),
+    ],
+    "14.4": [('"c": limit', '"c": 10', "speed limit is missing")],
     "15.2": [
         ("1 - q", "q", "too much by 1 − q"),
         (

@@ -5,6 +5,7 @@ The judges of code take their truth from closed forms and from the library, so r
 
 from explorer.course.exercises import (
     branches,
+    control,
     equations,
     fields,
     fractional,
@@ -20,7 +21,7 @@ def lesson_of(exercise: str) -> int:
 
 
 _JUDGES = [
-    part.JUDGES for part in (polynomials, matrices, equations, fields, branches, fractional, predictions)
+    part.JUDGES for part in (polynomials, matrices, equations, fields, branches, control, fractional, predictions)
 ]
 EXERCISES: dict[str, Judge] = dict(
     sorted((entry for part in _JUDGES for entry in part.items()), key=lambda entry: float(entry[0]))

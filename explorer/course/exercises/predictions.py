@@ -184,6 +184,14 @@ JUDGES: dict[str, Judge] = {
         "At the fold c has a maximum along the branch. What does a smooth function look like near its maximum?",
         {2: "That is how c depends on the peak. Solve for the peak.", 1: "Then the slope would be finite there."},
     ),
+    "14.2": Question(
+        "later",
+        "Drag helps the brakes and hinders the motor.",
+        mistakes={
+            "halfway": "That is right without drag. Which does drag help, the motor or the brakes?",
+            "earlier": "Drag helps the brakes. Do they then need more time, or less?",
+        },
+    ),
     "15.1": Question(
         1.1284,
         "It is 2/√π, and the function is 2√(t/π).",
