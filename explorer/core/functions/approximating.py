@@ -75,7 +75,7 @@ class Refinable(Approximation):
     @np.errstate(all="ignore")
     def _roots(self, refits: int = _REFITS) -> tuple[Array, list[Domain]]:
         found, stretches = super()._roots()
-        found, vague = self._polished(found), []
+        found, vague = self._polished(found), list[Domain]()
         for a, b in stretches:
             # A margin, since a root may lie just beyond the last point that is within the error.
             margin = (min(b, self.breaks[-1]) - max(a, self.breaks[0])) / 64

@@ -61,7 +61,7 @@ class Patchwork:
         """The combinations of the functions that the rows of a matrix give."""
         return self.each(lambda c: np.einsum("gf,pfyx->pgyx", weights, c))
 
-    def derivative(self, orders: tuple[int, int]) -> "Patchwork":
+    def derivative(self, orders: tuple[int, ...]) -> "Patchwork":
         strips = []
         for mesh, height, c in zip(self.meshes, np.diff(self.edges), self.strips, strict=True):
             c = chebyshev.chebder(chebyshev.chebder(c, orders[0], axis=3), orders[1], 2 / height, axis=2)

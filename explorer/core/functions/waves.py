@@ -41,7 +41,7 @@ def wave_tail(subject: Subject, rungs: Array) -> tuple[Any, float, float]:
         running = fitted.function.antiderivative().samples(0)
         cut_off.append(total + tapered)
         swings.append(np.ptp(running.real) + np.ptp(running.imag))
-        total, mass = total + plain, mass + fitted.sizes[:, 0] @ widths
+        total, mass = total + plain, mass + float(fitted.sizes[:, 0] @ widths)
         noise.append(np.hypot.reduce(fitted.misfits[:, 0] * widths) + 4 * EPS * mass)
     is_settling = len(swings) > 3 and swings[-1] < 0.95 * swings[-2] < 0.9 * swings[-3]
     if not is_settling or not _is_calm(subject, rungs, len(swings)):

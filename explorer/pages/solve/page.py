@@ -119,7 +119,10 @@ class Solve(Page):
         "derived", "Derived parameters (optional)", "Formulas in the others, or complex: m = sqrt(h/k); c = 1 + 2i."
     )
     outputs = _text(
-        "outputs", "Outputs (optional)", "Formulas in the answer, one a line: Q = -k*u'(0), int(u, x, 0, 1) or u^2.", 2
+        "outputs",
+        "Outputs (optional)",
+        "Formulas in the answer, one a line: Q = -k*u'(0), int(u, x, 0, 1), max(u), u^2.",
+        2,
     )
     family = param.Selector(
         objects={"Once": "once", "For several values (sweep)": "sweep", "Along a branch (follow)": "follow"},

@@ -47,7 +47,8 @@ class FieldSubject:
         if not self.noise:
             return np.zeros(len(x))
         t = chebyshev_transform(TERMS)[0][[0, -1]]
-        return np.nan_to_num(self.noise(spread(*x.T, t)[:, :, None], spread(*y.T, t)[:, None])).max(axis=(1, 2))
+        across, up = (spread(ends[:, 0], ends[:, 1], t) for ends in (x, y))
+        return np.nan_to_num(self.noise(across[:, :, None], up[:, None])).max(axis=(1, 2))
 
     def place(self, x: float, y: float) -> str:
         return ", ".join(f"{name} = {at + 0.0:.6g}" for name, at in zip(self.domain, (x, y)[:: self.turn], strict=True))

@@ -110,14 +110,15 @@ class FieldApproximation:
             for each in (self._single(), self._single().steps(self._errors()))
         )
         along = function.sample_points()
-        self._check(*(np.array(at), along)[:: -1 if axis else 1], along.shape)
+        x, y = (along, np.array(at)) if axis else (np.array(at), along)
+        self._check(x, y, along.shape)
         return self._line(function, errors.coefficients[:, 0, 0], axis, f"{self.name} at {name} = {at:.6g}")
 
     def derivative(self, by: str | tuple[int, int], order: int = 1) -> "FieldApproximation":
         """The derivative by a variable, or with an order in each, as a function. A jump contributes nothing."""
         order = checks.integer("order", order, 0, limits.ORDER)
         if isinstance(by, str):
-            by = (0, order)[:: self._turn if self._axis(by) else -self._turn]
+            by = (order, 0) if self._variable(by) == self.variables[0] else (0, order)
         orders, function = self._orders(by), self._single()
         if not any(orders):
             return self
@@ -155,7 +156,7 @@ class FieldApproximation:
         if len(ends) == 1:
             return line
         total = line.integral(*ends[1])
-        widths = np.diff(np.clip(edges, *sorted(ends[1])))
+        widths = np.diff(np.clip(edges, min(ends[1]), max(ends[1])))
         self._caution("The integral", total, doubts @ widths, abs(np.diff(ends[0])[0]) * widths.sum())
         return total
 

@@ -61,7 +61,10 @@ class FieldEvaluator(Evaluator):
         if point is None:
             return None
         domain, turn = dict(zip(point, self._domain.values(), strict=True)), self.answer._turn
-        body = self._field(node.body, domain, more_cells=limits.FUNCTION_CELLS // 4)
+        if isinstance(node.body, Unknown) and not self.answer.exceptions:
+            body = self._derivative(node.body)
+        else:
+            body = self._field(node.body, domain, more_cells=limits.FUNCTION_CELLS // 4)
 
         def running(function: Patchwork) -> Callable[[Any, Known], Any]:
             integral = function.antiderivative(point[::turn].index(s))

@@ -75,7 +75,8 @@ def _read(
     if other := [token for token in named if token.text not in variables]:
         raise source.error(other[0].start, f"the variable is {' and '.join(variables)}, not {other[0].text}.")
     known = shortened(", ".join([*unknowns, *variables, *values]))
-    constants = {"i": IMAGINARY} | ({EIGENVALUE.name: EIGENVALUE} if system.has_eigenvalue else {})
+    constants: dict[str, Node] = {"i": IMAGINARY}
+    constants |= {EIGENVALUE.name: EIGENVALUE} if system.has_eigenvalue else {}
     constants |= {} if system.variables[1:] else {END.name: END}
     scope = Scope(variables, values, unknowns, free, f"The formula may use {known}.", constants, len(variables) > 1)
     if signs := equals_signs(tokens):
