@@ -57,18 +57,25 @@ def parse_problem(content: bytes) -> Problem:
 
 def parse_draft(content: bytes) -> tuple[Problem, dict[str, str]]:
     """A problem that may be unfinished: its formulas are not read, and texts that it cannot hold come beside it."""
-    with _arguments_in(content) as arguments:
-        return salvaged(lambda values: Problem(**values), arguments)
+    aside = {"derived": ""}  # formulas for parameters that could not be told apart
+    with _arguments_in(content, aside) as arguments:
+        problem, mistyped = salvaged(lambda values: Problem(**values), arguments)
+    return problem, mistyped | {key: text for key, text in aside.items() if text}
 
 
 @contextmanager
-def _arguments_in(content: bytes) -> Iterator[dict[str, Any]]:
-    """The file's arguments for `Problem`. An error about one of them is given its line."""
+def _arguments_in(content: bytes, aside: dict[str, str] | None = None) -> Iterator[dict[str, Any]]:
+    """The file's arguments for `Problem`. An error about one of them is given its line.
+
+    The texts under the keys of `aside` go there instead.
+    """
     if len(content) > limits.PROBLEM_FILE_BYTES:
         raise InputError(f"It is too large: a problem file has at most {limits.PROBLEM_FILE_BYTES // 2**20} MiB.")
     table, keys = toml_text.parse(content)
     if not table:
         raise InputError("The file is empty. It needs at least format, equation and domain.")
+    if aside:
+        aside |= {key: table.pop(key) for key in aside if isinstance(table.get(key), str)}
     try:
         yield _arguments(table)
     except InputError as error:

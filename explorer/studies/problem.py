@@ -108,7 +108,7 @@ class Problem:
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
             object.__setattr__(self, name, clean(name, getattr(self, name)))
-        object.__setattr__(self, "parameters", _parameters("parameters", self.parameters, self.supplied))
+        object.__setattr__(self, "parameters", _parameters("parameters", self.parameters, self.starts | self.supplied))
         if self.tol is None:
             object.__setattr__(self, "tol", self.defaults["tol"])
 
@@ -129,9 +129,18 @@ class Problem:
 
     @property
     def values(self) -> dict[str, Any]:
-        """The parameters as numbers."""
-        values = parameter_values(self.supplied | dict(self.parameters), real=False)
-        return {name: value for name, value in values.items() if not isinstance(value, Given)}
+        """The parameters as numbers, with any constants to find at their starts."""
+        return self._values_at(self.starts)
+
+    def _values_at(self, constants: Mapping[str, Any]) -> dict[str, Any]:
+        own = self.supplied | dict(self.parameters)
+        values = parameter_values({**constants, **own}, real=False)
+        return {name: values[name] for name in own if not isinstance(values[name], Given)}
+
+    @property
+    def formulas_move(self) -> bool:
+        """Whether a parameter that is a formula may change during the call, with one that is varied or found."""
+        return bool(self.varied or (self.find and any(isinstance(value, str) for _, value in self.parameters)))
 
     @property
     def functions(self) -> dict[str, Any]:
@@ -145,8 +154,11 @@ class Problem:
 
     @property
     def fixed(self) -> dict[str, Any]:
-        """The `values` that are sure to stay. While some are varied, that leaves out those that are formulas."""
-        moving = {*self.varied, *(name for name, value in self.parameters if self.varied and isinstance(value, str))}
+        """The `values` that are sure to stay. That leaves out those that are varied, and formulas that may move."""
+        moving = {
+            *self.varied,
+            *(name for name, value in self.parameters if self.formulas_move and isinstance(value, str)),
+        }
         return {name: value for name, value in self.values.items() if name not in moving}
 
     @property
@@ -190,7 +202,7 @@ class Problem:
         def is_free(end: float | str) -> bool:
             sought: dict[str, None] = {}
             read_ends((end, 0), self.values, sought)
-            return bool(sought and self.find) or bool(self.varied and isinstance(end, str) and not infinite_end(end))
+            return bool(sought and self.find) or (self.formulas_move and isinstance(end, str) and not infinite_end(end))
 
         pairs = (zip(*each, strict=True) for each in zip(self.ends, self.intervals, strict=True))
         return tuple(spelled_ends(end if is_free(end) else x for end, x in pair) for pair in pairs)
@@ -269,7 +281,7 @@ class Problem:
                 )
             solver, own = "eigenvalues", ["count", "near"]
         plain = {
-            "parameters": (dict(self.parameters) if self.varied else self.values) | self.functions,
+            "parameters": (dict(self.parameters) if self.formulas_move else self.values) | self.functions,
             "find": self.starts,
         }
         plain |= {"guess": _one_or_list(self.guess), "until": _one_or_list(self.until)}
@@ -302,9 +314,8 @@ class Problem:
         system = self.system()
         if system.has_eigenvalue:
             return {}
-        functions = read_guess(
-            system, self.scalars | dict(constants or {}), _one_or_list(self.exact), "exact", shared=False
-        )
+        found = self.starts | dict(constants or {})
+        functions = read_guess(system, self._values_at(found) | found, _one_or_list(self.exact), "exact", shared=False)
         return {name: function for name, function in zip(system.unknowns, functions, strict=True) if function}
 
     def exact_eigenvalues(self, found: Any) -> Array | None:
@@ -324,7 +335,7 @@ class Problem:
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
 _BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note", "find", "until"], "")
-_BLANKS |= dict.fromkeys(["tables", "sweep", "follow", "over"], "")
+_BLANKS |= dict.fromkeys(["tables", "sweep", "follow", "over", "derived"], "")
 _BLANKS |= {"outputs": "", "domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
 
 

@@ -92,3 +92,22 @@ def test_outputs_in_two_variables():
     plots = shown(page)[0]
     assert [row[1] for row in plots["outputs"].rows] == ["0.3678794412", "from 0.3678794412 to 1", "from 0 to 1"]
     assert [plots[f"output-{k}"].ylabel for k in (1, 2)] == ["u_x(0, t)", "t"]
+
+
+def test_a_derived_parameter_follows_a_constant_to_find(capsys):
+    page = Solve()
+    page.upload = b"""format = 1
+equation = "c'' = 8"
+conditions = ["c(0) = 1", "c(L) = 0", "c'(L) = 0"]
+domain = [0, "L"]
+find = {a = 1}
+exact = "(1 - x/L)^2"
+outputs = ["L", "a"]
+parameters = {L = "k*a", k = 2}
+"""
+    assert (page.parameters, page.derived) == ({"k": 2}, "L = k*a")
+    plots, snippet = shown(page)
+    assert [row[1] for row in plots["outputs"].rows] == ["0.5", "0.25"]
+    assert page.result.doubts() == []
+    exec(snippet, {})
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(0.25)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from explorer.core import limits
@@ -104,11 +105,17 @@ def supplied_in(form: FieldValues) -> dict[str, Any]:
     return Problem("", "", (0, 1), **_supplies(form)).supplied
 
 
+def starts_in(form: FieldValues) -> dict[str, Any]:
+    with suppress(InputError):  # the field for them reports that
+        return Problem("", "", (0, 1), find=form["find"]).starts
+    return {}
+
+
 def _parameters(form: FieldValues) -> dict[str, Any]:
     parameters, supplied = {**form["parameters"], **derived_in(form)}, supplied_in(form)
     parameters = {name: value for name, value in parameters.items() if not callable(supplied.get(name))}
     try:
-        parameter_values(supplied | parameters if form["derived"] else None, real=False)
+        parameter_values(starts_in(form) | supplied | parameters if form["derived"] else None, real=False)
     except InputError as error:
         raise InputError(re.sub(r"parameters\['(\w+)'\]", r"\1", str(error)), argument="derived") from None
     return parameters

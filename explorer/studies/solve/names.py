@@ -12,7 +12,7 @@ from explorer.core.formulas.syntax.spellings import is_function
 from explorer.core.formulas.syntax.tokens import scan
 from explorer.core.formulas.tree import ZERO, Integral, Node, Parameter, Unknown, find, substitute
 from explorer.studies.problem import Problem
-from explorer.studies.solve.form import FORMULAS, FieldValues, derived_in, problem_of, supplied_in
+from explorer.studies.solve.form import FORMULAS, FieldValues, derived_in, problem_of, starts_in, supplied_in
 from explorer.studies.solve.outputs import output_names
 
 _BUILT_IN = ("e", "gamma", "lambda")  # these mean something else once they have no value
@@ -44,7 +44,7 @@ def missing_names(form: FieldValues) -> list[str]:
         return problem_of({**form, "parameters": {x: 2 + 1 / k for k, x in enumerate(names, 2)} | form["parameters"]})
 
     derived = derived_in(form)
-    known = *derived, *form["parameters"], *supplied_in(form)
+    known = *derived, *form["parameters"], *supplied_in(form), *starts_in(form)
     names = [x for text in derived.values() for x in names_in_value(text) if x not in known]
     problem = having(names)
     ends = {"x", "t", *problem.variables} & names_in(form["domain"])  # in an end they are a mistake

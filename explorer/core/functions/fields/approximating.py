@@ -107,7 +107,7 @@ def approximated_field(
     result = FieldApproximation(
         function, errors + noise, subject.domain, name, subject.turn, exceptions, slope and cache(slope)
     )
-    if result.error_estimate > max(0.01 * size, 1e3 * float(np.median(errors + noise))):
+    if subject.noise and result.error_estimate > max(0.01 * size, 1e3 * float(np.median(errors + noise))):
         k = np.argmax(errors + noise == result.error_estimate)
         warn_accuracy(f"{name} has no correct digit near {subject.place(x[k], y[k])}, where it may be unbounded.")
     return result
