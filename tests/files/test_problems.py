@@ -111,7 +111,7 @@ def test_backslashes_of_latex_are_not_taken_for_escapes(typed, read):
         ("[-1, 1]", "[1, -1]", "Line 5: .*a < b"),
         ("[-1, 1]", "[0, 2*pi]", 'Line 5.*"2\\*pi"'),
         ("[-1, 1]", "[inf, 0]", "Line 5: .*a < b"),
-        ("[-1, 1]", '[0, "2∞"]', "Line 5: .*must be finite"),
+        ("[-1, 1]", '[0, "2∞"]', "Line 5: .*cannot be infinite"),
         ("= -1", "= 1/2x", "Line 3: .*could mean"),
         ("\"eps*u'' - u = -1\"", "u' = u", "Line 3: .*quotation marks"),
         ('"Café"', "2024-01-01", "Line 2: title must be text"),
