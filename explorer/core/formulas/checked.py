@@ -62,6 +62,7 @@ def as_function(
 ) -> CheckedFunction:
     """The argument `name`, given as text, a number or a callable (of arrays or only of scalars), ready for arrays.
 
+    >>> import math
     >>> as_function("f", math.sqrt)([4, 9])
     array([2., 3.])
     >>> as_function("f", "1/x")([1, 0])
