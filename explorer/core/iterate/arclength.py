@@ -22,7 +22,7 @@ DIFFERENCE = 1e-7  # the relative step in p for F_p. Its error moves a fold alon
 
 
 class Bordered(Generic[P]):
-    """F(z, p) = 0 and normal · (w − through) = 0, as a `OnPieces` whose last quantity is p.
+    """F(z, p) = 0 and normal · (w − through) = 0, as a `Discretisation` whose last quantity is p.
 
     `at` gives the equations for a value of p. `unit` is a large change of p, toward values at which they exist.
     """

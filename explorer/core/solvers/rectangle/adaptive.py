@@ -14,7 +14,7 @@ from explorer.core.functions.piecewise import chebyshev_values
 from explorer.core.iterate.refinement import Comparison
 from explorer.core.solvers.rectangle.layout import Layout
 
-_LARGE = 60_000  # nodes, from which refinement must pay
+_LARGE = 60_000  # nodes, from which refinement must pay, unless the tolerance is within sight
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,8 @@ class OnGrid:
     def is_stuck(self) -> bool:
         """Whether a large grid gains too little by growing, as where the solution has a kink along a curve."""
         worst, record = self.tails().max(), self.record
-        resolved = worst * self.layout.settings.tol < 1e-2
-        return self.grid.n > 2 * _LARGE and len(record) > 2 and resolved and worst > max(record[-2] / 30, 1)
+        resolved, large = worst * self.layout.settings.tol < 1e-2, _LARGE * (3 if worst < 100 else 1)
+        return self.grid.n > 2 * large and len(record) > 2 and resolved and worst > max(record[-2] / 30, 1)
 
     def _cut(self, chosen: NDArray[np.bool_], strictness: float = 1.0) -> list[Array]:
         excess, first = strictness * self.tails(), self.grid.axes[0].pieces

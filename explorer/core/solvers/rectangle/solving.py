@@ -88,7 +88,7 @@ class Solved(OnGrid):
         gaps, noise = local.max(axis=(1, 2)), fine.noise + EPS * (8 + self.solver.amplification) * sizes
         answer = FieldAnswer(grid.patchwork(cells), sizes, gaps + noise, self.layout.boxes)
         error, tol = float(answer.relative_errors.max()), self.solver.tol
-        if error > tol and self.excess().max() > 1:
+        if error > tol and self.excess().max() > 1 and self.layout.settings.alpha <= 3:
             answer = replace(answer, obstacle=self._obstacle((local / sizes[:, None, None]).max(axis=0)))
         final = error <= tol or bool(answer.obstacle) or (gaps <= 10 * (noise + self.iterate.noise)).all()
         return Comparison(answer, error, bool(final))
