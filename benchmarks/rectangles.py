@@ -16,7 +16,7 @@ from scipy.interpolate import BarycentricInterpolator
 from skfem.helpers import dot, grad
 
 from benchmarks.chebyshev import collocation
-from benchmarks.timing import Row, peak_bytes
+from benchmarks.timing import Row, peak_bytes, race
 from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
 from explorer.core import solve
 from explorer.core.checks import Array
@@ -106,9 +106,9 @@ CASES = {
 _CALLS = count()
 
 
-def ours(case: Case, tol: float) -> Array:
-    """The unknown has a new name in each call, so that nothing is remembered."""
-    name, domain = f"w{next(_CALLS)}", dict.fromkeys("xy", (0, case.side))
+def ours(case: Case, tol: float, name: str = "") -> Array:
+    """Unless it is given one, the unknown has a new name in each call, so that nothing is remembered."""
+    name, domain = name or f"w{next(_CALLS)}", dict.fromkeys("xy", (0, case.side))
     found = solve(case.equation.replace("u", name), f"{name} = {case.boundary} on boundary", domain, tol=tol)
     return found.grid(case.side * PLACES, case.side * PLACES)
 
@@ -170,6 +170,9 @@ def rows() -> Iterator[Row]:
             against = peer if level == LEVEL else f"{peer}, to {level:.0e} only"
             times = time_to_reach(found[OURS], LEVEL), time_to_reach(found[peer], level)
             yield Row(f"{name.capitalize()}, to an error of {LEVEL:.0e}", against, *times, case.targets.get(peer))
+    case = CASES["varying conductivity"]
+    times = race(partial(ours, case, 1e-3, "u"), partial(elements, case, 0, 14))
+    yield Row("Varying conductivity, with the text read before, as for a slider", ELEMENTS, times[0], times[1])
     quarter, million = (peak_bytes(partial(_one_polynomial, n)) / 1e6 for n in (499, 999))
     yield Row("Memory at 10⁶ nodes", "1 GB", million, 1000, at_most=1, unit="MB")
     yield Row("Memory at 10⁶ nodes", "a quarter of the nodes", million, quarter, at_most=4.4, unit="MB")

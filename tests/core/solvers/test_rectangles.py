@@ -45,6 +45,11 @@ GIVEN_ALL_ROUND = {
         "exp(-1e5*((x - 0.3)^2 + (y - 0.6)^2))",
         SQUARE,
     ),
+    "a strong sink in one corner": (
+        "Δu = 1e5*exp(-40*(x^2 + y^2))*(u - exp(x)*sin(y))",
+        "exp(x)*sin(y)",
+        SQUARE,
+    ),
     "two materials": (
         "(where(x < 0.3, 1, 10)*u_x)_x + (where(x < 0.3, 1, 10)*u_y)_y = 0",
         "(where(x < 0.3, 10, 1)*sinh(x - 0.3) + cosh(x - 0.3))*sin(y)",

@@ -88,13 +88,8 @@ class TensorJacobian:
     """
 
     def __init__(self, equations: TensorCollocation, terms: Terms, residual: Array, sizes: Array) -> None:
-        self.equations, self.grid, self.terms, self.residual, self.sizes = (
-            equations,
-            equations.grid,
-            terms,
-            residual,
-            sizes,
-        )
+        self.equations, self.grid = equations, equations.grid
+        self.terms, self.residual, self.sizes = terms, residual, sizes
         self.fits = [SeparableFit(self.grid, terms, k) for k in range(self.grid.count)]
         fitted = {key: value for fit in self.fits for key, value in fit.terms.items()}
         rest = {key: terms.get(key, 0.0) - fitted.get(key, 0.0) for key in terms | fitted}
@@ -110,9 +105,9 @@ class TensorJacobian:
             return z
         scales, tol = self.equations.scales(np.maximum(sizes, peaks)) + 1e-300, self.equations.tol
         if share is None:
-            if (step := (peaks / scales).max()) <= 1e-3 * tol:
-                return z
-            share = min(max(0.003 * tol / step, 0 if self.grid.operator.linear else 0.01 * step, 1e-11), 1e-3)
+            step = (peaks / scales).max() + 1e-300
+            forcing = 0 if self.grid.operator.linear else 0.01 * step
+            share = min(max(0.003 * tol / step, forcing, 1e-11), 1e-3 if step > 1e-3 * tol else 0.03)
         weights = self.weights(scales)
         left = -weights * self.grid.apply(self.rest, z)
         first = float(np.linalg.norm(left))

@@ -47,13 +47,22 @@ class SeparableFit:
         half = self._mean(of_x, 0) / 2
         return of_x - half, of_y - half
 
+    def _reaction(self, c: Array, diffusion: float) -> tuple[Array, Array]:
+        """Away from a strong sink the nearest sum may be a source, and so resonate. Geometric means serve then."""
+        of_x, of_y = self._split(c)
+        top = max(c.real.max(), 0) + diffusion
+        if np.iscomplexobj(c) or of_x.max() + of_y.max() <= top:
+            return of_x, of_y
+        of_x, of_y = ((top - np.exp(self._mean(np.log(top - c), axis))) / 2 for axis in (1, 0))
+        return of_x, of_y
+
     def _equation(self, terms: Terms) -> list[Array]:
         row, k, axes = self.row, self.k, self.grid.axes
         a, b, c = (coefficient(terms, row, k, *orders) for orders in ((2, 0), (0, 2), (0, 0)))
         in_x, in_y = self._split(np.log(a / b))
         A, B = np.exp(in_x), np.exp(-in_y)
         s = self.factors[row] = a / A * np.sqrt(b * A / (a * B))
-        C = self._split((c + terms.get((row, MEAN), 0.0)) / s)
+        C = self._reaction((c + terms.get((row, MEAN), 0.0)) / s, (4 / axes[0].length) ** 2 * np.abs(A).mean())
         drifts = (
             self._mean(coefficient(terms, row, k, 1, 0) / s, 1),
             self._mean(coefficient(terms, row, k, 0, 1) / s, 0),
