@@ -222,7 +222,7 @@ def test_one_polynomial_converges_and_knows_its_error(alpha):
         ("Δu + 50*pi^2*u = x*y", HELD, SQUARE, SolveError, "no solution.*resonance"),
         ("Δu + 5*pi^2*u = 1", HELD, SQUARE, SolveError, "resonance.*many solutions"),
         ("Δu + 8*exp(u) = 0", HELD, SQUARE, SolveError, "no solution.*fold near the factor 1.17"),  # 8 / 6.808
-        ("Δu + 1e9*u = 1", HELD, SQUARE, SolveError, "waves along x"),
+        ("Δu + 1e6*u = 1", HELD, SQUARE, SolveError, "159 waves along a side"),
         ("u_xx - u_yy = 0", HELD, SQUARE, InputError, "not elliptic, but hyperbolic"),
         ("u_xx + 2*u_xy + u_yy = 1", HELD, SQUARE, InputError, "not elliptic, but parabolic"),
         ("u_xx - u_y = 0", HELD, SQUARE, InputError, "not elliptic"),

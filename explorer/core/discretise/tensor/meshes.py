@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core import limits
-from explorer.core.budget import TooMuchWork
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.discretise.meshing.sections import HELD, holding, no_coarser, telling_lines
 from explorer.core.discretise.tensor.axis import Axis
@@ -103,10 +102,7 @@ def phases(fit: SeparableFit, d: int) -> Array:
 def for_waves(edges: Array, fit: SeparableFit, d: int, tol: float, count: int) -> Array:
     """Over a turn by φ, the Chebyshev coefficient n of a wave is about (eφ/4n)ⁿ."""
     phase, turn = phases(fit, d), 4 * count / np.e * min(10 * tol, 1e-6) ** (1 / count)
-    if (pieces := np.ceil(phase[-1] / turn)) * count > limits.RECTANGLE_LINE:
-        raise TooMuchWork(
-            f"it has about {phase[-1] / (2 * np.pi):.3g} waves along {fit.grid.operator.variables[d].name}"
-        )
+    pieces = min(np.ceil(phase[-1] / turn), limits.RECTANGLE_LINE // count + 1)  # which is too many already
     places = edges[0] + np.append(0, np.cumsum(np.abs(fit.grid.axes[d].weights)))
     even = np.interp(np.linspace(0, phase[-1], int(pieces) + 1), phase, places)
     return with_edges(edges, even[1:-1], 0.3 * _beside(even)[1:-1]) if pieces > 1 else edges

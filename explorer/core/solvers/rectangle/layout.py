@@ -64,10 +64,13 @@ class Layout:
 
     def for_waves(self, fits: Sequence[SeparableFit]) -> "Layout":
         mesh, layout = list(self.mesh), self
-        if max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1)) > 40:
+        phase = max(meshes.phases(fit, d)[-1] for fit in fits for d in (0, 1))
+        if phase > 40:
             layout = self.for_many_waves()
         for fit, d in product(fits, (0, 1)):
             mesh[d] = meshes.for_waves(mesh[d], fit, d, self.settings.tol, layout.counts[0])
+        if not _fits(self.operator, (mesh[0], mesh[1]), layout.counts[1]):
+            raise TooMuchWork(f"it has about {phase / (2 * np.pi):.3g} waves along a side")
         return layout.with_mesh(mesh) or layout
 
     def for_layers(self, fits: Sequence[SeparableFit]) -> "Layout":
