@@ -25,13 +25,11 @@ _OPTIONS = (
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 )
-
-
-def course_files() -> list[Path]:
-    """The lessons and their index: inside the package in a wheel, and beside it in a checkout."""
-    here = Path(__file__).resolve().parent
-    home = here / "notebooks" if (here / "notebooks").is_dir() else here.parents[1] / "notebooks"
-    return [*sorted(home.glob("[0-9]*.ipynb")), home / "README.md"]
+_HERE = Path(__file__).resolve().parent
+# Inside the package in a wheel, and beside it in a checkout.
+_HOME = _HERE / "notebooks" if (_HERE / "notebooks").is_dir() else _HERE.parents[1] / "notebooks"
+LESSONS = sorted(_HOME.glob("[0-9]*.ipynb"))
+INDEX, PICTURE = _HOME / "README.md", _HOME / "lessons.png"
 
 
 def _is_solution(cell: dict[str, Any]) -> bool:
@@ -72,7 +70,7 @@ def _holds_solutions(path: Path) -> bool:
 
 def copy_course(folder: Path, *, solutions: bool, colab: str | None = None) -> None:
     """Write the files that the folder lacks, and say what was done. A file that is there is never touched."""
-    sources = course_files()
+    sources = [*LESSONS, INDEX, PICTURE]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         present = {path.name.casefold() for path in folder.iterdir()}  # some file systems ignore case
@@ -97,7 +95,7 @@ def copy_course(folder: Path, *, solutions: bool, colab: str | None = None) -> N
 
 
 def _run_jupyterlab(folder: Path) -> None:
-    start = f"--LabApp.default_url=/lab/tree/{course_files()[0].name}"
+    start = f"--LabApp.default_url=/lab/tree/{LESSONS[0].name}"
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", start, *_OPTIONS]
     print("Starting JupyterLab (Ctrl-C stops it)", flush=True)
     earlier = {stop: signal.signal(stop, signal.default_int_handler) for stop in _STOPS}

@@ -8,7 +8,7 @@ import pytest
 from explorer.cli import main
 from explorer.course import launch
 
-SOURCES = {path.name: path.read_bytes() for path in launch.course_files()}
+SOURCES = {path.name: path.read_bytes() for path in [*launch.LESSONS, launch.INDEX, launch.PICTURE]}
 FIRST, SECOND = list(SOURCES)[:2]
 
 

@@ -8,12 +8,11 @@ import pytest
 
 from explorer.course.exercises import EXERCISES, lesson_of
 from explorer.course.feedback import Question
-from explorer.course.launch import course_files
+from explorer.course.launch import INDEX, LESSONS
 from explorer.pages.frame import links
 from tests.course.mistakes import MISTAKES
 from tests.course.running import run_lesson, unsupported
 
-*LESSONS, INDEX = course_files()
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 
 

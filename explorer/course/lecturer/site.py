@@ -10,7 +10,7 @@ from pathlib import Path
 
 from explorer.core import checks
 from explorer.core.errors import InputError
-from explorer.course.launch import STILLS, course_files, edition, require_extra
+from explorer.course.launch import INDEX, LESSONS, PICTURE, STILLS, edition, require_extra
 
 _CONFIGURATION = Path(__file__).with_name("sphinx")
 _STAMP = ".gegenbauer-course"  # in a folder that this file wrote, and may replace
@@ -22,14 +22,14 @@ def _check_replaceable(folder: Path) -> None:
 
 
 def _write_sources(sources: Path, numbers: Sequence[int], solutions: bool) -> None:
-    *every, index = course_files()
-    lessons = {int(path.name[:2]): path for path in every}
-    chosen = sorted({lessons[checks.choice("lesson", number, list(lessons))] for number in numbers}) or every
+    lessons = {int(path.name[:2]): path for path in LESSONS}
+    chosen = sorted({lessons[checks.choice("lesson", number, list(lessons))] for number in numbers}) or LESSONS
     sources.mkdir()
+    shutil.copy(PICTURE, sources)
     for lesson in chosen:
         (sources / lesson.name).write_bytes(edition(lesson, solutions=solutions))
     contents = "\n".join(["```{toctree}", ":hidden:", *(lesson.stem for lesson in chosen), "```"])
-    (sources / "index.md").write_bytes(index.read_bytes() + f"\n{contents}\n".encode())
+    (sources / "index.md").write_bytes(INDEX.read_bytes() + f"\n{contents}\n".encode())
 
 
 def build_site(folder: Path, lessons: Sequence[int] = (), *, solutions: bool = True) -> None:
@@ -51,7 +51,7 @@ def build_site(folder: Path, lessons: Sequence[int] = (), *, solutions: bool = T
         for part in pages.iterdir():  # an earlier site may hold lessons or solutions that this one must not
             if (folder / part.name).is_dir():
                 shutil.rmtree(folder / part.name)
-        for lesson in course_files()[:-1]:
+        for lesson in LESSONS:
             (folder / f"{lesson.stem}.html").unlink(missing_ok=True)
         shutil.copytree(pages, folder, dirs_exist_ok=True)
     print(f"Open {folder / 'index.html'} in a browser.")
