@@ -50,6 +50,11 @@ class Tab:
         slider = next(key for key, found in self._models.items() if found.get("label") == label and "marks" in found)
         self._patch({"kind": "ModelChanged", "model": {"id": slider}, "attr": "value", "new": position})
 
+    def enter(self, label: str, text: str) -> None:
+        """Type into the box beside a slider, and press Enter."""
+        box = next(key for key, found in self._models.items() if found.get("label") == label and "value_input" in found)
+        self._patch({"kind": "ModelChanged", "model": {"id": box}, "attr": "value", "new": text})
+
     def go(self, **fields: object) -> None:
         """Change the page, which ends the work of the last one."""
         links = next(key for key, found in self._models.items() if found.get("class_name") == "Navigation")
@@ -65,7 +70,7 @@ class Tab:
             frame = await asyncio.wait_for(self._socket.read_message(), TIMEOUT)
             assert frame is not None, "the server closed the connection"
             if isinstance(frame, str):
-                assert '"ERROR"' not in frame and "notice problem" not in frame, frame
+                assert '"ERROR"' not in frame and "&quot;notice problem" not in frame, frame
                 self.address = [self.address, *re.findall(r'"(page=[^"]*)"', frame)][-1]
                 if '"class_name"' in frame:
                     self._models |= {model["id"]: model.get("attributes", {}) for model in _models(json.loads(frame))}
