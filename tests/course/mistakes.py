@@ -128,7 +128,7 @@ MISTAKES = {
         ("+ c *", "- c *", "sign is wrong"),
         ("np.linalg.inv(B)", "B", "inverse of B"),
     ],
-    "13.4": [('"b": b', '"b": 1', "no effect")],
+    "13.4": [("faces, (0, 1)", "ends, (0, 1)", "bare stack")],
     "14.1": [
         ("np.diag(rule.integration_weights)", "np.eye(rule.n + 1)", "plain sums"),
         ("r * W", "W", "r is missing"),

@@ -46,7 +46,7 @@ def ignition(attempt: Attempt) -> str:
         return -minimize_scalar(lambda theta: -heating(theta), bounds=(0.01, 2), method="bounded").fun
 
     b = 3.0
-    mistakes = {"That is the bare stack, whose faces are held at 0.": fold(np.inf), "b has no effect.": fold(1)}
+    mistakes = {"That is the bare stack, whose faces are held at 0.": fold(np.inf)}
     hint = "At x = 1 the outward flow is −u′(1)."
     expect(attempt(b), fold(b), f"For b = {b:g}", hint, mistakes, tol=1e-6)
     return "It agrees with the closed form."

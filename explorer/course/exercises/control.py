@@ -14,10 +14,9 @@ def regulator(attempt: Attempt) -> str:
         return -np.sinh(left / r**0.5) / np.cosh(2 / r**0.5) / r**0.5
 
     for r in 1.0, 0.25:
+        unweighted = np.linalg.solve(P.T @ P + r * np.eye(len(P)), -P.sum(axis=0))
         mistakes = {
-            "That minimises plain sums. Both integrals need the weights.": np.linalg.solve(
-                P.T @ P + r * np.eye(len(P)), -P.sum(axis=0)
-            ),
+            "That minimises plain sums. Both integrals need the weights.": unweighted,
             "That is the state x. Return the control.": 1 + P @ best(r),
             "r belongs to the effort u², once.": best(r**2),
             "r is missing.": best(1),
@@ -34,13 +33,10 @@ def limited(attempt: Attempt) -> str:
         return power - brakes + c * (2 - power - brakes)
 
     for limit in 0.5, 0.3:
+        unlimited, unbraked = 2 * np.log(np.cosh(1)), limit - (1 - limit) * np.log(1 - limit)
         mistakes = {
-            "The limit has no effect. Each row of the matrix from u to v is one inequality.": 2
-            * np.log((1 + np.e**2) / 2)
-            - 2,
-            "That cart is still moving at the end. Keep the equation for the final speed.": -np.log(1 - limit)
-            * (1 - limit)
-            + limit,
+            "The limit has no effect. Each row of the matrix from u to v is one inequality.": unlimited,
+            "That cart is still moving at the end. Keep the equation for the final speed.": unbraked,
         }
         result = attempt(gauss_rule(40, 0.5, domain=(0, 2)), limit)
         hint = "The limit is on the speed, not on the force. And linprog minimises."
