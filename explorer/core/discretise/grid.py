@@ -54,6 +54,13 @@ class Grid:
     def tails(self, z: Numbers) -> Array:
         return np.abs(apply(self.element.to_tails, self.blocks(z))).max(axis=-1) / np.abs(self.units)
 
+    def tail_errors(self, z: Array) -> Array:
+        """In the shape of z: at the nodes of each highest derivative, the sum of its last coefficients."""
+        element, errors = self.element, np.zeros_like(z)
+        sums = np.abs(apply(element.to_tails[self.slots.tops], self.blocks(z))).sum(axis=-1)
+        self.blocks(errors)[..., element.states :] = sums.repeat(element.count, axis=-1)
+        return errors
+
     def piecewise(self, z: Numbers) -> Piecewise:
         coefficients = apply(self.element.to_chebyshev, self.blocks(z)) / self.units[:, :, None]
         if self.edges[0] > self.edges[-1]:

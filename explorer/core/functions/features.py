@@ -111,6 +111,12 @@ def _from_values(function: Rows, edges: Array, probes: Array) -> Features:
     return Features(edges[1:-1], fit(function, edges, probes, 1e-14, mean=True, most=limits.CALLABLE_PIECES).edges)
 
 
+@lru_cache(maxsize=64)
+def is_gentle(parts: tuple[Node, ...]) -> bool:
+    """Whether no value of the scalars can give them a jump, a kink or a pulse."""
+    return not (_suspects(parts) or find(Applied, *parts))
+
+
 def stacked(trees: Sequence[Node], variable: Variable, scalars: Mapping[Parameter, Any] | None = None) -> Rows:
     """The trees as one function of the variable, with a first axis that runs over them."""
     scalars = scalars or {}

@@ -45,8 +45,7 @@ def _at_once(solver: BoundarySolver, edges: Array) -> Answer | None:
         return None
     iterate = solver.on(edges, solver.counts[1], None)
     grid, factors, peaks = iterate.equations.grid, iterate.jacobian.factors, iterate.peaks
-    tails, element = np.zeros(grid.n), grid.element
-    grid.blocks(tails)[:, element.states :] = np.abs(grid.blocks(iterate.z) @ element.to_tails[-1].T).sum(1)[:, None]
+    tails, element = grid.tail_errors(iterate.z), grid.element
     errors = factors.matrix.term_sizes(tails) + EPS / 2 * peaks[0] * factors.row_sizes
     responses = factors.solve(random_columns(grid.n)[:, :2] * errors[:, None])
     changes = np.abs(grid.values(responses.T)).max(axis=(0, 1, 3)) + iterate.noise

@@ -4,17 +4,16 @@ On a small mesh nearly all the time goes into setting up arrays, and that is sha
 the evidence that `solve` asks for, and with nothing delicate in sight. All others are left to `solve`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from explorer.core.budget import spend
 from explorer.core.checks import EPS, Array
+from explorer.core.discretise.algebra.factors import Factors
 from explorer.core.discretise.algebra.matrix import BlockMatrix, random_columns
 from explorer.core.discretise.collocation import column_sizes
 from explorer.core.discretise.element import apply, node_counts
@@ -22,12 +21,14 @@ from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.meshing.cuts import LEAP
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence
+from explorer.core.functions.features import is_gentle
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
 from explorer.core.iterate.newton import Iterate, newton, solve_linear
 from explorer.core.model.settings import Settings
 
-LARGEST = 180  # unknowns of one member. Beyond that a band is quicker than a full matrix
+LARGEST = 1500  # unknowns of one member. Beyond that, setting up is a small part of the work
+STRIDE = 6  # of the members that are solved first, to give the others their starts
 
 
 def is_plain(operator: Operator, edges: Array) -> bool:
@@ -39,43 +40,58 @@ def is_plain(operator: Operator, edges: Array) -> bool:
 
 
 def fits(operator: Operator, neighbour: Operator, edges: Array) -> bool:
-    """Whether the neighbour's mesh serves this member too."""
-    if (operator.structure, operator.domain, operator.points) != (
-        neighbour.structure,
-        neighbour.domain,
-        neighbour.points,
-    ):
+    """Whether the neighbour's mesh sees all of this member's formulas."""
+    if any(getattr(operator, name) != getattr(neighbour, name) for name in ("structure", "domain", "points")):
         return False
-    features = operator.features
-    return not features.breaks.size and (len(features.edges) == 2 or bool(np.isin(features.edges, edges).all()))
+    if is_gentle(operator.structure.coefficients):
+        return True
+    return not operator.features.breaks.size and bool(np.isin(operator.features.edges, edges).all())
 
 
 def solve_batch(operators: Sequence[Operator], start: Piecewise, settings: Settings) -> list[Answer]:
     """The answers of the first members, as far as each is certain. `start` solves the member before them."""
-    first, (few, many) = operators[0], node_counts(settings.alpha)
-    coarse, fine = (Batch(operators, Grid(start.edges, first.element(n, settings.alpha))) for n in (few, many))
-    z = coarse.grid.vector(start)
+    first, slots = operators[0], operators[0].slots
+    grid = Grid(start.edges, first.element(node_counts(settings.alpha)[1], settings.alpha))
+    batch, z = Batch(operators, grid), grid.vector(start)
     try:
-        rough = coarse.solved(np.tile(z, len(operators)), settings.tol)
-        guess = fine.grid.vector(rough.function).ravel()
-        sharp = fine.solved(guess, settings.tol)
+        if first.linear:
+            iterate = solve_linear(batch, np.tile(np.abs(grid.values(z)).max(axis=-1), len(operators)))
+        else:
+            iterate = newton(batch, _starts(batch, z), settings.tol, iterations=8, halvings=1)
     except NoConvergence:
         return []
-    slots = first.slots
-    peaks, noise = fine.members(sharp.peaks), fine.members(sharp.noise)
-    gaps = np.abs(fine.grid.values(fine.members(sharp.z - guess))).max(axis=(1, 3))
-    tails = coarse.grid.tails(coarse.members(rough.z)).max(axis=1)
-    resolved = np.maximum(2 * gaps + 2 * noise, tails) < settings.tol * first.scales(peaks) * (peaks > 0)
-    sizes = first.shared(peaks)[:, slots.values]
-    certain = resolved[:, slots.controlled].all(axis=1) & fine.is_mild(sharp)
+    peaks, noise, changes = (batch.members(each) for each in (iterate.peaks, iterate.noise, _changes(iterate)))
+    errors = np.maximum(2 * (changes + noise), batch.members(batch.tails(iterate.z).max(axis=0)))
+    resolved = errors < min(settings.tol, 1e-10) * first.scales(peaks)
+    certain = resolved[:, slots.controlled].all(axis=1) & batch.is_mild(iterate)
     if not first.linear:
-        certain &= _continues(rough, z)
-    series = sharp.function.coefficients.reshape(fine.grid.pieces, len(operators), len(slots.pairs), -1)
-    nodes, values = fine.grid.x.ravel(), slots.values
+        certain &= _continues(iterate, z)
+    series = iterate.function.coefficients.reshape(grid.pieces, len(operators), len(slots.pairs), -1)
+    sizes, gaps, rounding = (each[:, slots.values] for each in (first.shared(peaks), changes, noise))
     return [
-        Answer(Piecewise(start.edges, series[:, m].copy()), nodes, sizes[m], 2 * gaps[m, values], noise[m, values])
+        Answer(Piecewise(start.edges, series[:, m].copy()), grid.x.ravel(), sizes[m], gaps[m], rounding[m])
         for m in range(np.append(certain, False).argmin())
     ]
+
+
+def _starts(batch: "Batch", before: Array) -> Array:
+    """A spline through a few of the members, from which one Newton step mostly suffices."""
+    from scipy.interpolate import CubicSpline
+
+    count = len(batch.operators)
+    if count < 2 * STRIDE:
+        return np.tile(before, count)
+    chosen = np.linspace(-1, count - 1, 1 + count // STRIDE).round().astype(int)
+    few = Batch([batch.operators[m] for m in chosen[1:]], batch.grid)
+    solved = newton(few, np.tile(before, len(few.operators)), 1e-6, iterations=8, halvings=2).z
+    return CubicSpline(chosen, np.vstack([before, few.members(solved)]))(np.arange(count)).ravel()
+
+
+def _changes(iterate: Iterate["Batch"]) -> Array:
+    """How far each quantity moves if the tails are errors at the nodes, and every row has a rounding error."""
+    batch, jacobian = iterate.equations, iterate.jacobian
+    rows = jacobian.term_sizes(batch.grid.tail_errors(batch.members(iterate.z)).ravel()) + EPS / 2 * jacobian.row_sizes
+    return np.abs(batch.values(jacobian.solve(random_columns(batch.n)[:, :2] * rows[:, None]).T)).max(axis=(0, 1, 3))
 
 
 def _continues(iterate: Iterate["Batch"], start: Array) -> NDArray[np.bool_]:
@@ -99,9 +115,6 @@ class Batch:
         self._point_rows: dict[Any, Array] = {
             leaf: grid.row(slot, place) for leaf, (slot, place) in self.first.points.items()
         }
-
-    def solved(self, z: Array, tol: float) -> Iterate["Batch"]:
-        return solve_linear(self) if self.first.linear else newton(self, z, tol, iterations=8, halvings=1)
 
     def members(self, z: Array) -> Array:
         """The last axis, cut into one row a member."""
@@ -129,29 +142,23 @@ class Batch:
 
     def linearise(self, z: Array, sizes: Array | None = None) -> "BatchJacobian":
         grid, structure, count = self.grid, self.first.structure, len(self.operators)
-        spend(count * (20 + 1e-4 * grid.n**3))
         equations, entries = structure.equations(self._at_nodes(z))
         conditions, slopes = structure.conditions(self._at_points(z))
         partials = self.first.local_partials((count, *grid.x.shape), entries)
-        blocks, states, size = grid.jacobian_blocks(partials), grid.element.states, grid.element.size
-        links = BlockMatrix(np.zeros((states, grid.n)), 0 * blocks[0], grid.link).dense()
-        A: Array = np.repeat(links[None], count, axis=0)
+        rows: Array = np.zeros((count, grid.element.states, grid.n))
         for (row, leaf), slope in zip(structure.conditions.entries, slopes, strict=True):
-            A[:, row] += np.reshape(slope, (-1, 1)) * self._point_rows[leaf]
-        for p in range(grid.pieces):
-            A[:, states + p * size : states + (p + 1) * size, p * size : (p + 1) * size] += blocks[:, p]
-        expected = column_sizes(self.first, grid, None if sizes is None else self.members(sizes).max(axis=1))
-        return BatchJacobian(self._stacked(z, conditions, equations), A, expected, partials)
+            rows[:, row] += np.reshape(slope, (-1, 1)) * self._point_rows[leaf]
+        assert sizes is not None
+        expected = [column_sizes(self.first, grid, each) for each in self.members(sizes).swapaxes(0, 1)]
+        matrices = [BlockMatrix(*parts, grid.link) for parts in zip(rows, grid.jacobian_blocks(partials), strict=True)]
+        spend(count * matrices[0].cost)
+        return BatchJacobian(self._stacked(z, conditions, equations), list(map(Factors, matrices, expected)), partials)
 
     def is_mild(self, iterate: Iterate["Batch"]) -> NDArray[np.bool_]:
-        """Whether each member is far from singular, has no singular point, and can hide no pulse between nodes."""
-        jacobian, slots, count = iterate.jacobian, self.grid.slots, len(self.operators)
-        data = random_columns(self.n)[:, :1] * jacobian.row_sizes.reshape(-1, 1)
-        response = jacobian.solve(data)[:, 0]
-        sizes = np.abs(self.values(np.array([response, jacobian.solve(jacobian.rounding(response))[:, 0]])))
-        whole, rounding = self.members(sizes.max(axis=(1, 3))[:, self.unknowns]).max(axis=2)
-        leading = np.linalg.det(jacobian.partials[..., slots.tops]).reshape(count, -1)
-        mild = (rounding < 1e-11 * whole) & ((leading / leading[:, :1]).min(axis=1) > 0.05)
+        """Whether each member has no singular point, and can hide no pulse between nodes."""
+        count = len(self.operators)
+        leading = np.linalg.det(iterate.jacobian.partials[..., self.grid.slots.tops]).reshape(count, -1)
+        mild = (leading / leading[np.arange(count), np.abs(leading).argmax(axis=1), None]).min(axis=1) > 0.05
         if pulses := self.first.structure.pulse_arguments:
             for g in pulses.values(self._at_nodes(iterate.z)):
                 mild &= np.abs(np.diff(g.reshape(count, -1))).max(axis=1) < LEAP / 2
@@ -171,35 +178,27 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class BatchJacobian:
-    """A full matrix for each member. Its rows are scaled by the size of their terms, as in `Factors`."""
+    """The factors of each member's matrix."""
 
     residual: Array
-    matrices: Array
-    expected: Array  # the size of each entry of a member's z
+    factors: list[Factors]
     partials: Array
 
-    @cached_property
-    def _magnitudes(self) -> Array:
-        return np.abs(self.matrices)
-
-    @cached_property
+    @property
     def row_sizes(self) -> Array:
-        return self._magnitudes @ self.expected + 1e-300
-
-    @cached_property
-    def _factors(self) -> list[Any]:
-        return [lapack.dgetrf(A) for A in self.matrices / self.row_sizes[:, :, None]]
+        return np.concatenate([each.row_sizes for each in self.factors])
 
     def solve(self, r: Array) -> Array:
-        scaled = self._members(r) / self.row_sizes[:, :, None]
-        return np.concatenate([lapack.dgetrs(lu, pivots, b)[0] for (lu, pivots, _), b in zip(self._factors, scaled)])  # noqa: B905
+        return np.concatenate([each.solve(own) for each, own in self._members(r)])
 
     def apply(self, z: Array) -> Array:
-        return (self.matrices @ self._members(z)).reshape(z.shape)
+        return np.concatenate([each.matrix @ own for each, own in self._members(z)])
+
+    def term_sizes(self, size: Array) -> Array:
+        return np.concatenate([each.matrix.term_sizes(own) for each, own in self._members(size)])
 
     def rounding(self, z: Array) -> Array:
-        terms = self._magnitudes @ self._members(np.abs(EPS / 2 * z[:, None]))
-        return random_columns(len(z))[:, :2] * terms.reshape(-1, 1)
+        return random_columns(len(z))[:, :2] * self.term_sizes(np.abs(EPS / 2 * z))[:, None]
 
-    def _members(self, columns: Array) -> Array:
-        return columns.reshape(*self.matrices.shape[:2], -1)
+    def _members(self, z: Array) -> Iterator[tuple[Factors, Array]]:
+        return zip(self.factors, z.reshape(len(self.factors), -1, *z.shape[1:]), strict=True)

@@ -36,6 +36,7 @@ class Member:
     warnings: list[str] = field(default_factory=list)
     source: "Member | None" = None  # the nearest that is solved, which may be this one
     model: Model | None = None
+    is_delicate: bool = False  # whether a batch has stopped at it
 
     @property
     def status(self) -> str:
@@ -58,7 +59,7 @@ class Sweeper:
             with share_of_job(k / len(self.members), (k + 1) / len(self.members)):
                 checkpoint(0.0)
                 source = self.members[self._neighbour(k)].source if k else None
-                if source and member.solution is None:
+                if source and member.solution is None and not member.is_delicate:
                     self._together(self.members[k : k + min(self.width, self.shape[-1] - k % self.shape[-1])], source)
                 if member.solution is None and self._model(member):
                     self._alone(member, source)
@@ -130,8 +131,10 @@ class Sweeper:
             answers = []
         if len(operators) < NARROWEST:
             self.width += 1
+        elif len(answers) < len(operators):
+            members[len(answers)].is_delicate, self.width = True, max(len(answers), len(operators) // 4)
         else:
-            self.width = min(2 * self.width, WIDEST) if answers[len(operators) // 2 :] else len(operators) // 4
+            self.width = min(2 * self.width, WIDEST)
 
 
 def _needs_start(model: Model) -> bool:
