@@ -26,7 +26,7 @@ class DataTable(Approximation):
 
     Attributes:
         x, y: The columns, in the order of x.
-        headings: Their headings, which may be empty.
+        headings, argument: Their headings, and the name with which the first begins. They may be empty.
         interpolation, outside: As given to `table`.
         misfit: The largest distance of the function from a row. It is 0 unless the table is so long that it is fitted.
     """
@@ -42,8 +42,8 @@ class DataTable(Approximation):
         if outside == "hold":
             function, domain = _held(function), (-math.inf, math.inf)
         errors = np.full(len(function.coefficients), 8 * EPS * np.abs(self.y).max())
-        variable, name = map(_name_in, self.headings)
-        super().__init__(function, errors, domain, name or "table", variable)
+        self.argument, name = map(_name_in, self.headings)
+        super().__init__(function, errors, domain, name or "table", self.argument or "x")
 
     @property
     def caution(self) -> str:

@@ -77,6 +77,9 @@ class BorderedJacobian:
         return self.natural_tangent / (self.normal @ self.natural_tangent)
 
     def solve(self, r: Array) -> Array:
+        """Without the last row of r, the answer is the change of z alone, on the hyperplane."""
+        if len(r) == len(self.rate):
+            return self.solve(np.pad(r, [(0, 1), (0, 0)]))[:-1]
         w = self._eliminated(r)
         product = np.vstack([self.inner.apply(w[:-1]) + self.rate[:, None] * w[-1], self.normal @ w])
         return w + self._eliminated(r - product)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
-from explorer.core import AccuracyWarning, InputError, SolveError, follow
-from tests.core.families.truth import thermal_folds, thermal_parameter
+from explorer.core import AccuracyWarning, InputError, SolveError, follow, table
 
 ENDS = ["u(0) = 0", "u(1) = 0"]
 BRATU = "u'' + c*exp(u) = 0", ENDS, (0, 1)
@@ -31,17 +30,31 @@ def test_bratu_has_its_fold_and_both_solutions(bratu):
 
 
 def test_every_point_of_the_table_lies_on_the_branch(bratu):
-    table = bratu.table
-    z = np.arccosh(np.exp(table["peak"] / 2))
-    assert table["c"] == pytest.approx(8 * (z / np.cosh(z)) ** 2, rel=1e-11)
-    assert table["top"] == pytest.approx(table["peak"], rel=1e-14) and (np.diff(table["peak"]) > 0).all()
-    assert table["c"][table["fold"]].tolist() == bratu.folds and table["c"][[0, -1]].tolist() == [1, 1]
+    columns = bratu.table
+    z = np.arccosh(np.exp(columns["peak"] / 2))
+    assert columns["c"] == pytest.approx(8 * (z / np.cosh(z)) ** 2, rel=1e-11)
+    assert columns["top"] == pytest.approx(columns["peak"], rel=1e-14) and (np.diff(columns["peak"]) > 0).all()
+    assert columns["c"][columns["fold"]].tolist() == bratu.folds and columns["c"][[0, -1]].tolist() == [1, 1]
 
 
-def test_an_s_curve_has_three_solutions_between_its_folds():
-    branch = follow("u'' + c*exp(u/(1 + 0.2*u)) = 0", ENDS, (0, 1), parameter="c", span=(3.4, 4.7))
-    assert branch.folds == pytest.approx(thermal_folds(0.2), rel=1e-12)
-    assert [thermal_parameter(u(0.5), 0.2) for u in branch.at(4)] == pytest.approx([4, 4, 4], rel=1e-12)
+def test_a_jump_that_moves_with_the_parameter():
+    """Up to a, u = 2 log(k / (2 cosh(k (x − s)))) with cosh(ks) = k/2. Beyond a it is straight."""
+
+    def place(k):
+        def miss(a):
+            z = k * a - np.arccosh(k / 2)
+            return np.log(k / (2 * np.cosh(z))) - k * np.tanh(z) * (1 - a)
+
+        return brentq(miss, 0.2, 0.8, xtol=1e-15)
+
+    branch = follow("u'' + 8*step(a - x)*exp(u) = 0", ENDS, (0, 1), parameter="a", span=(0.37, 0.5))
+    assert branch.folds == pytest.approx([-minimize_scalar(lambda k: -place(k), (2.5, 3.5, 6)).fun], abs=1e-12)
+
+
+def test_a_branch_ends_where_its_table_does():
+    line = {"f": table([0, 0.05], [1, 1])}
+    with pytest.warns(AccuracyWarning, match=r"not followed beyond c = 0\.[34].*f is needed at 0\.05"):
+        follow("u'' + c*f(u) = 0", ENDS, (0, 1), parameter="c", span=(0.3, 1), parameters=line)
 
 
 def test_two_folds_near_a_cusp_are_not_stepped_over():

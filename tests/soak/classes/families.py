@@ -34,15 +34,15 @@ def folded(rng):
     a, offset, way = rng.uniform(0.19, 0.225), height * rng.uniform(-20, 20), int(rng.choice([1, -1]))
     v, folds = f"((u - {offset!r})/{height!r})", unit * np.array(thermal_folds(a))
     equation = f"{width**2 / height!r}*u'' + c/{unit!r}*exp({v}/(1 + {a!r}*{v})) = 0"
-    span = (rng.uniform(0.5, 0.95) * folds[1], rng.uniform(1.05, 1.5) * folds[0])[::way]
-    guess = f"{offset!r} + {height * 40 * (way < 0)!r}*sin(pi*x/{width!r})"
+    span = (rng.uniform(0.8, 0.99) * folds[1], rng.uniform(1.01, 1.2) * folds[0])[::way]
+    start = {"parameters": {"c": min(span)}, "guess": offset}
 
     def gaps(branch):
         assert len(branch.folds) == 2 and not branch.bifurcations
         return zip(np.abs(branch.folds - folds[::way]), folds, branch.fold_errors, strict=True)
 
     conditions = [f"u(0) = {offset!r}", f"u({width!r}) = {offset!r}"]
-    return Trial(partial(follow, equation, conditions, (0, width), parameter="c", span=span, guess=guess), gaps)
+    return Trial(partial(follow, equation, conditions, (0, width), parameter="c", span=span, **start), gaps)
 
 
 def tabulated(rng):

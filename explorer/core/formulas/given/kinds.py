@@ -124,7 +124,7 @@ class GivenSeries(Given):
 
     @property
     def arguments(self) -> tuple[str, ...]:
-        return (self.source.variable,)
+        return (getattr(self.source, "argument", self.source.variable),)
 
     @property
     def ranges(self) -> tuple[Domain, ...]:
@@ -191,7 +191,7 @@ def as_given(name: str, value: Any) -> Given:
     if len(unknowns := getattr(value, "unknowns", ())) > 1:
         problem = f'{name} holds several unknowns. Choose one, as in solution["{unknowns[0]}"].'
         raise InputError(problem, argument="parameters")
-    if hasattr(value, "headings") and value.variable == name != value.name:
+    if hasattr(value, "headings") and value.argument == name != value.name:
         problem = f"The first column of the table {name} is headed {name}. Swap the columns: the points come first."
         raise InputError(problem, argument="parameters")
     kinds = {"tree": GivenFormula, "breaks": GivenSeries, "exceptions": GivenField}

@@ -12,14 +12,13 @@ from explorer.core.budget import Budget
 from explorer.core.checks import Array, Domain
 from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import InputError, SolveError, collect_warnings, warn_accuracy
+from explorer.core.errors import InputError, SolveError, warn_accuracy
 from explorer.core.formulas.arguments import constant
 from explorer.core.formulas.tree import Parameter
 from explorer.core.model.model import Model
 from explorer.core.model.rewrites.cut_off import open_sides
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.equations import Solution, solve
-from explorer.core.solvers.equations.driver import judged
 from explorer.core.solvers.families.family import Family, varied_name
 from explorer.core.solvers.families.reports import Report, as_columns, check_reports, read_reports, reported
 from explorer.core.solvers.families.station import Course, Heading, Station
@@ -51,16 +50,15 @@ class Branch:
         self.folds: list[float] = self.values[is_fold].tolist()
         self.fold_errors = [self._stations[k].error for k in self.fold_indices]
         self.bifurcations = [*reversed(behind.crossings), *ahead.crossings]
-        with collect_warnings() as warnings:
-            self.solutions = [_solution(station) for station in self._stations]
+        self.solutions = [station.judged[0] for station in self._stations]
         rows = reported(reports, self.solutions)
         columns = as_columns([row for row, _ in rows])
         errors = np.array([solution.error_estimate for solution in self.solutions])
         self.table = {self.parameter: self.values, **columns, "error_estimate": errors, "fold": is_fold}
-        if warnings := warnings + [reason for _, reasons in rows for reason in reasons]:
-            warn_accuracy(
-                f"At {len(warnings)} of the {len(rows)} points of the branch there is a warning. {warnings[0]}"
-            )
+        noted = ([*station.judged[1], *reasons] for station, (_, reasons) in zip(self._stations, rows, strict=True))
+        if doubts := [(p, warnings[0]) for p, warnings in zip(self.values, noted, strict=True) if warnings]:
+            count, (p, warning) = f"{len(doubts)} of the {len(rows)} points of the branch", doubts[0]
+            warn_accuracy(f"{count} gave a warning. At {self.parameter} = {p:.8g}: {warning}")
 
     def at(self, value: float) -> list[Solution]:
         """Every solution of the branch for this value of the parameter. Each is solved for, and none interpolated."""
@@ -71,7 +69,10 @@ class Branch:
                 found.append(self.solutions[k])
             elif k < len(self._arcs) and self._arcs[k].holds(p) and not is_here[k + 1]:
                 with np.errstate(all="ignore"), Budget():
-                    found.append(_solution(self._arcs[k].crossing(p)[1]))
+                    solution, warnings = self._arcs[k].crossing(p)[1].judged
+                found.append(solution)
+                for warning in warnings:
+                    warn_accuracy(warning)
         return found
 
     def __len__(self) -> int:
@@ -81,10 +82,6 @@ class Branch:
         folds = ", ".join(f"{fold:.12g}" for fold in self.folds)
         folds = f"fold{'s' * (len(self.folds) > 1)} at {folds}" if folds else "no fold"
         return f"<Branch in {self.parameter}{', closed' * self.is_closed}: {len(self)} points, {folds}>"
-
-
-def _solution(station: Station) -> Solution:
-    return judged(station.operator, station.answer, "collocation", station.course.settings)
 
 
 def follow(

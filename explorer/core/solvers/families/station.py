@@ -14,7 +14,7 @@ from explorer.core.discretise.element import Element
 from explorer.core.discretise.grid import Grid
 from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.discretise.operator import Operator
-from explorer.core.errors import InputError, NoConvergence
+from explorer.core.errors import InputError, NoConvergence, collect_warnings
 from explorer.core.formulas.tree import Parameter
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
@@ -25,6 +25,8 @@ from explorer.core.model.rewrites.cut_off import moved
 from explorer.core.model.settings import Settings
 from explorer.core.solvers.boundary.collocation import BoundarySolver
 from explorer.core.solvers.boundary.nonlinear import lean_mesh
+from explorer.core.solvers.equations import Solution
+from explorer.core.solvers.equations.driver import judged
 from explorer.core.solvers.equations.lengthening import Stage
 from explorer.core.solvers.equations.starts import starts
 
@@ -123,7 +125,7 @@ class ArcSolver(BoundarySolver):
         bordered = self.bordered(edges, count, start, p)
         w = newton(bordered, bordered.through, self.settings.tol, self.iterations, 1 if self.is_corrector else 8)
         equations = bordered.at(float(w.z[-1]))
-        self.found.append(Iterate(equations, w.z[:-1], w.jacobian.inner, w.sizes[:, :-1], w.noise[:-1], w.history))
+        self.found.append(Iterate(equations, w.z[:-1], w.jacobian, w.sizes[:, :-1], w.noise[:-1], w.history))
         return self.found[-1]
 
     @property
@@ -182,6 +184,12 @@ class Station:
     def solver(self, heading: Heading, p: float, iterations: int = 30) -> ArcSolver:
         course = self.course
         return ArcSolver(course.operator(p), course.settings, None, iterations, course=course, heading=heading)
+
+    @cached_property
+    def judged(self) -> tuple[Solution, list[str]]:
+        """The solution as it was typed, with its warnings."""
+        with collect_warnings() as warnings:
+            return judged(self.operator, self.answer, "collocation", self.course.settings), warnings
 
     @cached_property
     def bearing(self) -> Bearing:

@@ -77,7 +77,8 @@ class Walk:
                     self._step(heading)
             except (InputError, SolveError) as failure:
                 self._length /= 2 if isinstance(failure, _TooLong) else 3
-                if self._length < SHORTEST or isinstance(failure, TooMuchWork):
+                least = FIRST / 10 if isinstance(failure, InputError) else SHORTEST  # as at the end of a table
+                if self._length < least or isinstance(failure, TooMuchWork):
                     self.obstacle = str(failure).rstrip(".")
             self.obstacle = self.obstacle or self._endless()
         return self
@@ -116,11 +117,14 @@ class Walk:
         parts = arc.split(*_fold(arc, rates)) if turns else [arc]
         for k, part in enumerate(parts):
             if (length := self._closing(part)) is not None:
-                self.is_closed, parts = True, [*parts[:k], part.split(length, self.first)[0]]
+                parts = [*parts[:k], part.split(length, self.first)[0]]
                 break
+        for part in parts:
+            part.ends[1].judged  # noqa: B018, so that a solution which is refused ends the branch before it
         self.arcs += parts
         self.folds += [part.ends[0] for part in parts[1:]]
         self.last = parts[-1].ends[1]
+        self.is_closed = self.last is self.first
 
     def _closing(self, arc: Arc) -> float | None:
         """The length at which the arc passes the first station, if it does."""
