@@ -43,7 +43,7 @@ def theirs(case: Case) -> Array:
 
 def times(case: Case) -> list[float]:
     assert np.allclose(ours(case), theirs(case), rtol=1e-7, atol=1e-7), case.name
-    return race(lambda: ours(case), lambda: theirs(case), rounds=3, seconds=0)
+    return race(lambda: ours(case), lambda: theirs(case), rounds=1, seconds=0)
 
 
 def rows() -> Iterator[Row]:

@@ -39,6 +39,12 @@ def test_the_first_format_still_opens_and_solves():
     np.testing.assert_allclose(problem.exact_eigenvalues(values), [1 / 8, 4 / 8, 9 / 8], rtol=1e-15)
 
 
+def test_a_file_with_a_sweep_and_a_table():
+    problem = read_problem(FIXTURE.with_name("problem-sweep-table.toml"))
+    assert problem.solve().table["y(2)"] == pytest.approx([0.75, 7.5, 75, 1.75, 8.5, 76])
+    assert parse_problem(problem_bytes(problem)) == problem
+
+
 def test_a_file_with_a_constant_an_event_and_a_complex_parameter():
     problem = read_problem(FIXTURE.with_name("problem-find-until.toml"))
     solution = problem.solve()

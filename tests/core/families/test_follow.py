@@ -78,7 +78,7 @@ def test_a_length_and_a_formula_follow_the_parameter():
 
 def test_a_crossing_branch_is_reported_and_not_taken():
     branch = follow("u'' + c*sin(u) = 0", ENDS, (0, 1), parameter="c", span=(8, 12))
-    assert branch.bifurcations == pytest.approx([np.pi**2], abs=1e-4) and not branch.folds
+    assert branch.bifurcations == pytest.approx([np.pi**2], abs=1e-7) and not branch.folds
     assert branch.solutions[-1](0.5) == 0
 
 

@@ -36,6 +36,13 @@ def test_failing_members_are_marked_and_the_rest_are_kept():
     assert np.isnan(found.table["u(0.5)"][3:5]).all()
 
 
+def test_members_that_cannot_be_posed_fail_alone():
+    problem = "u'' = log(c)*u^2", ["u(0) = 0", "u(c) = 1"], (0, 1)
+    with pytest.warns(AccuracyWarning, match="2 of the 7 members failed"):
+        found = sweep(*problem, over={"c": [1, 0.99, 0.98, -1, 0.97, 2, 0.96]})
+    assert found.failed == [3, 5] and "log(c)" in found.table["status"][3] and "outside" in found.table["status"][5]
+
+
 def test_a_singular_member_with_many_solutions_does_not_pass_in_a_batch():
     with pytest.warns(AccuracyWarning, match="many solutions"):
         found = sweep("u'' + k^2*u = sin(2*pi*x)", ENDS, (0, 1), over={"k": [3, 3.05, 3.1, np.pi, 3.2, 3.3]})

@@ -1,11 +1,12 @@
 """What `sweep` and `follow` share: a problem whose parameters vary."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from explorer.core.errors import InputError, collect_warnings
 from explorer.core.formulas.arguments import declared_name, given_parameters
+from explorer.core.formulas.tree import Parameter, scalars_in
 from explorer.core.model.model import Model
 from explorer.core.model.posing import pose
 
@@ -20,6 +21,7 @@ class Family:
     until: Any
     unknowns: Any
     variable: Any
+    _pattern: list[Model] = field(default_factory=list)  # a model from which others differ only in the values
 
     @classmethod
     def read(cls, texts: tuple[Any, Any, Any], parameters: Any, *others: Any) -> "Family":
@@ -27,9 +29,16 @@ class Family:
 
     def model(self, values: Mapping[str, Any], find: Any = None) -> Model:
         """Any caution about the text is left to the call that solves it."""
+        if self._pattern and not any(isinstance(value, complex) or value == 0 for value in values.values()):
+            scalars = {Parameter(name): value for name, value in values.items()}
+            return replace(self._pattern[0], scalars={**self._pattern[0].scalars, **scalars})
+        parameters = {**self.parameters, **values}
         with collect_warnings():
-            parameters = {**self.parameters, **values}
-            return pose(*self.texts, parameters, self.unknowns, self.variable, find or self.find, self.until)
+            model = pose(*self.texts, parameters, self.unknowns, self.variable, find or self.find, self.until)
+        follows = any(isinstance(value, str) for value in parameters.values()) or scalars_in(*model.typed_ends or ())
+        if not (follows or model.way_back or model.domain[1:] or model.is_complex):
+            self._pattern.append(model)
+        return model
 
     def call(self, solver: Callable[..., Any], values: Mapping[str, Any], **options: Any) -> Any:
         own = {"find": self.find, "until": self.until, "unknowns": self.unknowns, "variable": self.variable}

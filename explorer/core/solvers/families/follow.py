@@ -32,7 +32,7 @@ class Branch:
         parameter, span: The name of the parameter, and the values between which it was followed.
         values, solutions: The parameter and the solution at each point that was computed, the folds among them.
         folds, fold_errors, fold_indices: The parameter at each fold, its absolute error, and its place in `values`.
-        bifurcations: The parameter, to about 1e-5 of the span, where another branch crosses this one.
+        bifurcations: The parameter, to 1e-5 of the span and mostly to 1e-8, where another branch crosses this one.
         is_closed: Whether the branch is a loop. Its first point is then also its last.
         table: An array for each column, as `pandas.DataFrame` takes it: the parameter, the reports, any constants,
             "error_estimate" and "fold".

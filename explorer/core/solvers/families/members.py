@@ -85,8 +85,12 @@ class Sweeper:
         solver, own = (eigenvalues, self.spectral_options) if spectral else (solve, {})
         if spectral and (self.family.find or self.family.until):
             raise InputError("find and until have no place in an eigenproblem. Give lambda a value.", argument="find")
-        for start in [*([self._start(member, source.solution)] if source and _needs_start(member.model) else []), {}]:
+        for neighbour in (
+            [source.solution, None] if source and not (spectral or member.model.structure.linear) else [None]
+        ):
             try:
+                if (start := self._start(member, neighbour) if neighbour else {}) is None:
+                    continue
                 with collect_warnings() as member.warnings:
                     member.solution = self.family.call(solver, member.values, **(self.options | own | start))
             except (InputError, SolveError) as error:
@@ -97,15 +101,14 @@ class Sweeper:
                 member.failure = None
                 return
 
-    def _start(self, member: Member, neighbour: Any) -> dict[str, Any]:
-        """The neighbour's solution and constants."""
-        find, model = getattr(neighbour, "constants", None) or None, member.model
-        assert model
-        try:
-            domain = (self.family.model(member.values, find) if find else model).typed.domain
-        except InputError:
-            return {}
-        return {"guess": {name: _stretched(neighbour[name], domain) for name in neighbour.unknowns}, "find": find}
+    def _start(self, member: Member, neighbour: Any) -> dict[str, Any] | None:
+        """The neighbour's solution and constants. A march needs none, since it starts from its conditions."""
+        find = getattr(neighbour, "constants", None) or None
+        model = self.family.model(member.values, find)
+        if (time_axis(model.typed.system) if model.domain[1:] else Operator(model).origin) is not None:
+            return None
+        guess = {name: _stretched(neighbour[name], model.typed.domain) for name in neighbour.unknowns}
+        return {"guess": guess, "find": find}
 
     @np.errstate(all="ignore")
     def _together(self, members: list[Member], source: Member) -> None:
@@ -135,13 +138,6 @@ class Sweeper:
             members[len(answers)].is_delicate, self.width = True, max(len(answers), len(operators) // 4)
         else:
             self.width = min(2 * self.width, WIDEST)
-
-
-def _needs_start(model: Model) -> bool:
-    """A linear problem has one solution, and a march starts from its conditions."""
-    if model.structure.linear:
-        return False
-    return time_axis(model.typed.system) is None if model.domain[1:] else Operator(model).origin is None
 
 
 def _stretched(function: Any, domain: tuple[tuple[float, float], ...]) -> Any:

@@ -89,13 +89,15 @@ def _at_once(report: Report, solutions: Sequence[Any]) -> Any:
         if at_points and not free_variables(tree):
             with suppress(InputError, KeyError):
                 known: dict[Any, Any] = {p: np.array([each.scalars[p] for each in models]) for p in scalars_in(tree)}
-                nudged = known.copy()
+                nudges: dict[Any, Any] = {}
                 for k, u in enumerate(find(Unknown, tree)):
                     points = np.broadcast_to(evaluate(u.at[0], known), len(solutions))
                     known[u], errors = np.array([_value(s, u, x) for s, x in zip(solutions, points, strict=True)]).T
-                    nudged[u] = known[u] + (1 + 0.618 * k) * errors
-                value, moved = (evaluate(tree, each) + np.zeros(len(solutions)) for each in (known, nudged))
-                return np.where(np.abs(moved - value) <= 1e-6 * np.abs(value), value, np.nan)
+                    nudges[u] = (1 + 0.618 * k) * errors
+                nudged = (known | {u: known[u] + times * nudge for u, nudge in nudges.items()} for times in range(3))
+                value, once, twice = (evaluate(tree, each) + np.zeros(len(solutions)) for each in nudged)
+                is_linear = np.abs(twice - 2 * once + value) <= 1e-9 * np.abs(value) + 0.1 * np.abs(once - value)
+                return np.where(is_linear & np.isfinite(value), value, np.nan)
     return np.full(len(solutions), np.nan)
 
 

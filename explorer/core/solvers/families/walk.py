@@ -108,7 +108,7 @@ class Walk:
         station = last.settled(replace(heading, function=None) if lands else heading, function, p)
         self._add(Arc(last, heading, (0.0, along), (last, replace(station, heading=heading))))
         if crosses:
-            self.crossings.append((last.p + p) / 2)
+            self.crossings.append(_bifurcation(last, heading, length, p))
         self._length = 100 * length if crosses else min(length * min(0.6 * TURN / max(turn, 1e-9), 2), LONGEST)
 
     def _add(self, arc: Arc) -> None:
@@ -199,3 +199,14 @@ def _fold(arc: Arc, rates: list[float]) -> tuple[float, Station]:
 
     s = brentq(rate, *arc.lengths, xtol=1e-7 * arc.lengths[1])
     return s, station(s)
+
+
+def _bifurcation(base: Station, heading: Heading, length: float, p: float) -> float:
+    """Where the orientation changes within a step that ends at p, by bisection while Newton's method allows."""
+    ends = [(0.0, base.p), (length, p)]
+    with suppress(SolveError):
+        for _ in range(10):
+            s = (ends[0][0] + ends[1][0]) / 2
+            function, p = base.corrected(heading, s)
+            ends[int(Bearing.at(base.solver(heading, p), function, p).orientation != base.bearing.orientation)] = s, p
+    return (ends[0][1] + ends[1][1]) / 2
