@@ -114,7 +114,7 @@ def _from_values(function: Rows, edges: Array, probes: Array) -> Features:
 @lru_cache(maxsize=64)
 def is_gentle(parts: tuple[Node, ...]) -> bool:
     """Whether no value of the scalars can give them a jump, a kink or a pulse."""
-    return not (_suspects(parts) or find(Applied, *parts))
+    return not _suspects(parts) and not find(Applied, *parts)
 
 
 def stacked(trees: Sequence[Node], variable: Variable, scalars: Mapping[Parameter, Any] | None = None) -> Rows:

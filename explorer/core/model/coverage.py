@@ -24,12 +24,12 @@ def require_covered(typed: Model, solution: Any = None) -> None:
     if Applied not in system.kinds:
         return
     if typed.domain[1:]:
-        points = np.meshgrid(*(_spanning(ends, 65) for ends in typed.domain))
+        points = list(np.meshgrid(*(_spanning(ends, 65) for ends in typed.domain)))
     else:
         edges = np.array(typed.domain[0] if solution is None else solution.breaks)
         inner = spread(edges[:-1], edges[1:], np.cos(np.linspace(0, np.pi, 33))).ravel()
         points = [np.union1d(_spanning(typed.domain[0], 257), inner[np.isfinite(inner)])]
-    known = {**typed.scalars, **dict(zip(system.variables, points, strict=True))}
+    known: dict[Any, Any] = {**typed.scalars, **dict(zip(system.variables, points, strict=True))}
     with collect_warnings():
         for tree in system.all_trees:
             _check(tree, known, True, solution)

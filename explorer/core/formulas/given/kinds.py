@@ -188,7 +188,7 @@ def as_given(name: str, value: Any) -> Given:
     """Functions of the core are told by what they offer, since they are built on this folder."""
     if isinstance(value, Given):
         return value
-    if len(unknowns := getattr(value, "unknowns", ())) > 1:
+    if len(unknowns := list(getattr(value, "unknowns", ()))) > 1:
         problem = f'{name} holds several unknowns. Choose one, as in solution["{unknowns[0]}"].'
         raise InputError(problem, argument="parameters")
     if hasattr(value, "headings") and value.argument == name != value.name:

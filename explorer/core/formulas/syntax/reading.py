@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import Program, constant_parts, require_finite
@@ -97,7 +98,7 @@ def require_defined(argument: str, trees: Sequence[Node], nodes: Sequence[Node] 
         require_finite(argument, parts, Program(parts, [])())
 
 
-def read_formula(source: Source, names: Sequence[str], values: Mapping[str, float | None], real: bool = True) -> Node:
+def read_formula(source: Source, names: Sequence[str], values: Mapping[str, Any], real: bool = True) -> Node:
     """The tree of a formula in the given variables and parameters. X may stand for x, and E for e."""
     advice = f"The formula may use {', '.join([*names, *values, 'pi'][:12])} and e."
     lenient: dict[str, Node] = {name.upper(): Variable(name) for name in names} | {"E": E}
