@@ -108,7 +108,8 @@ def _heading(problem: Problem) -> list[str]:
     values = "".join(f", {name} = {value:.15g}" for name, value in problem.fixed.items())
     values += "".join(f", {name} = {text}" for name, text in (*problem.sweep, *problem.follow))
     values += "".join(f", {name} from a table of {len(table.x)} rows" for name, table in problem.functions.items())
-    relations = [relation.text for relation in (*system.equations, *system.all_conditions)]
+    relations = [f"{problem.goal} {problem.cost}"] * problem.is_control
+    relations += [relation.text for relation in (*system.equations, *system.all_conditions)]
     relations += [f"until {event.text}" for event in system.events]
     values += "".join(f", {name} to find from {start:.15g}" for name, start in problem.starts.items())
     lines = [f"  {line}" for line in (*relations, domain + values)]

@@ -23,6 +23,7 @@ __all__ = ["FORMAT", "parse_draft", "parse_problem", "problem_bytes", "read_prob
 FORMAT = 1
 _KEYS = ("format", *DEFAULTS)
 _SYNONYMS = {"interval": "domain", "bc": "conditions", "bcs": "conditions", "tolerance": "tol", "degree": "n"}
+_SYNONYMS |= {"minimize": "cost", "maximize": "cost, with goal", "dynamics": "equation", "constraints": "conditions"}
 _SYNONYMS |= {"report": "outputs", "table": "tables", "data": "tables", "over": "sweep", "branch": "follow"}
 _SYNONYMS |= {"version": "format", "name": "title", "description": "note", "solution": "exact", "params": "parameters"}
 
@@ -109,6 +110,8 @@ def _arguments(table: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"“{key[:40]}” is not a key of a problem file. {advice}", argument=key)
     _check_domain_table(arguments.get("domain"))
     _check_parameter_table(arguments)
+    if "cost" in arguments:  # the calculus of variations has no equation
+        arguments.setdefault("equation", ())
     for key, example in {"format": "1", "equation": '"u\' = u"', "domain": "[0, 1]"}.items():
         if key not in arguments:
             raise InputError(f"The file has no {key}. Add a line such as {key} = {example}.")
@@ -126,6 +129,7 @@ def _check_parameter_table(arguments: dict[str, Any]) -> None:
     """In TOML every line below [parameters] belongs to it, so a setting written there would be lost in silence."""
     parameters = arguments.get("parameters")
     texts = [arguments.get(key) for key in ("equation", "conditions", "domain", "guess", "exact", "until", "outputs")]
+    texts.append(arguments.get("cost"))
     texts += parameters.values() if isinstance(parameters, dict) else ()
     for name in parameters if isinstance(parameters, dict) else ():
         if name.lower() in _KEYS and name.lower() not in arguments:
@@ -164,7 +168,7 @@ def _check(problem: Problem) -> None:
 def problem_bytes(problem: Problem, mistyped: Mapping[str, str] | None = None) -> bytes:
     """The file for a problem, without the settings that have their default value. `mistyped` is a draft's."""
     table: dict[str, Any] = {"format": FORMAT}
-    for key in dict.fromkeys(["title", "note", *DEFAULTS]):
+    for key in dict.fromkeys(["title", "note", "goal", "cost", *DEFAULTS]):
         value = getattr(problem, key)
         if value == problem.defaults[key]:
             continue

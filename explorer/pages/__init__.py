@@ -9,7 +9,7 @@ from typing import Any
 GROUPS = {
     "Quadrature": ("accuracy", "matrix", "conditioning", "stability"),
     "The paper": ("optimal", "feasibility", "paper"),
-    "Solving": ("solve", "gallery", "telegraph"),
+    "Solving": ("solve", "control", "gallery", "telegraph"),
 }
 PAGES = {slug: slug.capitalize() for group in GROUPS.values() for slug in group}  # each with the name of its class
 

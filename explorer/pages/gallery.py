@@ -11,7 +11,7 @@ from explorer.files.tables import csv_bytes
 from explorer.pages.frame import fields
 from explorer.pages.frame.page import Download, Page, State
 from explorer.plots.charts import Cards, Plot
-from explorer.studies.problem import KINDS, Problem
+from explorer.studies.problem import CONTROL, KINDS, Problem
 from explorer.studies.words import counted
 
 Found = dict[str, Problem]
@@ -30,7 +30,7 @@ def _slug(kind: str) -> str:
 def _index() -> dict[str, tuple[str, str]]:
     """Each example's kind, and the text in which to search."""
     return {
-        name: (kind := p.kind, _plain(" ".join([name, p.title, p.note, kind, *p.equation, *p.conditions])))
+        name: (kind := p.kind, _plain(" ".join([name, p.title, p.note, kind, p.cost, *p.equation, *p.conditions])))
         for name, p in gallery().items()
     }
 
@@ -41,8 +41,8 @@ class Gallery(Page):
     slug = "gallery"
     question = "Which problem is like yours?"
     explanation = (
-        "Each picture is a solution, and opens its problem on the Solve page, where you can change it or save it as a "
-        "problem file. The search looks for all your words in the titles, the notes, the equations and the conditions.",
+        "Each picture is a solution, and opens its problem on the Solve or Control page, where you can change it or "
+        "save it as a file. The search looks for all your words in the titles, notes, equations and conditions.",
     )
 
     search = fields.Text("", label="Search", doc="Words such as layer, stiff or sin.")
@@ -70,8 +70,11 @@ class Gallery(Page):
         plots: dict[str, Plot] = {}
         for kind in KINDS:
             if names := [name for name in found if _index()[name][0] == kind]:
-                rows = [(found[name].title, "; ".join(found[name].equation), found[name].note) for name in names]
-                links = [f"?page=solve&example={name}" for name in names]
+                rows = [
+                    (found[name].title, "; ".join(found[name].equation) or found[name].cost, found[name].note)
+                    for name in names
+                ]
+                links = [f"?page={'control' if kind == CONTROL else 'solve'}&example={name}" for name in names]
                 header = "Title", "Equations", "Note"
                 plots[_slug(kind)] = Cards(kind, header, rows, links, list(map(picture, names)), wide=True)
         return plots

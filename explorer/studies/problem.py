@@ -27,6 +27,7 @@ from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.characters import Source
 from explorer.core.formulas.syntax.equations import CONDITIONS, free_names, likely_variable, read_output, read_system
+from explorer.core.formulas.syntax.equations.control import read_control
 from explorer.core.formulas.syntax.reading import read_formula
 from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import Caputo, Delta, Derivative, Integral, Side, Unknown, find
@@ -53,8 +54,10 @@ KINDS = (
     "Fractional equations",
     "Time-dependent PDEs",
     "PDEs on rectangles",
+    CONTROL := "Optimal control",
 )
 TOLS = {1: 1e-12, 2: 1e-10}  # the solvers' default, by the number of variables
+CONTROL_TOL = 1e-10
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,9 @@ class Problem:
     tables: Any = ()  # tuple of (name, `TableText`)
     sweep: Any = ()  # tuple of (name, text such as "1, 2, 5" or "1 to 5 in 9")
     follow: Any = ()  # likewise for one name, with text such as "0.1 to 4"
+    cost: str = ""  # with it, or with controls, the problem is one for `minimize` or `maximize`
+    goal: str = "minimize"
+    controls: str = ""  # their names
 
     def __post_init__(self) -> None:
         for name, clean in _CLEANERS.items():
@@ -115,7 +121,11 @@ class Problem:
     @property
     def defaults(self) -> dict[str, Any]:
         """The value of each field that is not given."""
-        return DEFAULTS | {"tol": TOLS[len(self.ends)]}
+        return DEFAULTS | {"tol": CONTROL_TOL if self.is_control else TOLS[len(self.ends)]}
+
+    @property
+    def is_control(self) -> bool:
+        return bool(self.cost or self.controls)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -208,16 +218,28 @@ class Problem:
         return tuple(spelled_ends(end if is_free(end) else x for end, x in pair) for pair in pairs)
 
     def system(self) -> System:
+        if self.is_control:
+            return self._control_system()
         system = read_system(self.equation, self.conditions, **self._names())
         return with_events(system, self.until or None, self.scalars)
 
+    def _control_system(self, free: dict[str, None] | None = None) -> System:
+        texts = self.cost, self.equation, self.conditions
+        system = read_control(*texts, controls=self.controls, free=free, **self._names())
+        if free is not None:
+            read_guess(system, self.scalars, _one_or_list(self.guess), free=free)
+        return system
+
     def free_names(self) -> tuple[str, ...]:
         """The names in the equations, conditions, guess, domain and events that have no value yet."""
-        names = free_names(self.equation, self.conditions, guess=_one_or_list(self.guess), **self._names())
         in_ends: dict[str, None] = {}
+        if self.is_control:
+            self._control_system(in_ends)
+        guess = _one_or_list(self.guess)
+        names = () if self.is_control else free_names(self.equation, self.conditions, guess=guess, **self._names())
         for ends in self.ends:
             read_ends(ends, self.scalars, in_ends)
-        if self.until:
+        if self.until and not self.is_control:
             valued: dict[str, Any] = self._names()
             valued["parameters"] |= dict.fromkeys(names)
             in_ends |= names_in_events(read_system(self.equation, self.conditions, **valued), self.until, self.scalars)
@@ -228,6 +250,8 @@ class Problem:
         names = {"parameters": known, "unknowns": self.unknowns}
         if self.variables:
             return names | {"variable": self.variable, "variables": self.variables}
+        if self.is_control:
+            return names | {"variable": self.variable}
         variable = self.variable or likely_variable(self.equation, self.conditions, names_of(known), self.unknowns)
         return names | {"variable": variable}
 
@@ -240,6 +264,8 @@ class Problem:
     @property
     def kind(self) -> str:
         """One of `KINDS`."""
+        if self.is_control:
+            return CONTROL
         system = self.system()
         residuals = [equation.residual for equation in system.equations]
         conditions = [condition.residual for condition in system.conditions]
@@ -273,7 +299,11 @@ class Problem:
         """The call that solves it, without the settings that have their default value."""
         equation, conditions = _one_or_list(self.equation) or "", list(self.conditions)
         solver, own = "solve", ["find", "until", "guess"]
-        if self.system().has_eigenvalue:
+        if self.is_control:
+            if self.until or self.varied:
+                raise InputError("An optimal-control problem takes no until, sweep or follow.")
+            solver, own = self.goal, ["controls", "find", "guess"]
+        elif self.system().has_eigenvalue:
             if self.find or self.until:
                 name = "find" if self.find else "until"
                 raise InputError(
@@ -289,7 +319,8 @@ class Problem:
         settings = vars(self) | self._names() | {"parameters": self.parameters or self.tables}
         given = {name: settings[name] for name in names if settings[name] != self.defaults[name]}
         domain = dict(zip(self.variables, self.posed_ends, strict=True)) if self.variables else self.posed_ends[0]
-        call = SolverCall(solver, (equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
+        cost = [self.cost] if self.is_control else []
+        call = SolverCall(solver, (*cost, equation, conditions, domain), {n: plain.get(n, given[n]) for n in given})
         return self._family_call(call) if self.varied else call
 
     def _family_call(self, single: SolverCall) -> SolverCall:
@@ -335,7 +366,7 @@ class Problem:
 
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Problem)}
 _BLANKS = dict.fromkeys(["equation", "conditions", "guess", "exact", "title", "note", "find", "until"], "")
-_BLANKS |= dict.fromkeys(["tables", "sweep", "follow", "over", "derived"], "")
+_BLANKS |= dict.fromkeys(["tables", "sweep", "follow", "cost", "over", "derived"], "")
 _BLANKS |= {"outputs": "", "domain": "0, 1", "near": "0", "unknowns": "u", "variable": "x"}
 
 
@@ -463,6 +494,9 @@ _CLEANERS: dict[str, Any] = {
     "note": _text,
     "exact": _functions,
     "guess": _functions,
+    "cost": lambda name, value: _text(name, value).strip(),
+    "goal": lambda name, value: checks.choice(name, value, ("minimize", "maximize")),
+    "controls": lambda name, value: ", ".join(_texts(name, value)),
     "tables": read_tables,
     "sweep": read_family,
     "follow": read_family,

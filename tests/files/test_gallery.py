@@ -22,6 +22,7 @@ from explorer.studies.problem import KINDS
 from explorer.studies.solve import study
 from tests.core.families.truth import thermal_folds
 from tests.files import field_truth
+from tests.files.control_truth import OPTIMA
 
 # First-order forms, for SciPy to march from the solution's own state at the left end.
 SLOPES = {
@@ -189,7 +190,7 @@ def test_an_unknown_example_is_refused():
         example("../problems")
 
 
-@pytest.mark.parametrize("name", [name for name in gallery() if name not in (*SPECTRA, *FIELDS, *FAMILIES)])
+@pytest.mark.parametrize("name", [name for name in gallery() if name not in (*SPECTRA, *FIELDS, *FAMILIES, *OPTIMA)])
 def test_solution(name):
     problem, solution = example(name), studied(name).solution
     x, exact = np.linspace(*solution.window, 201), problem.exact_solution()
@@ -209,6 +210,12 @@ def test_field(name):
     truth = np.squeeze(exact or getattr(field_truth, name.replace("-", "_"))(x, y))
     assert np.abs(result.solution.grid(x, y) - truth).max() <= 10 * problem.tol * np.abs(truth).max()
     assert not result.doubts()
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_optimum(name):
+    assert studied(name).solution.cost == pytest.approx(OPTIMA[name](), rel=1e-10)
+    assert not studied(name).doubts()
 
 
 @pytest.mark.parametrize("name", FOUND)

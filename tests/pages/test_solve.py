@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from explorer.core import InputError
-from explorer.files.gallery import example, gallery
+from explorer.files.gallery import example
 from explorer.files.problems import parse_problem, problem_bytes
 from explorer.pages import Solve
 from explorer.pages.frame import fields, links
@@ -46,7 +46,7 @@ def reopened(page):
 
 def test_every_example_survives_its_file_and_its_link():
     page = Solve()
-    for name, problem in gallery().items():
+    for name, problem in ((name, example(name)) for name in page.param.example.settings):
         page.example = name
         assert Problem(**vars(page.problem) | {"parameters": problem.parameters}) == problem
         assert page.problem.values == problem.values

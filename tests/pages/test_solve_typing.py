@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from explorer.core import InputError, SolveError
-from explorer.files.gallery import gallery
 from explorer.files.problems import problem_bytes
 from explorer.pages import Solve
 from explorer.pages.frame import fields, links
@@ -43,7 +42,7 @@ def refusal(page):
 def test_a_problem_typed_after_any_example_owes_it_nothing(texts, parameters, truth):
     choose, page = random.Random(0), Solve()
     wanted = Problem(texts[0], texts[1].split("\n"), texts[2], parameters=parameters)
-    for name in gallery():
+    for name in page.param.example.settings:
         page.example = name
         typed(page, *texts, order=choose.sample(range(3), 3))
         assert (page.problem, page.assumed) == (wanted, ",".join(parameters)), name

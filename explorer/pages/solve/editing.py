@@ -9,14 +9,13 @@ from typing import Any
 from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.pages.frame.fields import Span
-from explorer.pages.solve.examples import FIRST, example_of
+from explorer.pages.solve.examples import FIRST, STATEMENT, example_of
 from explorer.studies.domains import intervals_in
-from explorer.studies.problem import TOLS
+from explorer.studies.problem import CONTROL_TOL, TOLS
 from explorer.studies.solve import names
 from explorer.studies.solve.form import TEXTS, FieldValues, problem_of, supplied_in
 from explorer.studies.solve.names import names_in
 
-STATEMENT = ("equation", "conditions", "guess")  # what a note is about; the guess picks among solutions
 _SETTINGS: tuple[str, ...] = (
     "guess",
     "variable",
@@ -37,7 +36,7 @@ _MOST_REPLACED = 20
 def defaults(form: FieldValues) -> FieldValues:
     """The settings of a problem that chooses none. The tolerance depends on the number of variables."""
     with suppress(InputError):
-        return FIRST | {"tol": TOLS[len(intervals_in(form["domain"]))]}
+        return FIRST | {"tol": CONTROL_TOL if form["cost"] else TOLS[len(intervals_in(form["domain"]))]}
     return FIRST
 
 
@@ -59,7 +58,7 @@ def _words(origin: FieldValues, form: FieldValues) -> dict[str, Any]:
         return {"edited": bool(form["title"] or form["note"]) and (origin["edited"] or not unchanged)}
     words = {name: origin[name] if unchanged else "" for name in ("title", "note")}
     if form["exact"] in ("", origin["exact"]):
-        words["exact"] = origin["exact"] if _same(origin, form, ("equation", "conditions")) else ""
+        words["exact"] = origin["exact"] if _same(origin, form, ("equation", "conditions", "cost", "goal")) else ""
     return words
 
 
@@ -106,7 +105,7 @@ def _range_for(form: FieldValues) -> str:
 
 
 def _lines(form: FieldValues) -> set[str]:
-    return {line for name in ("equation", "conditions", "domain") for line in form[name].splitlines()}
+    return {line for name in ("equation", "conditions", "domain", "cost") for line in form[name].splitlines()}
 
 
 def _has_unknowns_of(example: FieldValues, form: FieldValues) -> bool:
@@ -168,7 +167,7 @@ class Editor:
             changes |= _words(self.origin, {**form, **changes})
         if chosen == {"family"} and form["family"] != "once":
             changes["over"] = _range_for(form)
-        if not chosen & {"equation", "conditions"}:
+        if not chosen & {"equation", "conditions", "cost", "goal"}:
             changes.pop("exact", None)
         elif _has_new_variable({**form, **changes}):
             changes["variable"] = ""

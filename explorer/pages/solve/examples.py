@@ -1,15 +1,18 @@
 """The gallery's examples and opened files, as values of the solve page's fields."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.files.gallery import gallery
 from explorer.files.problems import parse_draft
+from explorer.pages.frame import fields
 from explorer.pages.frame.fields import SLIDER_BOUNDS
 from explorer.pages.solve.dials import DIALS
-from explorer.studies.problem import KINDS
 from explorer.studies.solve.form import FieldValues, form_of
+
+STATEMENT = ("equation", "conditions", "guess", "cost", "goal")  # what a note is about; a guess picks among solutions
 
 
 def _preset(form: FieldValues) -> dict[str, Any]:
@@ -30,12 +33,14 @@ def example_of(form: FieldValues) -> FieldValues | None:
     return _BY_WORDS.get((form["title"], form["note"]))
 
 
-def menu() -> dict[str, dict[str, str]]:
-    """The examples' names by their titles, under a heading for each kind."""
-    groups: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
+def menu(kinds: Sequence[str]) -> fields.Presets:
+    """The examples of these kinds by their titles, under a heading for each."""
+    groups: dict[str, dict[str, str]] = {kind: {} for kind in kinds}
     for name, problem in gallery().items():
-        groups[problem.kind][problem.title] = name
-    return groups
+        groups.get(problem.kind, {})[problem.title] = name
+    settings = {name: EXAMPLES[name] for group in groups.values() for name in group.values()}
+    doc = "Problems from the gallery, each with a note on what to notice."
+    return fields.Presets(settings, identity=("title", *STATEMENT), groups=groups, label="Example", doc=doc)
 
 
 def opened(content: bytes) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from explorer.pages.solve.examples import EXAMPLES, FIRST
 from explorer.plots.charts import Plot
 from explorer.plots.solve import all_plots, drawing_of
 from explorer.studies import domains
-from explorer.studies.problem import Problem, salvaged
+from explorer.studies.problem import CONTROL, KINDS, Problem, salvaged
 from explorer.studies.solve import RESULTS, Result, form, names, result_type, study, table_boxes
 from explorer.studies.tables import read_tables
 
@@ -59,7 +59,8 @@ def _in_page_words(values: form.FieldValues) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(wording.for_page(str(error), values), argument=error.argument) from None
+        field = "control" if error.argument == "controls" else error.argument
+        raise InputError(wording.for_page(str(error), values), argument=field) from None
     except SolveError as error:
         raise SolveError(" ".join([wording.for_page(str(error), values), *wording.assumptions(values)])) from None
 
@@ -91,17 +92,18 @@ class Solve(Page):
     carries = ("alpha",)  # a given n would ask for one polynomial
     display_only = (*dials.DIALS, "more", "title", "note", "edited", "assumed")
 
-    example = fields.Presets(
-        EXAMPLES,
-        identity=("title", *editing.STATEMENT),
-        groups=examples.menu(),
-        label="Example",
-        doc="A gallery of problems of every kind, each with a note on what to notice.",
-    )
+    first = FIRST  # the example that the page opens on
+
+    example = examples.menu([kind for kind in KINDS if kind != CONTROL])
     back = param.Event(label="Back to your problem", doc="Restore what you had typed before the example or the file.")
+    goal = param.Selector(
+        objects={"Minimize": "minimize", "Maximize": "maximize"}, label="Goal", doc="Whether less or more is better."
+    )
+    cost = _text("cost", "Cost", "Integrals, end values and constants, such as x(1)^2 + int(u^2, t, 0, 1), or T.")
     equation = _text(
         "equation", "Equations", "One a line, such as u'' + k*sin(u) = 0 or u_t = u_xx. A new name gets a slider.", 2
     )
+    control = _text("control", "Controls", "Their names, such as u, v. The calculus of variations needs none.")
     conditions = _text(
         "conditions",
         "Conditions",
@@ -212,7 +214,7 @@ class Solve(Page):
         if "domain" in values and "tol" not in values and self.tol == FIRST["tol"]:
             self.param.update(tol=editing.defaults(self._form)["tol"])
         # What was not given comes from an example, and stays only if it fits what was given.
-        self._editor = editing.Editor(EXAMPLES.get(values.get("example", ""), FIRST))
+        self._editor = editing.Editor(EXAMPLES.get(values.get("example", ""), self.first))
         if {"title", "note"} & set(values) and examples.example_of(self._form):
             self._editor.start_from(self._form)
         self._set(self._editor.consequences(self._form, self._form, values))
@@ -260,6 +262,7 @@ class Solve(Page):
             "attached",
             "family",
             "over",
+            "goal",
         }:
             self._set(self._editor.consequences(before, self._form, chosen))
 
@@ -314,6 +317,7 @@ class Solve(Page):
         needed = {"n": self.fixed, "back": self._editor.replaced, "valued": "lambda" in names.typed_names(self._form)}
         needed |= {"over": self.family != "once", "family": self.parameters or self.family != "once"}
         needed |= {"exact": self.family == "once"}
+        needed |= {"family": self.family != "once", "valued": False} if self.cost else {}
         hidden |= {*dials.DIALS, *(name for name, shown in needed.items() if not shown)}
         shown = [name for name in super().controls() if name not in hidden]
         place = shown.index("tables" if self.family == "once" else "over") + (self.family != "once")

@@ -13,6 +13,8 @@ from explorer.studies.solve.form import FieldValues, problem_of
 _PAGE_TERMS = {
     r"List them in unknowns, and not in parameters": "List them in Unknowns, under More settings",
     r"so variable must be given": "so name the Variable, under More settings",
+    r"Name it in controls, or give it a value in parameters or a start in find": "Name it under Controls",
+    r"(?<=constant )in find|(?<=constants )in find": "under Constants to find",
     r"Give it a value in parameters": f"The page has room for {limits.PAGE_SLIDERS} parameters",
     r"move it to find": "name it under Constants to find",
     r"(?<=start )in find|(?<=starts )in find": "under Constants to find",
@@ -62,7 +64,10 @@ def reading(problem: Problem, form: FieldValues) -> str:
     system, assumed = problem.system(), assumed_names(form)
     values = [f"{name} = {value:.12g}{' (assumed)' * (name in assumed)}" for name, value in problem.fixed.items()]
     values += [f"{name} varied" for name in problem.varied]
-    unknowns = _listed("unknown", list(system.unknowns)) + "; eigenvalue lambda" * system.has_eigenvalue
+    controls = list(getattr(system, "controls", ()))
+    unknowns = _listed("unknown", [name for name in system.unknowns if name not in controls])
+    unknowns += "; eigenvalue lambda" * system.has_eigenvalue
+    unknowns += f"; {_listed('control', controls)}" * bool(controls)
     unknowns += f"; {_listed('constant', list(problem.starts))} to find" * bool(problem.find)
     unknowns += "; i is the imaginary unit" * system.is_complex
     unknowns += f"; {_listed('table', list(problem.functions))}" * bool(problem.tables)

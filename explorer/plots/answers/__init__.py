@@ -12,6 +12,7 @@ from explorer.core import (
     Approximation,
     Branch,
     FieldApproximation,
+    Optimum,
     Rule,
     Spectrum,
     Sweep,
@@ -22,6 +23,7 @@ from explorer.core import (
 from explorer.core.checks import Domain
 from explorer.core.errors import collect_warnings
 from explorer.plots import style
+from explorer.plots.answers import optimum
 from explorer.plots.answers.families import family_charts
 from explorer.plots.answers.symbols import symbol
 from explorer.plots.charts import Chart, Dots, Heatmap, Layer, Line, changes_sign
@@ -79,6 +81,14 @@ def _curves(function: Approximation, window: Domain) -> Chart:
             curve = thinned(x, part)
             layers.append(Line(curve.x, curve.y, label, color, dash="dashed" if label[:3] == "Im " else "solid"))
     return Chart("", symbol(function.variable), ", ".join(names) if len(names) <= 4 else "value", layers)
+
+
+@charts.register
+def _optimum(answer: Optimum) -> list[Chart]:
+    """One unknown of it is a function like any other."""
+    if len(answer.unknowns) == 1:
+        return _function(answer)
+    return [chart for part in optimum.path_charts(answer) for chart in part]
 
 
 @charts.register

@@ -2,6 +2,7 @@
 
 from explorer.core.errors import warn_accuracy
 from explorer.studies.problem import Problem
+from explorer.studies.solve.control import ControlResult
 from explorer.studies.solve.families import BranchResult, SpectralSweepResult, SweepResult
 from explorer.studies.solve.fields.evolution import EvolutionResult
 from explorer.studies.solve.fields.modes import ModesResult
@@ -14,6 +15,7 @@ __all__ = ["RESULTS", "Result", "result_type", "study"]
 
 # The first that takes a problem solves it.
 RESULTS: list[type[Result]] = [
+    ControlResult,
     BranchResult,
     SpectralSweepResult,
     SweepResult,

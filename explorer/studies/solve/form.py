@@ -10,6 +10,7 @@ from explorer.core import limits
 from explorer.core.errors import InputError
 from explorer.core.formulas import formula
 from explorer.core.formulas.arguments import infinite_end, names_in_value, parameter_values
+from explorer.core.formulas.control import ControlSystem
 from explorer.core.formulas.guesses import read_guess
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.syntax.tokens import plain_name
@@ -22,9 +23,21 @@ from explorer.studies.solve.table_boxes import boxes_of, tables_in
 
 FieldValues = Mapping[str, Any]
 
-FORMULAS = ("equation", "conditions", "domain", "guess", "exact", "find", "until", "derived", "outputs")
+FORMULAS = (
+    "equation",
+    "conditions",
+    "domain",
+    "guess",
+    "exact",
+    "find",
+    "until",
+    "derived",
+    "outputs",
+    "cost",
+    "control",
+)
 TEXTS = (*FORMULAS, "tables", "over", "near", "unknowns", "variable", "title", "note")
-_AS_THEY_ARE = ("title", "note", "alpha", "tol", "count")
+_AS_THEY_ARE = ("title", "note", "alpha", "tol", "count", "cost", "goal")
 
 
 def form_of(problem: Problem) -> dict[str, Any]:
@@ -51,6 +64,7 @@ def form_of(problem: Problem) -> dict[str, Any]:
         "over": "; ".join(f"{name} = {text}" for name, text in problem.follow or problem.sweep),
         "unknowns": ", ".join(problem.unknowns or ()),
         "variable": problem.variable or "",
+        "control": problem.controls,
         "near": _spelled(problem.near),
         "fixed": problem.n is not None,
         **({} if problem.n is None else {"n": problem.n}),
@@ -73,6 +87,7 @@ def problem_of(form: FieldValues) -> Problem:
         unknowns=form["unknowns"].strip() or None,
         variable=form["variable"].strip() or None,
         near=form["near"],
+        controls=form["control"],
         n=form["n"] if form["fixed"] else None,
         **{name: form[name] for name in _AS_THEY_ARE},
     )
@@ -146,14 +161,15 @@ def _in_lines(texts: Sequence[str]) -> str:
 def _statements(text: str) -> list[str]:
     """The lines, if each is a whole statement. Otherwise the parser decides where to cut."""
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    whole = all(re.match(r"[^=].*=.|periodic\b|.*\bbounded\b", line) and is_balanced(line) for line in lines)
+    whole = all(re.match(r"[^=].*[=<>≤≥].|periodic\b|.*\bbounded\b", line) and is_balanced(line) for line in lines)
     return lines if whole else [text]
 
 
 def typeset(problem: Problem) -> list[str]:
     """TeX for the equations, the conditions, the intervals and the guess, built from their trees."""
     system = problem.system()
-    lines = [said.latex for said in (*system.equations, *system.all_conditions)]
+    lines = [rf"\text{{{problem.goal} }} {to_latex(system.cost)}"] if isinstance(system, ControlSystem) else []
+    lines += [said.latex for said in (*system.equations, *system.all_conditions)]
     for x, ends in zip(system.variables, problem.ends, strict=True):
         a, b = (
             number_latex(far)

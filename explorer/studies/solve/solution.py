@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _EXCERPT_ROWS = 11
 @dataclass(frozen=True, eq=False)
 class SolveResult(MeasuredResult):
     name = "solution"
-    settings = ("guess", "find", "until")
+    settings: ClassVar[tuple[str, ...]] = ("guess", "find", "until")
 
     samples: Samples
     exact: Mapping[str, Array]  # at samples.x, for the unknowns that have a formula; NaN where it is not finite
@@ -32,12 +32,16 @@ class SolveResult(MeasuredResult):
     @classmethod
     def of(cls, problem: Problem) -> Self:
         formulas = problem.exact_solution() if problem.exact else {}
-        solution = problem.solve()
+        solution = cls.solved(problem)
         formulas = problem.exact_solution(solution.constants) if formulas and solution.constants else formulas
         samples = sampled(solution)
         exact = {name: finite_values(formula, samples.x) for name, formula in formulas.items()}
         conditions = (condition.residual for condition in problem.system().conditions)
         return cls(problem, solution, samples, exact, len({node.at for node in find(Unknown, *conditions)}) == 1)
+
+    @staticmethod
+    def solved(problem: Problem) -> Any:
+        return problem.solve()
 
     @property
     def found(self) -> dict[str, tuple[complex, float]]:

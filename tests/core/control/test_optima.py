@@ -107,7 +107,7 @@ def test_a_state_bound_is_followed_or_touched_or_idle(bound):
 
 @pytest.mark.parametrize("fuel", ["m(T) = 0.6", "m >= 0.6"])
 def test_goddards_singular_arc(fuel):
-    best = solved(GODDARD, conditions=["h(0) = 1, v(0) = 0, m(0) = 1, 0 <= u <= 3.5", fuel], find={"T": 1})
+    best = solved(GODDARD, conditions=["h(0) = 1, v(0) = 0, m(0) = 1, 0 <= u <= 3.5", fuel])
     assert best.switches == pytest.approx([0.0235096840, 0.0726707434], abs=2e-10) and best.arcs[1].kind == "singular"
     surface = best.evaluate("m/h^2 - 310*v^2*exp(-500*(h - 1))*(1 + 2*v)")
     assert np.abs(surface(np.linspace(*best.switches, 20))).max() < 1e-8
@@ -158,7 +158,7 @@ def test_chattering_is_warned_of_and_the_cost_is_still_near():
     assert abs(best.cost - optimum) < min(30 * best.cost_error, 1e-7)
 
 
-def test_only_one_half_doubles_the_order():
+def test_only_one_half_converges_quickly():
     best, optimum = regulator(), np.tanh(1) / 2
     errors = {alpha: abs(best.cost_with(4, alpha) - optimum) for alpha in (0, 0.5, 2)}
     assert 1000 * errors[0.5] < min(errors[0], errors[2])
@@ -169,7 +169,7 @@ def test_only_one_half_doubles_the_order():
 def test_an_optimum_is_a_solution_that_survives_pickling():
     best = pickle.loads(pickle.dumps(bryson_denham(1 / 9)))
     assert best.evaluate("int(u^2/2, t, 0, 1)") == pytest.approx(4) and best["x"].derivative(2)(0) == pytest.approx(-6)
-    assert abs(best.residual(0.2)) < 1e-12 and best.bounds == {"x": (-np.inf, 1 / 9)} and best.controls == ("u",)
+    assert abs(best.residual(0.2)) < 1e-12 and best.bounds_at(0.5) == {"x": [1 / 9]} and best.controls == ("u",)
     assert "local minimum" in repr(best) and r"\min" in best._repr_latex_()
 
 

@@ -19,6 +19,7 @@ from explorer.core.formulas.control import ControlSystem
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.printing import brief
 from explorer.core.formulas.shape import free_variables
+from explorer.core.formulas.system import System
 from explorer.core.formulas.tree import (
     INFINITY,
     ZERO,
@@ -34,6 +35,7 @@ from explorer.core.formulas.tree import (
     depends,
     find,
     substitute,
+    varies,
     walk,
 )
 from explorer.core.model.model import Model
@@ -77,6 +79,11 @@ class Term:
     row: int
     integrand: Node
     limits: tuple[Node, Node]
+
+
+def slots_of(system: System) -> list[Unknown]:
+    """Each unknown's derivatives, up to its highest."""
+    return [Unknown(u.name, u.variables, (d,)) for u in system.highest for d in range(u.order + 1)]
 
 
 class Bolza:
@@ -233,9 +240,7 @@ class Bolza:
 
     @cached_property
     def typed_slots(self) -> Smooth:
-        """Each typed unknown's derivatives, up to its highest."""
-        slots = [Unknown(u.name, u.variables, (d,)) for u in self.model.system.highest for d in range(u.order + 1)]
-        return self.compiled([self._known.get(slot, slot) for slot in slots])
+        return self.compiled([self._known.get(slot, slot) for slot in slots_of(self.model.system)])
 
     @cached_property
     def ends(self) -> Smooth:
@@ -275,6 +280,15 @@ class Bolza:
         for j, value, is_upper in self.simple.values():
             lower[j], upper[j] = (lower[j], min(upper[j], value)) if is_upper else (max(lower[j], value), upper[j])
         return lower, upper
+
+    @cached_property
+    def explicit_bounds(self) -> list[tuple[Unknown, Node]]:
+        """Each typed inequality that can be solved for a control, or else for a state, with that bound's formula."""
+        found = []
+        for g in (c.trees[0] for c in self.constraints if c.text and not c.is_equality):
+            held = [u for u in self.variables[::-1] if depends(g, [u])]
+            found += [(u, solved_for(g, u)) for u in held if not varies(differentiate(g, u)) and is_affine(g, [u])][:1]
+        return found
 
     @cached_property
     def dependent(self) -> list[Unknown]:

@@ -48,7 +48,7 @@ def minimize(
         find: A start for each constant to choose. They come back in `constants`.
         guess, parameters, unknowns, variable: As in `solve`. A guess chooses among local minima.
         n: None for adaptive pieces. A number gives one polynomial an arc, through n + 1 Radau nodes.
-        alpha: The Gegenbauer parameter of the nodes. Only ½ gives the cost twice the order of the path.
+        alpha: The Gegenbauer parameter of the nodes. With any other than ½ the cost converges slowly, or not at all.
         tol: The relative error wanted, 1e-10 by default. There is an `AccuracyWarning` if the cost misses it, or if a
             state or a control misses its square root.
 
@@ -106,8 +106,6 @@ def posed(
     variable: Any,
 ) -> Bolza:
     def read(values: Mapping[str, Any], names: dict[str, Any]) -> ControlSystem:
-        if "variables" in names:
-            raise InputError("Optimal control in two variables is out of scope.", argument="domain")
         return read_control(
             cost, equation, conditions, controls=controls, parameters=values, unknowns=unknowns, **names
         )
@@ -143,7 +141,7 @@ def _optimum(problem: Bolza, guess: Any, settings: Settings) -> Optimum:
 def _judge(best: Optimum, found: Pair, settings: Settings) -> None:
     cost = best.cost_error / found.best.cost_size
     relative, name = max(zip(best._answer.relative_errors, best.unknowns, strict=True))
-    advice = settings.advice() if settings.alpha == 0.5 else "Only alpha = 0.5 gives the cost its full order."
+    advice = settings.advice() if settings.alpha == 0.5 else "Only alpha = 0.5 makes the cost converge quickly."
     if best.method == "survey":
         warn_accuracy(
             "The arcs could not be solved for, as happens where a control chatters or the path has a corner, so the"

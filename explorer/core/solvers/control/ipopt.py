@@ -22,17 +22,9 @@ _OPTIONS = {
     "bound_relax_factor": 0,  # the default widens each bound by 1e-8, and the cost gains by it
     "nlp_scaling_method": "none",
     "diverging_iterates_tol": 1e9,
-    "max_iter": 300,
-    "mu_strategy": "adaptive",
+    "mu_init": 0.01,
 }
-_WARM = {
-    "max_iter": 100,
-    "tol": 1e-12,
-    "mu_strategy": "monotone",
-    "mu_init": 1e-6,
-    "bound_push": 1e-6,
-    "bound_frac": 1e-6,
-}
+_WARM = {"tol": 1e-12, "mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6}
 
 
 class _Function(casadi.Callback):
@@ -80,7 +72,7 @@ class _Scaled:
         self._of_cost, self._of_rows = first.rows == 0, programme.live[first.rows]
         self._upper = second.rows <= second.columns
         self._last: dict[Callable, tuple[bytes, Array]] = {}
-        self._work = 500 + 0.4 * (len(first.rows) + len(second.rows))
+        self._work = 1500 + 0.5 * (len(first.rows) + len(second.rows))
 
         n, m = len(programme.free), len(self.rows)
         rows = np.searchsorted(self.rows, first.rows[self._of_rows])
@@ -121,7 +113,7 @@ def _pattern(height: int, width: int, rows: Any, columns: Any) -> Any:
     return casadi.Sparsity(height, width, np.searchsorted(columns, np.arange(width + 1)).tolist(), rows.tolist())
 
 
-def minimum(programme: Programme, warm: bool = False) -> Stationary:
+def minimum(programme: Programme, warm: bool = False, iterations: int = 150) -> Stationary:
     """A local minimum, or `NoConvergence` with IPOPT's reason. `warm` keeps a good start from being pushed inward."""
     free, raised = programme.free, list[BaseException]()
     if np.sum(programme.live & np.equal(*programme.row_bounds)) > len(free):  # CasADi would crash the process
@@ -136,7 +128,7 @@ def minimum(programme: Programme, warm: bool = False) -> Stationary:
             "hess_lag": _Function([x, p, one, g], [scaled.hessian_pattern], scaled.hessian, raised),
             "no_nlp_grad": True,
             **dict.fromkeys(["calc_lam_p", "print_time", "show_eval_warnings", "error_on_fail"], False),
-            "ipopt": _OPTIONS | (_WARM if warm else {}),
+            "ipopt": _OPTIONS | {"max_iter": iterations} | (_WARM if warm else {}),
         }
         symbols = {"x": casadi.MX.sym("x", x), "p": casadi.MX.sym("p", p)}
         solver = casadi.nlpsol(

@@ -10,15 +10,17 @@ from explorer.core import checks, limits
 from explorer.core.budget import Budget
 from explorer.core.checks import EPS, Array
 from explorer.core.discretise.element import numbering
+from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import to_text
+from explorer.core.formulas.tree import Node, Unknown
 from explorer.core.functions.approximation import Approximation
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.typesetting import number_latex
 from explorer.core.solvers.control import principle
 from explorer.core.solvers.control.arcs import mesh_of
-from explorer.core.solvers.control.bolza import Bolza
+from explorer.core.solvers.control.bolza import Bolza, slots_of
 from explorer.core.solvers.control.mesh import Trajectory
 from explorer.core.solvers.control.search import Pair, gaps, settled
 from explorer.core.solvers.equations.solution import Solution
@@ -48,7 +50,6 @@ class Optimum(Solution):
         touches: Each time at which a constraint is active at that instant alone, with the constraint.
         costates: λ for each state, such as "x" and "x'". It is the optimal cost's derivative by that state.
         hamiltonian: H = L + λ·f, where L includes each integral constraint times its multiplier.
-        bounds: The lower and upper bound of each state and control that has one.
         violation: The most by which an inequality is broken anywhere along the path.
         method: "arcs", or "survey" if the arcs could not be solved for and the mesh was only refined around them.
     """
@@ -91,11 +92,7 @@ class Optimum(Solution):
         self.costates = named(list(map(to_text, problem.states)), costates, np.abs(costates[0]).max(axis=(1, 2)))
         terms = [principle.hamiltonian_terms(problem, each) for each in paths]
         self.hamiltonian = named([""], [own.sum(axis=0)[None] for own in terms], np.abs(terms[0]).max(initial=0))[""]
-        self.bounds = {
-            to_text(u): (float(lower), float(upper))
-            for u, lower, upper in zip(problem.variables, *problem.bounds, strict=True)
-            if np.isfinite([lower, upper]).any()
-        }
+        self._bounds = problem.explicit_bounds
         g = principle.constraint_series(problem, path).samples(
             [k for k, c in enumerate(problem.constraints) if not c.is_equality]
         )
@@ -143,13 +140,26 @@ class Optimum(Solution):
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is compiled."""
-        return {name: value for name, value in vars(self).items() if name not in ("_problem", "_operator")}
+        return {name: value for name, value in vars(self).items() if name != "_problem"}
+
+    def bounds_at(self, t: Any) -> dict[str, list[Array]]:
+        """For each state or control that an inequality can be solved for: the values of its bounds along the path."""
+        known, bounds = self._known_at(t), dict[str, list[Array]]()
+        known |= {Unknown(name, (), ()): value for name, value in self.constants.items()}
+        for u, tree in self._bounds:
+            bounds.setdefault(to_text(u), []).append(evaluate(tree, known) + np.zeros(np.shape(t)))
+        return bounds
 
     def residual(self, x: Any) -> Any:
         """The left side less the right side of each equation at x, one row an equation."""
-        equations = self._model.system.equations
-        rows = [self.evaluate(to_text(relation.residual))(x) for relation in equations]
-        return rows[0] if len(rows) == 1 else np.array(rows)
+        known, shape = self._known_at(x), np.shape(x)
+        rows = [evaluate(relation.residual, known) + np.zeros(shape) for relation in self._model.system.equations]
+        return rows[0] if len(rows) == 1 else np.reshape(rows, (len(rows), *shape))
+
+    def _known_at(self, t: Any) -> dict[Node, Any]:
+        t, system = checks.points(self.variable, t, self.domain), self._model.system
+        values = dict(zip(slots_of(system), self._answer.function.at(t), strict=True))
+        return {**self._model.scalars, system.variable: t, **values}
 
     def _summary(self) -> str:
         return f"a local {'minimum' if self._sign > 0 else 'maximum'} on {super()._summary()}"

@@ -21,7 +21,7 @@ from explorer.core.solvers.control.programme import Programme, Stationary
 from explorer.core.solvers.control.start import PIECES, angles, first_mesh, first_start
 from explorer.core.solvers.control.transcription import Infeasible, Transcription
 
-_STRETCHES = (1, 4, 16, 64, 1 / 4, 256, 1 / 16, 1024)  # of free lengths, in the search for a feasible path
+_STRETCHES = (1, 4, 1 / 4, 16, 64, 1 / 16, 256, 1024)  # of free lengths, in the search for a feasible path
 _BOXES = (1e2, 1e4, 1e6)
 _GAP = 1e-7  # the scaled violation that counts as none
 _STEEP = " If the true path is vertical somewhere, follow it in time or arc length, with its direction as a control."
@@ -31,14 +31,14 @@ class Unbounded(SolveError):
     """The cost improves for ever, or approaches a limit that no path attains."""
 
 
-def minimum(programme: Programme, warm: bool = False) -> Stationary:
-    return import_module("explorer.core.solvers.control.ipopt").minimum(programme, warm)
+def minimum(programme: Programme, **options: Any) -> Stationary:
+    return import_module("explorer.core.solvers.control.ipopt").minimum(programme, **options)
 
 
 def survey(problem: Bolza, mesh: ArcMesh, start: Start, warm: bool = True) -> Trajectory:
     transcription = Transcription(problem, mesh, start)
     try:
-        found = minimum(transcription.programme, warm)
+        found = minimum(transcription.programme, warm=warm)
     except NoConvergence:
         if not warm:
             raise
@@ -159,7 +159,7 @@ def _boxed(problem: Bolza, mesh: ArcMesh, start: Start) -> Trajectory:
     for box in _BOXES:
         lower, upper = np.clip(programme.bounds, *(programme.start + side * box * programme.scale for side in (-1, 1)))
         try:
-            path = transcription.path(minimum(replace(programme, bounds=np.array([lower, upper]))))
+            path = transcription.path(minimum(replace(programme, bounds=np.array([lower, upper])), iterations=500))
         except NoConvergence:
             if len(costs) < 2:
                 raise

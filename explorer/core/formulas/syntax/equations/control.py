@@ -7,7 +7,7 @@ from typing import Any
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
-from explorer.core.formulas.arguments import declared_name, declared_names
+from explorer.core.formulas.arguments import declared_names
 from explorer.core.formulas.control import ControlSystem, Inequality
 from explorer.core.formulas.declarations import Periodic
 from explorer.core.formulas.given.kinds import Names, names_of
@@ -16,7 +16,7 @@ from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax import spellings
 from explorer.core.formulas.syntax.equations import roles
 from explorer.core.formulas.syntax.equations.parser import EquationParser, Setting
-from explorer.core.formulas.syntax.equations.reading import RESERVED, setting_of, variables_of
+from explorer.core.formulas.syntax.equations.reading import RESERVED, given_variables, setting_of, variables_of
 from explorer.core.formulas.syntax.equations.relations import CONDITIONS, read_declarations, read_relations
 from explorer.core.formulas.syntax.equations.statements import Statement, gather
 from explorer.core.formulas.syntax.reading import require_defined
@@ -35,6 +35,7 @@ def read_control(
     parameters: Collection[str] = (),
     unknowns: Any = None,
     variable: str | None = None,
+    variables: Sequence[str] | None = None,
     free: dict[str, None] | None = None,
 ) -> ControlSystem:
     """The states come first among the unknowns. With `free`, names that have no value are collected there.
@@ -48,7 +49,8 @@ def read_control(
     listed = [declared_names(name, v) if v else () for name, v in (("controls", controls), ("unknowns", unknowns))]
     texts = [tuple(item) if isinstance(item, list) else item for item in (equation, conditions)]
     plain = all(isinstance(text, str | None) for item in texts for text in (item if type(item) is tuple else [item]))
-    given = () if variable is None else (declared_name("variable", variable),)
+    if len(given := given_variables(variable, variables)) > 1:
+        raise InputError("Optimal control in two variables is out of scope.", argument="domain")
     return (_remembered if plain and free is None else _read)(cost, *texts, *listed, names_of(parameters), given, free)
 
 

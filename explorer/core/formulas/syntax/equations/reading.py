@@ -34,7 +34,7 @@ def _read(
     variables: Any,
     free: dict[str, None] | None = None,
 ) -> System:
-    values, named, given = dict(parameters), list[Token](), _given_variables(variable, variables)
+    values, named, given = dict(parameters), list[Token](), given_variables(variable, variables)
     statements = gather("equation", equation, limits.EQUATIONS, values, named, given)
     if not statements:
         raise InputError("equation is empty. Type one, such as u'' + u = 0.", argument="equation")
@@ -52,7 +52,7 @@ def _read(
     raise InputError(f"{problem} Give the domain an interval for each variable, as in {{{domain}}}.", argument="domain")
 
 
-def _given_variables(variable: Any, variables: Any) -> tuple[str, ...]:
+def given_variables(variable: Any, variables: Any) -> tuple[str, ...]:
     one = () if variable is None else (declared_name("variable", variable),)
     if variables is None:
         return one
