@@ -496,7 +496,7 @@ _CLEANERS: dict[str, Any] = {
     "guess": _functions,
     "cost": lambda name, value: _text(name, value).strip(),
     "goal": lambda name, value: checks.choice(name, value, ("minimize", "maximize")),
-    "controls": lambda name, value: ", ".join(_texts(name, value)),
+    "controls": lambda name, value: value.strip() if isinstance(value, str) else ", ".join(_texts(name, value)),
     "tables": read_tables,
     "sweep": read_family,
     "follow": read_family,

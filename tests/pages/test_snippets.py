@@ -19,6 +19,7 @@ CASES = {
         {"example": "bratu-upper", "parameters": {"c": 2}, "n": 12, "alpha": 1.5},
         lambda r: [*r.solution(np.linspace(0.1, 0.9, 9)), r.solution.error_estimate],
     ),
+    "control": ({"example": "moon-lander", "n": 3}, lambda r: [r.solution.cost, *r.solution.switches]),
     "gallery": ({"search": "fin"}, lambda r: next(iter(r.values())).interval),
     "stability": ({"alpha": 1.5}, lambda r: [*r.weights, r.defect]),
     "paper": ({}, lambda r: [*r.errors["hadamard"][:2], *r.errors["exact"][:2]]),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from explorer.core import AccuracyWarning, SolveError, approximate, maximize, minimize, table
@@ -145,6 +146,21 @@ def test_a_guess_chooses_among_minima():
     problem = "int(x'^2 + (x^2 - 1)^2, t, 0, 4)", None, "x(0) = x(4) = 0", (0, 4)
     up, down = (minimize(*problem, guess=f"{sign}sin(pi*t/4)") for sign in "+-")
     assert up.cost == pytest.approx(down.cost, rel=1e-13) and up(2) == pytest.approx(-down(2)) and up(2) > 0.5
+
+
+def test_newtons_nose_has_a_corner():
+    """The slope jumps from 0 to 1, and then x = c (1 + u²)²/u. The height 1 decides the slope p at the rim."""
+    p = brentq(lambda p: p * (0.75 * p**4 + p**2 - np.log(p) - 1.75) - (1 + p * p) ** 2, 1, 5, xtol=1e-15)
+    c = p / (1 + p * p) ** 2
+    drag = 8 * c * c + c * c * quad(lambda u: (1 + u * u) ** 2 * (3 * u * u - 1) / u**3, 1, p)[0]
+    best = minimize("int(x/(1 + y'^2), x, 0, 1)", None, "y(0) = 0, y(1) = 1, y' >= 0", (0, 1))
+    assert_cost(best, drag)
+    assert best.switches == pytest.approx([4 * c], abs=1e-10)
+
+
+def test_no_piece_stays_in_a_poor_well_of_the_hamiltonian():
+    best = maximize("x(T)", "x' = cos(u)^2*sin(u); y' = u", "x(0) = y(0) = 0, T <= 2", controls="u", **FREE)
+    assert_cost(best, 4 / sqrt(27))
 
 
 def test_chattering_is_warned_of_and_the_cost_is_still_near():

@@ -102,10 +102,18 @@ def active_pieces(problem: Bolza, survey: Trajectory) -> NDArray[np.bool_]:
     return active
 
 
+def step_scales(problem: Bolza, survey: Trajectory) -> Array:
+    """What the step of each control is measured against. That of a linear one does not count."""
+    sizes = dict(zip(problem.variables, np.maximum(survey.scales, survey.sizes), strict=False))
+    return np.array(
+        [np.inf if u in problem.linear else 1.5 if u in problem.angles else sizes[u] for u in problem.controls]
+    )
+
+
 def control_steps(problem: Bolza, survey: Trajectory) -> Array:
-    """From each piece to the next, the largest step of a control that is not linear, over its scale."""
-    curved = [problem.variables.index(u) for u in problem.controls if u not in problem.linear]
-    return np.abs(np.diff(survey.inputs[curved].mean(axis=2)) / survey.scales[curved, None]).max(axis=0, initial=0)
+    """From each piece to the next, the largest step of a control."""
+    means = survey.inputs[len(problem.states) : len(problem.variables)].mean(axis=2)
+    return np.abs(np.diff(means) / step_scales(problem, survey)[:, None]).max(axis=0, initial=0)
 
 
 def read_arcs(problem: Bolza, survey: Trajectory, with_corners: bool = False) -> Activity:
@@ -137,7 +145,10 @@ def read_arcs(problem: Bolza, survey: Trajectory, with_corners: bool = False) ->
             stop += loose_right > loose_left and len(right) > 1
         times.append(_switch(problem, survey, first, stop))
     binding = [r for r, row in enumerate(problem.rows) if r and not row[2] and survey.rows[r] > -_ACTIVE]
-    corners = [float(mesh.edges[first + 1]) for first, _ in runs(control_steps(problem, survey) > 0.3) if with_corners]
+    corners = []
+    for first, last in runs(control_steps(problem, survey) > 0.3) if with_corners else ():
+        near = [time for time in times[1:] if mesh.edges[first] <= time <= mesh.edges[last + 2]]
+        corners.append(near[0] if near else float(mesh.edges[first + 1]))
     return Activity([*times, float(mesh.edges[-1])], [key for key, *_ in kept], touches, frozenset(binding), corners)
 
 

@@ -304,3 +304,9 @@ class Bolza:
         """The controls in which everything is affine. They jump between their bounds, or else are singular."""
         affine = [u for u in self.controls if all(is_affine(tree, [u]) for tree in self.trees)]
         return [u for u in affine if u not in self.dependent] if set(self.dependent) <= set(affine) else []
+
+    @cached_property
+    def angles(self) -> list[Unknown]:
+        """The variables in a sine, a cosine or a tangent."""
+        waves = [node for node in find(Call, *self.trees) if node.name in ("sin", "cos", "tan")]
+        return [u for u in self.variables if any(depends(node, [u]) for node in waves)]

@@ -139,6 +139,7 @@ class Trajectory(Start):
     cost_rounding: float
     rows: Array  # the cost and each condition, over their scales
     multipliers: Array  # of those
+    curvature: float
     touching: dict[tuple[int, int], float]  # the multiplier for each knot and constraint that it touches
 
     def series(self, values: Array) -> Piecewise:

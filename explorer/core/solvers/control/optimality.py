@@ -68,6 +68,15 @@ class _Conditions:
         except RuntimeError:
             raise NoConvergence("the optimality conditions are singular") from None
 
+    def least_curvature(self, factors: Any, curvature: Array) -> float:
+        """By inverse iteration."""
+        mass, second = self.programme.mass[self.programme.free], self.programme.second
+        direction = 1 + np.sin(np.arange(self.n))
+        for _ in range(3):
+            direction = factors.solve(np.append(mass * direction, np.zeros(len(self.held))))[: self.n]
+            direction /= np.sqrt(mass @ direction**2)
+        return float(curvature @ (direction[second.rows] * direction[second.columns]))
+
     def _entries(self, rows: Indices) -> tuple[Indices, Indices, Array]:
         first, place = self.programme.first, np.full(len(self.programme.groups), -1)
         place[rows] = self.n + np.arange(len(rows))
@@ -100,7 +109,8 @@ def stationary_point(programme: Programme, lengths: Indices) -> Stationary:
         if at_rounding or (size < 1e-11 and (change < 1e-13 or change > 0.5 * last)):
             if change < 1e-6:
                 z, y = programme.moved(step[:n], z), y + step[n:]
-            return Stationary(z, conditions.multipliers(y) * programme.row_scale[0] / programme.row_scale)
+            multipliers = conditions.multipliers(y) * programme.row_scale[0] / programme.row_scale
+            return Stationary(z, multipliers, conditions.least_curvature(factors, curvature))
         shrinking = 1 - programme.moved(step[:n], z)[lengths] / z[lengths]
         share = min(1, 0.5 / max(change, 1e-300), 0.8 / shrinking.max(initial=0.8))
         for _ in range(6):

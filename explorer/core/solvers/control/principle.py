@@ -40,6 +40,39 @@ def hamiltonian_terms(problem: Bolza, path: Trajectory) -> Array:
     return np.vstack([costates(problem, path), path.densities[nx:count]]) * path.outputs[:count]
 
 
+def better_controls(problem: Bolza, survey: Trajectory) -> Piecewise | None:
+    """The survey's path, with other controls on each piece where those lower the Hamiltonian. None if there is none.
+
+    IPOPT sees only small changes: a thrust of 0 stays 0 while it points the wrong way. The rivals are the controls of
+    other pieces, and the strongest of those turned to other angles.
+    """
+    nx, count, controls = (
+        len(problem.states),
+        len(problem.states) + len(problem.terms),
+        slice(len(problem.states), len(problem.variables)),
+    )
+    rivals = survey.inputs[controls, :: -(-survey.inputs.shape[1] // 48)]
+    strongest = rivals[:, [np.abs(rivals[[u in problem.linear for u in problem.controls]]).sum(axis=(0, 2)).argmax()]]
+    for j in (j for j, u in enumerate(problem.controls) if u in problem.angles):
+        turned = np.repeat(strongest, 16, axis=1)
+        turned[j] = np.linspace(-np.pi, np.pi, 16, endpoint=False)[:, None]
+        rivals = np.hstack([rivals, turned])
+    inputs = np.repeat(survey.inputs[:, None], rivals.shape[1], axis=1)  # by input, rival, piece and node
+    inputs[controls] = rivals[:, :, None]
+    outputs, height = problem.pointwise(inputs), heights(problem, survey)
+    weights = survey.densities[:count, None] * survey.mesh.rule.weights
+    gains = np.nan_to_num((weights * (survey.outputs[:count, None] - outputs[:count])).sum(axis=(0, 3)), posinf=0)
+    for c in (c for c in problem.constraints if not c.order):
+        g = outputs[c.output]
+        gains[~((np.abs(g) if c.is_equality else g).max(axis=2) < 1e-9 * height[c.output])] = 0
+    better = gains.max(axis=0) > 1e-4 * max(np.abs(gains).max(), survey.cost_size / np.ptp(survey.mesh.times))
+    if not better.any():
+        return None
+    series = survey.function.coefficients.copy()
+    series[better, nx:] = rivals[:, gains.argmax(axis=0)[better]].swapaxes(0, 1) @ survey.mesh.rule.from_nodes
+    return Piecewise(survey.mesh.edges, series)
+
+
 def constraint_series(problem: Bolza, path: Trajectory) -> Piecewise:
     """Each g between the nodes."""
     points, transform = chebyshev_transform(path.mesh.count + 4)

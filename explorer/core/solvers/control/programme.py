@@ -211,3 +211,4 @@ class Stationary(NamedTuple):
 
     z: Array
     multipliers: Array
+    curvature: float = 0.0  # along the constraints, in the direction in which it is nearest to 0

@@ -18,7 +18,7 @@ from explorer.core.solvers.control.arcs import Activity, active_pieces, control_
 from explorer.core.solvers.control.bolza import Bolza
 from explorer.core.solvers.control.mesh import ArcMesh, Knot, Leg, Trajectory, local_sizes
 from explorer.core.solvers.control.optimality import Collapse, stationary_point
-from explorer.core.solvers.control.survey import first_survey, minimum, not_attained, survey
+from explorer.core.solvers.control.survey import first_survey, minimum, next_survey, not_attained, survey
 from explorer.core.solvers.control.transcription import Transcription
 
 COUNTS = (16, 20, 12)  # nodes a piece: for the mesh, for the answer, and for a comparison if that fails
@@ -45,7 +45,7 @@ def search(problem: Bolza, guess: Any, tol: float) -> Pair:
         if len(mesh.arc_of) > limits.CONTROL_SURVEY_PIECES:
             break
         try:
-            surveys.append(survey(problem, mesh, surveys[-1]).rescaled())
+            surveys.append(next_survey(problem, mesh, surveys[-1]).rescaled())
         except NoConvergence:
             break
         _refuse_limits(problem, surveys)
@@ -132,7 +132,7 @@ def _without_arcs(problem: Bolza, path: Trajectory) -> Pair:
 
 def _with_arcs(problem: Bolza, surveys: list[Trajectory], shares: Array, tol: float) -> Pair:
     path = coarse = surveys[-1]
-    activity = read_arcs(problem, coarse, with_corners=len(surveys) > 1)
+    activity = read_arcs(problem, coarse, with_corners=len(surveys) % 2 == 0)
     for _ in range(_MENDINGS):
         mesh = mesh_of(problem, activity, path, COUNTS[0])
         mesh = _cut(mesh, mesh.times[0] + shares * np.ptp(mesh.times))
@@ -144,6 +144,9 @@ def _with_arcs(problem: Bolza, surveys: list[Trajectory], shares: Array, tol: fl
             path, tail = _refined(problem, settled(problem, mesh, path), tol)
         except Collapse as collapse:
             activity = Activity.of(mesh).without(collapse.arc, problem)
+            continue
+        if (sliver := _sliver(path.mesh)) is not None:
+            activity = Activity.of(path.mesh).without(sliver, problem)
             continue
         margin = min(max(10 * tail, 0.1 * tol, 1e-13), 1e-2)
         found, wrong = principle.flaws(problem, path, margin), principle.wrong_conditions(problem, path, margin)
@@ -160,9 +163,24 @@ def _with_arcs(problem: Bolza, surveys: list[Trajectory], shares: Array, tol: fl
         best = settled(problem, replace(path.mesh, count=COUNTS[1]), path)
     except NoConvergence:  # a singular arc of high order grows ill-conditioned with the degree
         best, path = path, settled(problem, replace(path.mesh, count=COUNTS[2]), path)
+    if (
+        best.curvature < -1e-7
+        and not any(arc.singular or arc.active for arc in best.mesh.arcs)
+        and not activity.touches
+    ):
+        raise SolveError(
+            "The path that was found is a saddle, and no optimum: the interval just passes a conjugate point. The"
+            " problem may be unbounded. Otherwise, give a guess that is farther from this path."
+        )
     if _change(problem, best, path) > 0.01:
         raise NoConvergence("the states do not settle")
     return Pair(best, path, Activity.of(best.mesh))
+
+
+def _sliver(mesh: ArcMesh) -> int | None:
+    """An arc beside a singular one that has all but vanished. The cost is too flat there for it to vanish outright."""
+    short = np.flatnonzero(np.diff(mesh.times) < 1e-5 * np.ptp(mesh.times)).tolist()
+    return next((i for i in short if any(arc.singular for arc in mesh.arcs[max(i - 1, 0) : i + 2])), None)
 
 
 def _change(problem: Bolza, one: Trajectory, other: Trajectory) -> float:
@@ -228,7 +246,10 @@ def _tails(problem: Bolza, path: Trajectory, with_costates: bool = True) -> Arra
 def _refined(problem: Bolza, path: Trajectory, tol: float) -> tuple[Trajectory, float]:
     """Split pieces until their tails are small, or the cost no longer changes. Returns the largest tail too."""
     tails = _tails(problem, path := path.rescaled())
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
+        at_knots = np.concatenate([path.mesh.first_piece[:-1], path.mesh.first_piece[1:] - 1])
+        if done > 3 and np.delete(tails, at_knots).max(initial=0) > 0.01:
+            raise NoConvergence("a control jumps inside an arc")
         parts: Indices = np.clip(np.ceil((tails / tol) ** (1 / 12)), 1, 4).astype(int)
         if parts.max() == 1 or parts.sum() > limits.CONTROL_PIECES:
             break

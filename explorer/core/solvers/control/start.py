@@ -7,7 +7,6 @@ import numpy as np
 from explorer.core.checks import Array
 from explorer.core.errors import InputError
 from explorer.core.formulas.evaluation import evaluate
-from explorer.core.formulas.tree import Call, depends, find
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, derivative, spread
 from explorer.core.solvers.control.bolza import Bolza
 from explorer.core.solvers.control.mesh import ArcMesh, Knot, Leg, Start
@@ -49,7 +48,7 @@ def first_start(problem: Bolza, mesh: ArcMesh, guess: Any, level: float) -> Star
             values[j] = (lower + upper) / 2 if len(finite) == 2 else np.clip(level, lower, upper)
         is_guessed.append(bool(guesses.get(u.name)))
         own = np.abs(values[j]).max() if given or is_guessed[j] else 0
-        sizes[j] = own or max(finite, default=0) or (u in angles(problem))
+        sizes[j] = own or max(finite, default=0) or (u in problem.angles)
     if not np.isfinite(values).all():
         raise InputError("guess must be finite and real on the whole domain.", argument="guess")
 
@@ -79,9 +78,3 @@ def _propagated(problem: Bolza, inputs: Array, sizes: Array, length: float) -> A
         driven = np.append((gains * sizes).max(axis=1, initial=0), np.zeros(len(sizes) - nx))
         sizes = np.where(sizes > 0, sizes, np.where(driven > 0, driven, driving))
     return np.where(sizes > 0, sizes, 1.0)
-
-
-def angles(problem: Bolza) -> list:
-    """The variables in a sine, a cosine or a tangent."""
-    waves = [node for node in find(Call, *problem.trees) if node.name in ("sin", "cos", "tan")]
-    return [u for u in problem.variables if any(depends(node, [u]) for node in waves)]

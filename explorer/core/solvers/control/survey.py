@@ -15,10 +15,12 @@ from explorer.core.checks import Array
 from explorer.core.errors import NoConvergence, SolveError, Undefined
 from explorer.core.formulas.printing import to_text
 from explorer.core.functions.piecewise import Piecewise
+from explorer.core.solvers.control.arcs import control_steps, step_scales
 from explorer.core.solvers.control.bolza import Bolza
 from explorer.core.solvers.control.mesh import ArcMesh, Start, Trajectory
+from explorer.core.solvers.control.principle import better_controls
 from explorer.core.solvers.control.programme import Programme, Stationary
-from explorer.core.solvers.control.start import PIECES, angles, first_mesh, first_start
+from explorer.core.solvers.control.start import PIECES, first_mesh, first_start
 from explorer.core.solvers.control.transcription import Infeasible, Transcription
 
 _STRETCHES = (1, 4, 1 / 4, 16, 64, 1 / 16, 256, 1024)  # of free lengths, in the search for a feasible path
@@ -62,17 +64,52 @@ def first_survey(problem: Bolza, guess: Any) -> Trajectory:
         break
     else:
         raise SolveError("The cost, the dynamics or a slope of theirs is not finite at the start. Give a guess.")
+    path = _improved(problem, _in_one_well(problem, path))
     for _ in range(4):
         rescaled = path.rescaled()
         if np.abs(np.log10(rescaled.scales / path.scales)).max() < 1.5 and not _may_drift(problem, path):
             return rescaled
-        try:
-            path = survey(problem, path.mesh, rescaled)
-        except NoConvergence:
-            path = _boxed(problem, path.mesh, rescaled)
+        path = next_survey(problem, path.mesh, rescaled)
     if (growth := path.rescaled().scales / path.scales).max() < 10:
         return path.rescaled()
     raise not_attained(problem, int(growth.argmax()))
+
+
+def next_survey(problem: Bolza, mesh: ArcMesh, start: Start) -> Trajectory:
+    try:
+        return _improved(problem, survey(problem, mesh, start))
+    except NoConvergence:
+        return _boxed(problem, mesh, start)
+
+
+def _improved(problem: Bolza, path: Trajectory) -> Trajectory:
+    """Start again from controls that the minimum principle prefers, for as long as that pays."""
+    with suppress(NoConvergence):
+        for _ in range(6 if len(problem.linear) < len(problem.controls) else 0):
+            function = better_controls(problem, path)
+            other = survey(problem, path.mesh, replace(path, function=function)) if function else path
+            if not other.cost < path.cost - 1e-9 * path.cost_size:
+                break
+            path = other
+    return path
+
+
+def _in_one_well(problem: Bolza, path: Trajectory) -> Trajectory:
+    """Where the Hamiltonian has several minima, single pieces may have fallen into another than their neighbours."""
+    jumps = np.flatnonzero(control_steps(problem, path) > 0.7)
+    if not jumps.size:
+        return path
+    series, controls = path.function.coefficients.copy(), slice(len(problem.states), None)
+    ends = np.concatenate([[-1], jumps, [len(series) - 1]])
+    middle = ends[np.diff(ends).argmax()] + 1  # the start of the longest run without a jump
+    for p in (*range(middle + 1, len(series)), *range(middle - 1, -1, -1)):
+        own, neighbour = series[p, controls], series[p - np.sign(p - middle), controls]
+        strays = np.abs(own - neighbour)[:, 0] > 0.7 * step_scales(problem, path)
+        own[strays] = neighbour[strays]
+    with suppress(NoConvergence):
+        other = survey(problem, path.mesh, replace(path, function=Piecewise(path.mesh.edges, series)))
+        return other if other.cost <= path.cost + 1e-9 * path.cost_size else path
+    return path
 
 
 def _may_drift(problem: Bolza, path: Trajectory) -> bool:
@@ -179,7 +216,7 @@ def _boxed(problem: Bolza, mesh: ArcMesh, start: Start) -> Trajectory:
 def _unwrapped(problem: Bolza, path: Trajectory) -> Trajectory:
     """A control that only counts modulo 2π, and has no bound, is made continuous."""
     inputs, series = path.inputs.copy(), path.function.coefficients.copy()
-    for j in (problem.variables.index(u) for u in angles(problem) if u in problem.controls):
+    for j in (problem.variables.index(u) for u in problem.angles if u in problem.controls):
         turned: Array = inputs.copy()
         turned[j] = np.unwrap(inputs[j].ravel()).reshape(inputs[j].shape)
         turned[j] -= 2 * np.pi * np.round((turned[j].max() + turned[j].min()) / (4 * np.pi))

@@ -248,6 +248,7 @@ class Transcription:
     def path(self, found: Stationary) -> Trajectory:
         problem, programme, rule, nx = self.problem, self.programme, self.mesh.rule, self._nx
         z, count = found.z[: len(programme.start)], len(problem.rows)
+        z = np.where(np.abs(z) < EPS**1.25 * programme.scale, 0, z)  # so that a path that is 0 has no noise for a size
 
         def at_nodes(flat: Array, rows: int) -> Array:
             return flat[: rows * self._sites].reshape(rows, self._sites)[:, self._nodes]
@@ -284,5 +285,6 @@ class Transcription:
             float(4 * EPS * (abs(values[0]) + np.linalg.norm(np.nan_to_num(terms * found.multipliers[first.rows])))),
             (values / scale)[:count],
             multipliers[:count],
+            found.curvature,
             {touch: multipliers[row] for touch, row in self._touches.items()},
         )
