@@ -53,18 +53,18 @@ class _Worker:
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         command, pipes = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipes, stdout=pipes, env=os.environ | {"PYTHONPATH": path})
-        assert self.process.stdout
-        self._replies = _inbox(self.process.stdout)
+        assert self.process.stdin and self.process.stdout
+        self._jobs, self._replies = self.process.stdin, _inbox(self.process.stdout)
         self.is_ready = True
 
     def ask(self, job: tuple) -> Any:
         self.is_ready = False
-        _send(self.process.stdin, job)
+        _send(self._jobs, job)
         try:
             while (reply := self._reply(0.05)) is None:
                 checkpoint()
         except Cancelled:
-            _send(self.process.stdin, _STOP)
+            _send(self._jobs, _STOP)
             self._reply(_PATIENCE)
             raise
         return reply
@@ -77,8 +77,10 @@ class _Worker:
         return None
 
     def end(self) -> None:
-        with suppress(OSError), self.process:
-            self.process.kill()
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self._jobs.close()
 
 
 _idle: list[_Worker] = []
@@ -127,6 +129,7 @@ def _serve() -> None:
         if not jobs.empty():
             raise Cancelled
 
+    reply: tuple
     while (job := jobs.get()) != _CLOSED:
         if job != _STOP:
             with collect_warnings() as warnings, observing(stop_if_asked):

@@ -25,9 +25,9 @@ def test_every_example_survives_its_file_and_its_link():
 
 
 def test_ones_own_problem_gets_sliders_outputs_and_a_snippet():
-    own = {"cost": "int(y'^2/2 - q*y, x, 0, 1)", "conditions": ["y(0) = y(1) = 0", "y <= 0.1"], "domain": (0, 1)}
+    own = {"cost": "int(y'^2/2 - lambda*y, x, 0, 1)", "conditions": ["y(0) = y(1) = 0", "y <= 0.1"], "domain": (0, 1)}
     page = Control(**own, outputs="y'(0)")
-    assert (page.parameters, page.control, page.title) == ({"q": 1}, "", "")
+    assert (page.parameters, page.control, page.title) == ({"lambda": 1}, "", "")
     assert page.result.outputs[0].value == pytest.approx(np.sqrt(0.2))
     exec(page.result.program(), names := {})
     assert names["solution"].cost == page.result.solution.cost

@@ -1,10 +1,10 @@
 """The solve page's parameters, words and files."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 
@@ -89,10 +89,10 @@ class Solve(Page):
         "one mesh, which follows the fronts. On a rectangle the matrices act in both directions. The error against n "
         "is that of one polynomial in space, on the Gegenbauer nodes for your α.",
     )
-    carries = ("alpha",)  # a given n would ask for one polynomial
+    carries: ClassVar[Sequence[str]] = ("alpha",)  # a given n would ask for one polynomial
     display_only = (*dials.DIALS, "more", "title", "note", "edited", "assumed")
 
-    first = FIRST  # the example that the page opens on
+    first: ClassVar[form.FieldValues] = FIRST  # the example that the page opens on
 
     example = examples.menu([kind for kind in KINDS if kind != CONTROL])
     back = param.Event(label="Back to your problem", doc="Restore what you had typed before the example or the file.")

@@ -103,7 +103,7 @@ def phase_plane(best: Any) -> Chart:
     curves |= {f"λ_{primed(name)}": costate(t) for name, costate in best.costates.items()}
     (across, x), (up, y), *_ = curves.items()
     at = np.searchsorted(t, best.switches)
-    layers = [
+    layers: list[Layer] = [
         Line(x, y, "path"),
         Dots(x[at], y[at], "switch", style.ORANGE, size=8),
         Dots(x[:1], y[:1], "start", style.RED, marker="ring", size=9),

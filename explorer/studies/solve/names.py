@@ -94,6 +94,8 @@ def fitted_parameters(
 
 def may_have_eigenvalues(form: FieldValues) -> bool:
     """Whether zero solves the problem, whatever lambda is, and it is no PDE in time. One that cannot be read may."""
+    if form["cost"]:
+        return False
     values = {name: value for name, value in form["parameters"].items() if name != "lambda"}
     with suppress(InputError):
         problem = problem_of({**form, "parameters": values})

@@ -58,6 +58,7 @@ CLOSED_FORMS = {
     "time and energy": (4 / 3 * 18**0.25, "T + int(u^2/2, t, 0, T)", "x'' = u", f"{REST}, x(T) = 1, x'(T) = 0", FREE),
     "mixed": (exp(-1) - 1, "-x(1)", "x' = u", "x(0) = 0, u + x <= 1", (0, 1)),
     "integral budget": (-2, "-x(1)", "x' = u", "x(0) = 0, int(u^2, t, 0, 1) <= 4, x(1) <= 3", (0, 1)),
+    "kink at the end": (0.04, "abs(x(1)) + int(u^2, t, 0, 1)", "x' = u", "x(0) = 0.2", (0, 1)),
     "periodic": (pi / 2, "int((x - sin(t))^2 + u^2, t, 0, 2*pi)", "x' = u", "periodic", (0, "2*pi")),
     "pulse": (sqrt(pi / 8e4), "int((u - exp(-1e4*(t - 0.37)^2))^2 + u^2, t, 0, 1)", "x' = u", "x(0) = 0", (0, 1)),
     "jump in the data": (0.3, "int((u - step(t - 0.4))^2 + u^2, t, 0, 1)", "x' = u", "x(0) = 0", (0, 1)),

@@ -147,8 +147,8 @@ def read_arcs(problem: Bolza, survey: Trajectory, with_corners: bool = False) ->
     binding = [r for r, row in enumerate(problem.rows) if r and not row[2] and survey.rows[r] > -_ACTIVE]
     corners = []
     for first, last in runs(control_steps(problem, survey) > 0.3) if with_corners else ():
-        near = [time for time in times[1:] if mesh.edges[first] <= time <= mesh.edges[last + 2]]
-        corners.append(near[0] if near else float(mesh.edges[first + 1]))
+        switches = [time for time in times[1:] if mesh.edges[first] <= time <= mesh.edges[last + 2]]
+        corners.append(switches[0] if switches else float(mesh.edges[first + 1]))
     return Activity([*times, float(mesh.edges[-1])], [key for key, *_ in kept], touches, frozenset(binding), corners)
 
 
@@ -188,13 +188,13 @@ def mesh_of(problem: Bolza, activity: Activity, path: Trajectory, count: int) ->
     slopes = problem.pointwise.jacobian(path.inputs[:, locate(path.mesh.edges, middles)[0], path.mesh.count // 2])
     slopes = np.nan_to_num(slopes[:, : len(problem.variables)] * path.scales[: len(problem.variables), None])
     arcs = []
-    for (before, after), t, own in zip(pairwise(knots), middles, np.moveaxis(slopes, -1, 0), strict=True):
+    for (left, right), t, own in zip(pairwise(knots), middles, np.moveaxis(slopes, -1, 0), strict=True):
         singular, implied = _decided(problem, activity.at(t), own)
         if implied:  # as the fuel's bound is by no thrust. The bound then counts once, at the arc's end
-            touches = [*activity.touches, *((after.time, k) for k in implied if problem.constraints[k].order)]
+            touches = [*activity.touches, *((right.time, k) for k in implied if problem.constraints[k].order)]
             return mesh_of(
                 problem,
-                replace(activity.changed(before.time, after.time, implied, set()), touches=touches),
+                replace(activity.changed(left.time, right.time, implied, set()), touches=touches),
                 path,
                 count,
             )

@@ -5,9 +5,10 @@ constraint g(x, u, p, t). The φ hold the constants p, and the states x at a few
 that no equation gives is a control, so the calculus of variations is the case x' = u.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -111,7 +112,8 @@ class Bolza:
         self.stand_ins: dict[int, Term] = {}  # the constants that stand for an integral
         path = [(tree, f"{brief(tree)} = 0", True) for tree in implicit]
         cost = substitute(system.cost, self._plain)
-        rows = [(cost if sign > 0 else -cost, "the cost", False)]
+        rows: list[Any] = [None]
+        rows[0] = self._lifted(cost if sign > 0 else -cost, rows, self._new_constant), "the cost", False
         rows += [(tree, text, True) for tree, text in equalities if not free_variables(tree)]
         for tree, text in self._inequalities(system):
             (path if free_variables(tree) else rows).append((tree, text, False))
@@ -157,25 +159,32 @@ class Bolza:
             if node.variable is not self.t:
                 raise InputError(f"In {text}, integrate over {self.t.name} alone.")
             if set(find(Unknown, slope)) <= set(self.constants) and not find(Integral, slope):
-                body = slope * body if is_equality else self._lifted(slope * body, path)
+                body = slope * body if is_equality else self._lifted(slope * body, path, self._new_control)
                 self.terms.append(Term(len(self.rows), body, (node.lower, node.upper)))
                 tree = substitute(tree, {node: ZERO})
             else:
                 self.stand_ins[len(self.constants)] = Term(0, body, (node.lower, node.upper))
-                self.constants.append(Unknown(f"#{len(self.constants)}", (), ()))
-                self.starts.append(1.0)
-                rows.append((node - self.constants[-1], text, True))
-                tree = substitute(tree, {node: self.constants[-1]})
+                constant = self._new_constant()
+                rows.append((node - constant, text, True))
+                tree = substitute(tree, {node: constant})
         self.rows.append((tree, text, is_equality))
 
-    def _lifted(self, integrand: Node, path: list) -> Node:
-        """|u| in what is to be small becomes a new control s, with s ≥ u and s ≥ −u."""
-        while kink := convex_kink(integrand):
-            node, branches = kink
-            self.controls.append(s := Unknown(f"#{len(self.controls)}", (self.t,), (0,)))
-            path += [(s - branch if node.name == "min" else branch - s, "", False) for branch in branches]
-            integrand = substitute(integrand, {node: s})
-        return integrand
+    def _lifted(self, tree: Node, inequalities: list, new: Callable[[], Unknown]) -> Node:
+        """|y| in what is to be small becomes a new s, with s ≥ y and s ≥ −y."""
+        while kink := convex_kink(tree):
+            (node, branches), s = kink, new()
+            inequalities += [(s - branch if node.name == "min" else branch - s, "", False) for branch in branches]
+            tree = substitute(tree, {node: s})
+        return tree
+
+    def _new_control(self) -> Unknown:
+        self.controls.append(Unknown(f"#{len(self.controls)}", (self.t,), (0,)))
+        return self.controls[-1]
+
+    def _new_constant(self) -> Unknown:
+        self.constants.append(Unknown(f"#{len(self.constants)}", (), ()))
+        self.starts.append(1.0)
+        return self.constants[-1]
 
     def _derivatives(self, g: Node, is_equality: bool) -> tuple[Node, ...]:
         trees = [g]

@@ -92,7 +92,7 @@ class _Scaled:
     def _slopes(self, x: Array) -> Array:
         return self._once(self.programme.jacobian, x) / self.programme.row_scale[self.programme.first.rows]
 
-    def gradient(self, x: Array, _: Any) -> tuple[Array, Array]:
+    def gradient(self, x: Array, _: Any) -> tuple[Array, Any]:
         columns = self.programme.first.columns[self._of_cost]
         return self.values(x)[0], np.bincount(columns, self._slopes(x)[self._of_cost], len(x))
 

@@ -13,7 +13,7 @@ from explorer.core.discretise.element import numbering
 from explorer.core.formulas.evaluation import evaluate
 from explorer.core.formulas.latex import to_latex
 from explorer.core.formulas.printing import to_text
-from explorer.core.formulas.tree import Node, Unknown
+from explorer.core.formulas.tree import Unknown
 from explorer.core.functions.approximation import Approximation
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
@@ -107,16 +107,17 @@ class Optimum(Solution):
             g = np.abs(principle.constraint_series(problem, path).samples()).max(axis=2)
             flat = np.maximum.reduceat(g, mesh.first_piece[:-1]) < 1e-11 * g.max(axis=0)
             active = [own | set(np.flatnonzero(row).tolist()) for own, row in zip(active, flat, strict=True)]
-        self.arcs: tuple[ControlArc, ...] = ()
+        arcs: list[ControlArc] = []
         for i, (arc, own) in enumerate(zip(mesh.arcs, active, strict=True)):
             start, end = mesh.times[i : i + 2].tolist()
             if i and own == active[i - 1] and not mesh.knots[i].is_corner:
-                self.arcs = (*self.arcs[:-1], self.arcs[-1]._replace(end=end))
+                arcs[-1] = arcs[-1]._replace(end=end)
                 continue
             kind = "singular" if arc.singular else "bang" if problem.linear else "saturated" if own else "free"
             kind = "boundary" if any(constraints[k].order for k in own) else kind
             texts = (constraints[k].text for k in sorted(own) if not constraints[k].is_equality)
-            self.arcs += (ControlArc(start, end, kind, tuple(filter(None, texts))),)
+            arcs.append(ControlArc(start, end, kind, tuple(filter(None, texts))))
+        self.arcs = tuple(arcs)
         self.switches = np.array([arc.start for arc in self.arcs[1:]])
         inner = zip(mesh.knots[1:], active, active[1:], strict=False)
         self.touches = tuple(
@@ -156,10 +157,10 @@ class Optimum(Solution):
         rows = [evaluate(relation.residual, known) + np.zeros(shape) for relation in self._model.system.equations]
         return rows[0] if len(rows) == 1 else np.reshape(rows, (len(rows), *shape))
 
-    def _known_at(self, t: Any) -> dict[Node, Any]:
+    def _known_at(self, t: Any) -> dict[Any, Any]:
         t, system = checks.points(self.variable, t, self.domain), self._model.system
-        values = dict(zip(slots_of(system), self._answer.function.at(t), strict=True))
-        return {**self._model.scalars, system.variable: t, **values}
+        values: dict[Any, Any] = dict(zip(slots_of(system), self._answer.function.at(t), strict=True))
+        return values | {system.variable: t} | dict(self._model.scalars)
 
     def _summary(self) -> str:
         return f"a local {'minimum' if self._sign > 0 else 'maximum'} on {super()._summary()}"

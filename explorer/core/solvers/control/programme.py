@@ -68,7 +68,7 @@ class Entries(NamedTuple):
         keys, target = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
         return cls(keys % height, keys // height, target, weights, source)
 
-    def values(self, sources: Array) -> Array:
+    def values(self, sources: Array) -> Any:
         return np.bincount(self.target, self.weights * sources[self.source], len(self.rows))
 
 
@@ -128,7 +128,8 @@ class Programme:
         rows, columns, weights, source = _outer(self._by_output, outputs, self._by_input, inputs)
         A = self._scaled(self.A).tocoo()
         linear = A.row, A.col, A.data, np.full(A.nnz, len(outputs))
-        return Entries.of(*map(np.concatenate, zip((rows, columns, weights, source), linear, strict=True)))
+        parts: list[Any] = list(map(np.concatenate, zip((rows, columns, weights, source), linear, strict=True)))
+        return Entries.of(*parts)
 
     @cached_property
     def second(self) -> Entries:

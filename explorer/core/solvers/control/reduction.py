@@ -69,9 +69,9 @@ def _pivot(equations: list[Node], tops: Sequence[Unknown], controls: Sequence[Un
     return min(choices, key=lambda choice: choice[0])[1:] if choices else None
 
 
-def convex_kink(tree: Node) -> tuple[Node, list[Node]] | None:
+def convex_kink(tree: Node) -> tuple[Call, list[Node]] | None:
     """An abs or max of the unknowns that the tree rises with, or a min that it falls with, and its smooth branches."""
-    for node in find(Call, tree)[::-1]:
+    for node in find(Call, tree, inside_integrals=False)[::-1]:
         if node.name in ("abs", "max", "min") and find(Unknown, node):
             slope = differentiate(tree, node)
             if not varies(slope) and np.sign(evaluate(slope)) == (-1 if node.name == "min" else 1):

@@ -191,7 +191,7 @@ def _nearest(problem: Bolza, mesh: ArcMesh, start: Start, stretch: float) -> tup
 
 def _boxed(problem: Bolza, mesh: ArcMesh, start: Start) -> Trajectory:
     """Hold the variables in ever wider boxes. A solution that follows the box is no optimum."""
-    transcription, costs = Transcription(problem, mesh, start), []
+    transcription, costs = Transcription(problem, mesh, start), list[float]()
     programme = transcription.programme
     for box in _BOXES:
         lower, upper = np.clip(programme.bounds, *(programme.start + side * box * programme.scale for side in (-1, 1)))

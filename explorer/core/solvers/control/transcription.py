@@ -248,7 +248,7 @@ class Transcription:
     def path(self, found: Stationary) -> Trajectory:
         problem, programme, rule, nx = self.problem, self.programme, self.mesh.rule, self._nx
         z, count = found.z[: len(programme.start)], len(problem.rows)
-        z = np.where(np.abs(z) < EPS**1.25 * programme.scale, 0, z)  # so that a path that is 0 has no noise for a size
+        z = np.where(np.abs(z) < EPS * programme.scale, 0, z)  # so that a path that is 0 has no noise for a size
 
         def at_nodes(flat: Array, rows: int) -> Array:
             return flat[: rows * self._sites].reshape(rows, self._sites)[:, self._nodes]

@@ -51,7 +51,8 @@ def read_control(
     plain = all(isinstance(text, str | None) for item in texts for text in (item if type(item) is tuple else [item]))
     if len(given := given_variables(variable, variables)) > 1:
         raise InputError("Optimal control in two variables is out of scope.", argument="domain")
-    return (_remembered if plain and free is None else _read)(cost, *texts, *listed, names_of(parameters), given, free)
+    read: Any = _remembered if plain and free is None else _read
+    return read(cost, *texts, *listed, names_of(parameters), given, free)
 
 
 def _read(
