@@ -14,6 +14,7 @@ ENERGY, REST = "int(u^2, t, 0, 1)", "x(0) = 0, x'(0) = 0"
         (ENERGY, "x' = u", "x(0) = 0, 2 <= u <= 1", "infeasible: the bounds on u"),
         (ENERGY, "x' = u; y' = u", "x(0) = y(0) = 0, x(1) = 1, y(1) = 2", "infeasible"),
         (ENERGY, "x' = u", "x(0) = 0, x(1) = 1, u^3 + u = 0", "infeasible"),  # more equalities than variables
+        ("T", "x' = u", "x(0) = x(T) = 0, |u| <= 1", "shrinks to nothing"),
         ("T", "x' = -x + u", "x(0) = 0, x(T) = 2, |u| <= 1", "infeasible"),
         ("int(u^2 - 9.871*x^2, t, 0, 1)", "x' = u", "x(0) = x(1) = 0", "saddle.*unbounded"),
         ("x(1)", "x' = u", "x(0) = 1, u <= 1", "unbounded: the cost falls without limit"),

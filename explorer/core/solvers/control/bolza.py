@@ -117,8 +117,8 @@ class Bolza:
         rows += [(tree, text, True) for tree, text in equalities if not free_variables(tree)]
         for tree, text in self._inequalities(system):
             (path if free_variables(tree) else rows).append((tree, text, False))
-        for row in rows:  # which grows, as does the path
-            self._add_row(*row, rows, path)
+        for tree, text, is_equality in rows:  # which grows, as does the path
+            self._add_row(tree, text, is_equality, rows, path)
 
         self.constraints: list[Constraint] = []
         for tree, text, is_equality in path:

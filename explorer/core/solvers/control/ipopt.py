@@ -118,6 +118,8 @@ def minimum(programme: Programme, warm: bool = False, iterations: int = 150) -> 
     free, raised = programme.free, list[BaseException]()
     if np.sum(programme.live & np.equal(*programme.row_bounds)) > len(free):  # CasADi would crash the process
         raise NoConvergence("there are more conditions than choices")
+    if not np.isfinite(programme.start / programme.scale).all():
+        raise Undefined("the start is not finite")
     with _lock:
         scaled = _Scaled(programme)
         x, p, one, g = (casadi.Sparsity.dense(size) for size in (len(free), 0, 1, len(scaled.rows)))

@@ -22,7 +22,8 @@ from explorer.core.solvers.control import principle
 from explorer.core.solvers.control.arcs import mesh_of
 from explorer.core.solvers.control.bolza import Bolza, slots_of
 from explorer.core.solvers.control.mesh import Trajectory
-from explorer.core.solvers.control.search import Pair, gaps, settled
+from explorer.core.solvers.control.search import Pair
+from explorer.core.solvers.control.settling import gaps, settled
 from explorer.core.solvers.equations.solution import Solution
 
 
@@ -80,12 +81,15 @@ class Optimum(Solution):
         def named(names: list[str], values: list[Array], sizes: Array) -> dict[str, Approximation]:
             series = [each.series(problem.sign * own) for each, own in zip(paths, values, strict=True)]
             edges, own = series[0].edges, errors(series) + 1e3 * EPS * sizes
-            parts = (Piecewise(edges, series[0].coefficients[:, [k]]) for k in range(len(names)))
             return {
                 name: Approximation(
-                    part, np.full(len(edges) - 1, error), self.domain, f"λ_{name}" if name else "H", self.variable
+                    Piecewise(edges, series[0].coefficients[:, [k]]),
+                    np.full(len(edges) - 1, own[k]),
+                    self.domain,
+                    f"λ_{name}" if name else "H",
+                    self.variable,
                 )
-                for name, part, error in zip(names, parts, own, strict=True)
+                for k, name in enumerate(names)
             }
 
         costates = [principle.costates(problem, each) for each in paths]
@@ -93,10 +97,8 @@ class Optimum(Solution):
         terms = [principle.hamiltonian_terms(problem, each) for each in paths]
         self.hamiltonian = named([""], [own.sum(axis=0)[None] for own in terms], np.abs(terms[0]).max(initial=0))[""]
         self._bounds = problem.explicit_bounds
-        g = principle.constraint_series(problem, path).samples(
-            [k for k, c in enumerate(problem.constraints) if not c.is_equality]
-        )
-        self.violation = float(g.max(initial=0))
+        inequalities = [k for k, c in enumerate(problem.constraints) if not c.is_equality]
+        self.violation = float(principle.constraint_series(problem, path).samples(inequalities).max(initial=0))
         self._describe_arcs(problem, found, paths)
 
     def _describe_arcs(self, problem: Bolza, found: Pair, paths: list[Trajectory]) -> None:
@@ -181,9 +183,8 @@ def with_nodes(problem: Bolza, best: Trajectory, n: int | None, alpha: float) ->
     mesh = replace(best.mesh, alpha=alpha)
     if n is not None:
         arcs = tuple(replace(arc, cuts=arc.cuts[[0, -1]]) for arc in mesh.arcs)
-        mesh = replace(
-            mesh, arcs=arcs, count=checks.integer("n", n, 0, limits.CONTROL_DEGREE) + 1, stepwise=frozenset()
-        )
+        count = checks.integer("n", n, 0, limits.CONTROL_DEGREE) + 1
+        mesh = replace(mesh, arcs=arcs, count=count, stepwise=frozenset())
     return settled(problem, mesh, best)
 
 

@@ -11,20 +11,18 @@ from explorer.core.checks import Array
 from explorer.core.errors import NoConvergence, SolveError
 from explorer.core.formulas.shape import known_parts
 from explorer.core.functions.features import find_features
-from explorer.core.functions.piecewise import Indices
-from explorer.core.iterate.answer import distance
 from explorer.core.solvers.control import principle
-from explorer.core.solvers.control.arcs import Activity, active_pieces, control_steps, heights, mesh_of, read_arcs
+from explorer.core.solvers.control.arcs import Activity, active_pieces, control_steps, mesh_of, read_arcs
 from explorer.core.solvers.control.bolza import Bolza
-from explorer.core.solvers.control.mesh import ArcMesh, Knot, Leg, Trajectory, local_sizes
-from explorer.core.solvers.control.optimality import Collapse, stationary_point
-from explorer.core.solvers.control.survey import first_survey, minimum, next_survey, not_attained, survey
-from explorer.core.solvers.control.transcription import Transcription
+from explorer.core.solvers.control.mesh import ArcMesh, Knot, Leg, Trajectory
+from explorer.core.solvers.control.optimality import Collapse
+from explorer.core.solvers.control.settling import gaps, refined, settled, tails_of
+from explorer.core.solvers.control.survey import first_survey, next_survey, not_attained, survey
 
 COUNTS = (16, 20, 12)  # nodes a piece: for the mesh, for the answer, and for a comparison if that fails
 _ATTEMPTS = 5  # surveys from which the arcs are read
 _MENDINGS = 4
-_ROUNDS = 24  # of refinement
+_ROUNDS = 12  # of refinement, for the first survey
 
 
 class Pair(NamedTuple):
@@ -66,8 +64,8 @@ def _refuse_limits(problem: Bolza, surveys: list[Trajectory]) -> None:
 
 def _resolved_survey(problem: Bolza, path: Trajectory) -> tuple[Trajectory, Array]:
     """One in which no state changes much over a piece, and where to cut the arcs, as shares of the interval."""
-    mesh, shares = _with_data(problem, path)
-    for _ in range(_ROUNDS // 2):
+    first, (mesh, shares) = path, _with_data(problem, path)
+    for _ in range(_ROUNDS):
         if mesh is not path.mesh:
             try:
                 path = survey(problem, mesh, path).rescaled()
@@ -80,9 +78,7 @@ def _resolved_survey(problem: Bolza, path: Trajectory) -> tuple[Trajectory, Arra
             break
         mesh = path.mesh.split(np.where(steep, 5, 1))
         if np.diff(mesh.edges).min() < 1e-8 * np.ptp(mesh.times):
-            raise not_attained(
-                problem, len(problem.states) + int(np.argmax(path.sizes[len(problem.states) : len(problem.variables)]))
-            )
+            raise not_attained(problem, int((path.sizes / first.scales).argmax()))
     edges = path.mesh.edges
     every = edges[np.linspace(0, len(edges) - 1, round(len(edges) / 12) + 1).round().astype(int)]
     return path, np.union1d(shares, (every - edges[0]) / np.ptp(edges))
@@ -116,7 +112,7 @@ def _finer_survey(problem: Bolza, path: Trajectory) -> ArcMesh:
     changes = np.diff(active_pieces(problem, path), axis=0).any(axis=1) | (np.abs(np.diff(means)) > 0.15).any(axis=0)
     marked = np.append(changes, False) | np.append(False, changes)
     if not path.mesh.stepwise - (linear := frozenset(map(problem.variables.index, problem.linear))):
-        marked |= _tails(problem, path, with_costates=False) > 0.01
+        marked |= tails_of(problem, path, with_costates=False) > 0.01
     return replace(path.mesh.split(np.where(marked, 4, 1)), count=4, stepwise=linear)
 
 
@@ -141,7 +137,7 @@ def _with_arcs(problem: Bolza, surveys: list[Trajectory], shares: Array, tol: fl
                 # A polynomial of high degree can mimic a jump near its end, which gives the junction false optima.
                 path = settled(problem, replace(mesh, most_singular=3), path)
                 mesh = mesh.at_times(path.mesh.times)
-            path, tail = _refined(problem, settled(problem, mesh, path), tol)
+            path, tail = refined(problem, settled(problem, mesh, path), tol)
         except Collapse as collapse:
             activity = Activity.of(mesh).without(collapse.arc, problem)
             continue
@@ -159,15 +155,16 @@ def _with_arcs(problem: Bolza, surveys: list[Trajectory], shares: Array, tol: fl
     doubt = 3 * abs(coarse.cost - surveys[-2].cost) if surveys[1:] else 1e-3 * coarse.cost_size
     if path.cost > coarse.cost + doubt + 1e-8 * coarse.cost_scale:
         raise NoConvergence("the survey did better")
+    return _confirmed(problem, path)
+
+
+def _confirmed(problem: Bolza, path: Trajectory) -> Pair:
+    """By a solution with more nodes."""
     try:
         best = settled(problem, replace(path.mesh, count=COUNTS[1]), path)
     except NoConvergence:  # a singular arc of high order grows ill-conditioned with the degree
         best, path = path, settled(problem, replace(path.mesh, count=COUNTS[2]), path)
-    if (
-        best.curvature < -1e-7
-        and not any(arc.singular or arc.active for arc in best.mesh.arcs)
-        and not activity.touches
-    ):
+    if best.curvature < -1e-7 and not any(k.is_junction for k in best.mesh.knots) and not best.mesh.arcs[0].singular:
         raise SolveError(
             "The path that was found is a saddle, and no optimum: the interval just passes a conjugate point. The"
             " problem may be unbounded. Otherwise, give a guess that is farther from this path."
@@ -187,78 +184,3 @@ def _change(problem: Bolza, one: Trajectory, other: Trajectory) -> float:
     """In the states, over their scales."""
     states = slice(len(problem.states))
     return float((gaps(one.function, other.function)[states] / other.scales[states]).max(initial=0))
-
-
-def gaps(one: Any, other: Any) -> Array:
-    """The largest difference of each function. Where the pieces pair up, they are compared as if they had not moved."""
-    edges = (
-        one.edges
-        if len(one.edges) == len(other.edges)
-        else np.interp(other.edges, other.edges[[0, -1]], one.edges[[0, -1]])
-    )
-    return distance(one, replace(other, edges=edges), slice(None)).max(axis=0)
-
-
-def settled(problem: Bolza, mesh: ArcMesh, start: Trajectory) -> Trajectory:
-    """The solution on a mesh with known arcs. If Newton's method fails or strays, IPOPT brings it nearer first."""
-    transcription = Transcription(problem, mesh, start)
-    if mesh.is_survey:
-        return transcription.path(minimum(transcription.programme, warm=True))
-    programme = transcription.programme
-    try:
-        found = stationary_point(programme, transcription.lengths)
-        if np.abs((found.z - programme.start) / programme.scale)[transcription.states].max(initial=0) < 0.25:
-            return transcription.path(found)
-    except Collapse:
-        if not any(arc.singular for arc in mesh.arcs):
-            raise
-    except NoConvergence:
-        pass
-    z = minimum(programme, warm=True).z
-    if (remains := (z / programme.start)[transcription.lengths]).min() < 1e-3:
-        raise Collapse(int(remains.argmin()))
-    return transcription.path(stationary_point(replace(programme, start=z), transcription.lengths))
-
-
-def _tails(problem: Bolza, path: Trajectory, with_costates: bool = True) -> Array:
-    """For each piece: the last Chebyshev coefficients of the rates, integrands and costates, over their sizes."""
-    nx, count = len(problem.states), len(problem.states) + len(problem.terms)
-    values, sizes = path.outputs[:count], heights(problem, path)[:count]
-    if with_costates:
-        own = path.densities[:nx]
-        natural = path.cost_size / path.scales[:nx]
-        values, sizes = (
-            np.vstack([values, own]),
-            np.append(sizes, np.maximum(np.abs(own).max(axis=(1, 2)), 0.01 * natural)),
-        )
-    last = slice(max(path.mesh.count - 2, 3), -1)
-    tails = np.abs(path.series(values).coefficients[:, :, last]).max(axis=2, initial=0)
-    tails = (tails.T / local_sizes(values, path.mesh.edges, sizes)).max(axis=0, initial=0)
-    for piece, arc in enumerate(path.mesh.arc_of):
-        for j in path.mesh.arcs[
-            arc
-        ].singular:  # Rounding leaves such a control fewer digits, and the cost does not mind.
-            own = path.function.coefficients[piece, j, path.mesh.singular_count - 2 :]
-            tails[piece] = 1e-3 * max(tails[piece], np.abs(own).max() / path.scales[j])
-    return tails
-
-
-def _refined(problem: Bolza, path: Trajectory, tol: float) -> tuple[Trajectory, float]:
-    """Split pieces until their tails are small, or the cost no longer changes. Returns the largest tail too."""
-    tails = _tails(problem, path := path.rescaled())
-    for done in range(_ROUNDS):
-        at_knots = np.concatenate([path.mesh.first_piece[:-1], path.mesh.first_piece[1:] - 1])
-        if done > 3 and np.delete(tails, at_knots).max(initial=0) > 0.01:
-            raise NoConvergence("a control jumps inside an arc")
-        parts: Indices = np.clip(np.ceil((tails / tol) ** (1 / 12)), 1, 4).astype(int)
-        if parts.max() == 1 or parts.sum() > limits.CONTROL_PIECES:
-            break
-        if tails.max() > 1e-5 and principle.flaws(problem, path, max(0.01, 30 * tails.max())):
-            break
-        finer = settled(problem, path.mesh.split(parts), path).rescaled()
-        finer_tails = _tails(problem, finer)
-        is_stuck = finer_tails.max() > 0.3 * tails.max() and abs(finer.cost - path.cost) < 0.1 * tol * path.cost_size
-        path, tails = finer, finer_tails
-        if is_stuck:
-            break
-    return path, float(tails.max())

@@ -66,6 +66,11 @@ def first_survey(problem: Bolza, guess: Any) -> Trajectory:
         raise SolveError("The cost, the dynamics or a slope of theirs is not finite at the start. Give a guess.")
     path = _improved(problem, _in_one_well(problem, path))
     for _ in range(4):
+        if np.ptp(path.mesh.times) < 1e-8 * np.ptp(mesh.times):
+            raise SolveError(
+                "The interval shrinks to nothing: no time is better than any. Bound its free end from below, or else"
+                " give that a start of the right size."
+            )
         rescaled = path.rescaled()
         if np.abs(np.log10(rescaled.scales / path.scales)).max() < 1.5 and not _may_drift(problem, path):
             return rescaled
