@@ -102,27 +102,28 @@ def _element(chart: Chart, layer: Layer, ylim: Limits) -> "hv.Element":
     import holoviews as hv
 
     data = _columns(chart, layer, ylim)
+    plain = {"datatype": ["dictionary"]}  # left to choose, HoloViews would import pandas to hold the numbers
     options: dict[str, object]
     if isinstance(layer, Heatmap):
         (left, right), (bottom, top) = layer.edges
         element = hv.Image(data["shade"][0][::-1], bounds=(left, bottom, right, top))
         options = {"cmap": [*layer.palette, "#00000000"], "clim": (-0.5, len(layer.palette) + 0.5)}
     elif isinstance(layer, Guides):
-        element = (hv.VLines if layer.axis == "x" else hv.HLines)(data[layer.axis])
-        options = {"line_color": layer.color, "line_dash": layer.dash, "line_width": 1.2}
+        element = (hv.VLines if layer.axis == "x" else hv.HLines)(data, **plain)
+        options = {"line_color": layer.color, "line_dash": layer.dash, "line_width": 1.2, "apply_ranges": False}
     elif isinstance(layer, Dots):
-        element = hv.Scatter((data["x"], data["y"]))
+        element = hv.Scatter((data["x"], data["y"]), **plain)
         options = {"color": layer.color, "size": layer.size, "marker": layer.marker}
         if layer.marker in ("ring", "x"):
             options |= {"marker": layer.marker.replace("ring", "circle"), "fill_alpha": 0, "line_width": 2}
     elif isinstance(layer, Labels):
-        element = hv.Labels(data, ["x", "y"], "text")
+        element = hv.Labels(data, ["x", "y"], "text", **plain)
         options = {"text_color": layer.color, "text_font_size": "12px"}
     elif isinstance(layer, Line):
-        element = hv.Curve((data["x"], data["y"]))
+        element = hv.Curve((data["x"], data["y"]), **plain)
         options = {"color": layer.color, "line_dash": layer.dash, "line_width": layer.width, "line_join": "round"}
     else:
-        element = hv.Area((data["x"], data["y"]))
+        element = hv.Area((data["x"], data["y"]), **plain)
         options = {"color": layer.color, "fill_alpha": 0.35, "line_alpha": 0}
     return element.opts(backend="bokeh", **options)
 

@@ -10,6 +10,8 @@ from explorer.core.checks import Array
 
 __all__ = ["asymptotic_bound", "error_bound"]
 
+_log_gamma = np.vectorize(math.lgamma, otypes=[float])  # SciPy's takes longer to import than a page to compute
+
 
 def error_bound(n: int, alpha: float, x: Any, derivative_bound: float) -> Array:
     """A bound on the error of the Gauss rule's integral from −1 to each x of [−1, 1], in exact arithmetic.
@@ -38,21 +40,17 @@ def asymptotic_bound(n: int, alpha: float, x: Any, derivative_bound: float) -> A
 
 def log_bound_factor(n: Any, alpha: Any) -> Array:
     """log(max |ω| / (n + 1)!), or the paper's upper estimate of it. The arguments broadcast and are not checked."""
-    from scipy.special import gammaln
-
-    common = -n * math.log(2) - gammaln(n + alpha + 1)
+    common = -n * math.log(2) - _log_gamma(n + alpha + 1)
     # |G_{n+1}| is largest at the ends for α ≥ 0, and otherwise at the extremum nearest 0, which is 0 for odd n.
-    at_ends = gammaln(alpha + 1) - gammaln(2 * alpha + 1) + gammaln(n + 2 * alpha + 1) - gammaln(n + 2)
-    at_zero = gammaln((n + 1) / 2 + alpha) - gammaln((n + 3) / 2) - math.log(2)
-    near_zero = gammaln(n / 2 + alpha + 1) - gammaln(n / 2 + 1) - np.log((n + 1) * (n + 1 + 2 * alpha)) / 2
+    at_ends = _log_gamma(alpha + 1) - _log_gamma(2 * alpha + 1) + _log_gamma(n + 2 * alpha + 1) - _log_gamma(n + 2)
+    at_zero = _log_gamma((n + 1) / 2 + alpha) - _log_gamma((n + 3) / 2) - math.log(2)
+    near_zero = _log_gamma(n / 2 + alpha + 1) - _log_gamma(n / 2 + 1) - np.log((n + 1) * (n + 1 + 2 * alpha)) / 2
     return common + np.where(alpha >= 0, at_ends, np.where(n % 2, at_zero, near_zero))
 
 
 def log_asymptotic_factor(n: Any, alpha: Any) -> Array:
     """The leading term of `log_bound_factor` for large n."""
-    from scipy.special import gammaln
-
-    constant = np.where(alpha >= 0, gammaln(alpha + 1) - gammaln(2 * alpha + 1), -alpha * math.log(2))
+    constant = np.where(alpha >= 0, _log_gamma(alpha + 1) - _log_gamma(2 * alpha + 1), -alpha * math.log(2))
     rate = n * (1 - math.log(2)) + (np.maximum(alpha, 0) - n - 1.5) * np.log(n)
     return constant - math.log(2 * math.pi) / 2 + rate
 

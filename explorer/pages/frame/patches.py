@@ -4,15 +4,27 @@ Those in the browser are `plots/clipping.js`, and `patches.js`, `older_bokeh.js`
 `tests/pages/frame/test_patches.py` has a test for each, which fails when the library changes.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import cachetools
 import panel as pn
 import param
 from bokeh import models
-from bokeh.core.has_props import HasProps
+from bokeh.core.has_props import HasProps, is_DataModel
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.document import document as bokeh_document
+from bokeh.model import Model
+from panel.io import server as panel_server
 from panel.io.notebook import patch_inline_stylesheets
+from panel.io.resources import bundle_resources
 from panel.io.state import set_curdoc
+
+_STOCK = dict(vars(PropertyDescriptor))  # Bokeh's own methods
+# By class and property: whether each model needs a default of its own, and the defaults that all can share.
+_unstable: dict[tuple[type, str], bool] = {}
+_constants: dict[tuple[type, str], object] = {}
 
 
 def take_as_ready() -> None:
@@ -21,10 +33,60 @@ def take_as_ready() -> None:
         pn.state._on_load()
 
 
+def _has_unstable_default(descriptor: Any, model: HasProps) -> bool:
+    if (key := (type(model), descriptor.name)) not in _unstable:
+        _unstable[key] = _STOCK["has_unstable_default"](descriptor, model)
+    return _unstable[key]
+
+
+def _default(descriptor: Any, model: HasProps) -> object:
+    if descriptor.name in (model.themed_values() or ()):
+        return _STOCK["_get_default"](descriptor, model)
+    if (key := (type(model), descriptor.name)) in _constants:
+        return _constants[key]
+    value = _STOCK["_get_default"](descriptor, model)
+    if isinstance(value, str | int | float | None) and not descriptor.has_unstable_default(model):
+        _constants[key] = value
+    return value
+
+
+def _set(descriptor: Any, model: HasProps, value: object, **options: Any) -> None:
+    """A new model that is given a part needs no default part to compare it with."""
+    if isinstance(value, Model) and not model._initialized:
+        descriptor._set_value(model, descriptor.property.prepare_value(model, descriptor.name, value))
+    else:
+        _STOCK["__set__"](descriptor, model, value, **options)
+
+
+def _changed_values(model: HasProps, *, include_defaults: bool = True, **options: bool) -> dict[str, Any]:
+    """Only the values that may differ from the defaults are read."""
+    own = {*model._property_values, *model._unstable_default_values, *(model.themed_values() or ())}
+    return model.query_properties_with_values(
+        lambda descriptor: (include_defaults or descriptor.name in own) and descriptor.serialized,
+        include_defaults=include_defaults,
+        **options,
+    )
+
+
 def remember_defaults() -> None:
-    """Bokeh gathers a class's defaults anew for each property that it reads: a tenth of the time to open a page."""
-    remembered: Any = cache(HasProps._overridden_defaults.__func__)
-    HasProps._overridden_defaults = classmethod(remembered)
+    """Bokeh finds, copies and checks a default each time that it passes one: half of the server's work on a page."""
+    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
+    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")  # a miss is slow in `getattr`
+    HasProps.properties_with_values = _changed_values
+    PropertyDescriptor.has_unstable_default = _has_unstable_default
+    PropertyDescriptor._get_default = _default
+    PropertyDescriptor.__set__ = _set
+
+
+def serve_only(library: type, used: Sequence[type]) -> None:
+    """For a process that serves nothing but the dashboard, and uses only these of a library's components.
+
+    At each visit, Panel would look on the disk for the files of some 130 others, and Bokeh define each in the browser.
+    """
+    panel_server.bundle_resources = cachetools.cached({}, key=lambda *_, **__: None)(bundle_resources)
+    needed = {base for kind in used for base in kind.__mro__}
+    unused = {kind._data_model for kind in param.parameterized.descendents(library) if kind not in needed}
+    bokeh_document.is_DataModel = lambda model: model not in unused and is_DataModel(model)
 
 
 def send(component: Any, message: dict[str, Any]) -> None:

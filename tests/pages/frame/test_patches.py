@@ -3,21 +3,22 @@
 import ast
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import panel as pn
 import pytest
-from bokeh.core.has_props import HasProps
 from bokeh.document import Document
-from bokeh.models import Plot, Row
+from bokeh.resources import CDN
 from panel.io.state import set_curdoc
-from panel_material_ui.base import BASE_TEMPLATE
+from panel_material_ui.base import BASE_TEMPLATE, MaterialComponent
 
 import explorer
 from explorer.pages.frame import patches
 from explorer.pages.frame.view.components import Saver
-from explorer.pages.frame.view.material import Material
+from explorer.pages.frame.view.material import COMPONENTS, Material
 from explorer.pages.frame.view.panes import ChartPane, SurfacePane, html_pane
 from explorer.plots.charts import Chart, Line, Surface
 from explorer.plots.interactive import plotly_figure
@@ -25,6 +26,8 @@ from tests.browsing import until
 
 PACKAGE = Path(explorer.__file__).parent
 AXIS = "[...Bokeh.index.all_views()].find(view => view.model.type == 'LinearAxis')"
+FITS = """[...Bokeh.index.all_views()].filter(view => view.model.type == "Figure")
+    .every(view => Math.abs(view.model.outer_width - view.el.clientWidth) <= 1)"""
 
 
 def test_only_patches_touches_what_is_private_to_panel():
@@ -118,11 +121,48 @@ def test_styles_are_inlined_before_a_view_is_in_a_document(monkeypatch):
     assert html_pane("a").get_root(Document()) in seen
 
 
-def test_bokehs_defaults_can_be_remembered(monkeypatch):
-    monkeypatch.setattr(HasProps, "_overridden_defaults", vars(HasProps)["_overridden_defaults"])  # to restore it
+_WITH_AND_WITHOUT = """
+from bokeh.document import Document
+from bokeh.models import Range1d
+from bokeh.plotting import figure
+from bokeh.themes import Theme
+from explorer.pages.frame import patches
+
+def written(styles):
+    plot = figure(x_range=Range1d(0, 2), width=300, tools="box_zoom,hover", y_axis_type="log")
+    plot.line([0, 1], [1, 2], line_dash="dashed")
+    plot.xaxis[0].tags.append("changed in place")
+    document = Document(theme=Theme(json={"attrs": styles}))
+    document.add_root(plot)
+    return document.to_json(deferred=False), plot.height, plot.yaxis[0].tags, len(plot.properties_with_values())
+
+for _ in range(2):
+    print(*map(written, [{}, {"Plot": {"height": 123}}, {}]))
     patches.remember_defaults()
-    assert Plot._overridden_defaults() is Plot._overridden_defaults()
-    assert (Plot().width, Row().width) == (600, None)
+"""
+
+
+def test_remembered_defaults_change_no_document():
+    """In a process of its own, since the patch is for good."""
+    output = subprocess.check_output([sys.executable, "-c", _WITH_AND_WITHOUT], text=True)
+    stock, patched = re.sub(r"'p\d+'", "id", output).splitlines()
+    assert patched == stock
+    assert re.findall(r"}, (\d+), \[]", patched) == ["600", "123", "600"]
+
+
+def test_a_server_defines_only_the_components_in_use_and_finds_their_files_once(monkeypatch):
+    changed = {
+        pn.io.server: "bundle_resources",
+        pn.io.resources: "RESOURCE_MODE",
+        patches.bokeh_document: "is_DataModel",
+    }
+    for module, name in changed.items():
+        monkeypatch.setattr(module, name, getattr(module, name))  # to restore it
+    patches.serve_only(MaterialComponent, COMPONENTS)
+    defined = {definition["name"].rstrip("0123456789") for definition in Document().to_json(deferred=False)["defs"]}
+    assert {"Page", "Select", "MaterialWidget", "Saver"} <= defined
+    assert "Tree" not in defined
+    assert pn.io.server.bundle_resources([], CDN) is pn.io.server.bundle_resources([], CDN)
 
 
 def test_a_surface_carries_its_repairs():
@@ -137,7 +177,7 @@ def test_the_template_has_the_blocks_that_ours_replaces():
 def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(visit):
     def fetched():
         names = visitor.page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name).join()")
-        return {library for library in ("mathjax", "plotly-", "bokeh-gl") if library in names}
+        return {library for library in ("mathjax", "plotly-", "bokeh-gl", "vietnamese") if library in names}
 
     def inherited(model, member):
         view = f"Bokeh.require('base').default_resolver.get('{model}').prototype.default_view.prototype"
@@ -147,12 +187,15 @@ def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(
     assert fetched() == set()
     assert inherited("GlyphRenderer", "needs_clip")
     assert inherited("panel.models.esm.ReactComponent", "_on_mounted")
+    assert inherited("panel.models.esm.ReactComponent", "layoutable_views")
+    assert visitor.page.evaluate(f"{AXIS}.visuals.axis_label_text.get_text_font_style()") == "normal"  # by CSS
     assert visitor.page.evaluate("'_after_resize' in Bokeh.require('models/ui/ui_element').UIElementView.prototype")
     code = visitor.page.evaluate("Bokeh.documents[0].roots()[0]._render_code()")
     assert re.findall(r"\[resolvedProp\]: (\w+)", code) == ["false", "made"]  # only an event's reset, and our setter
     assert "true); cb()" in code
     visitor.page.set_viewport_size({"width": 1500, "height": 768})
     until(visitor.page.locator(".plot-entry canvas").first.bounding_box, lambda box: box["width"] > 540)
+    until(lambda: visitor.page.evaluate(FITS))
 
     # The plots are not restyled by Material, and yet follow the theme.
     def label_color():

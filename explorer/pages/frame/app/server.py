@@ -17,14 +17,16 @@ from panel.io import server as panel_server
 from panel.io.application import Application
 from panel.io.resources import DIST_DIR
 from panel.io.state import set_curdoc
+from panel_material_ui.base import MaterialComponent
 from tornado.websocket import WebSocketClosedError
 
 from explorer.core import checks, limits
 from explorer.core.errors import InputError
 from explorer.pages import page_class
-from explorer.pages.frame import links
+from explorer.pages.frame import links, patches
 from explorer.pages.frame.app.shell import visit
 from explorer.pages.frame.runner import Job
+from explorer.pages.frame.view.material import COMPONENTS
 from explorer.pages.frame.workers import STOPPING, WORKERS
 
 _LOOPBACK = ("127.0.0.1", "localhost")
@@ -69,6 +71,7 @@ def serve(*, port: int, address: str, show: bool, origins: Sequence[str] = (), p
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     for name in "asyncio", "bokeh.server.views.ws", "panel.io.document", "tornado.application":
         logging.getLogger(name).addFilter(_worth_telling)
+    patches.serve_only(MaterialComponent, COMPONENTS)
     host = "127.0.0.1" if address in ("", "0.0.0.0") else address
     for index, (pattern, handler) in enumerate(panel_server.per_app_patterns):
         if handler is panel_server.DocHandler:

@@ -11,7 +11,8 @@ from panel_material_ui.base import BASE_TEMPLATE
 
 from explorer.pages.frame.view.components import source
 
-_LEFT_OUT = re.compile(r"bokeh-(gl|mathjax)\b|es-module-shims|/plotlyplot/")
+# material-icons.css declares the fonts again without their alphabets, so a browser would try ten files in turn.
+_LEFT_OUT = re.compile(r"bokeh-(gl|mathjax)\b|es-module-shims|/plotlyplot/|material-icons\.css")
 _PLOTLY = bundled_files(PlotlyPlot)[-1].partition("bundled/")[2].partition("?")[0]
 # These come when a page first draws with them. With a version in its address, the browser keeps a file.
 _ON_DEMAND = {

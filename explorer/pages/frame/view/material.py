@@ -34,6 +34,10 @@ class TextField(HearsKeysAtOnce, pmui.TextInput):
     pass
 
 
+# The server tells the browser of no other Material component.
+COMPONENTS = pmui.Page, pmui.Select, pmui.Switch, pmui.TextAreaInput, Slider, TextField
+
+
 class Material(Classic):
     def slider(self, moved: Callable[[float], None], marks: Mapping[float, str], label: str, **scale: float) -> Widget:
         ticks = [{"value": place, "label": text} for place, text in marks.items()]

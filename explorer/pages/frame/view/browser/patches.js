@@ -6,19 +6,17 @@ function script(src) {
   })
 }
 
-// A large library is fetched when a message first names a model that draws with it. That message and later ones wait,
-// since a view that waited instead would be sent changes before it is drawn.
-const mathjax = Bokeh.require("models/text/providers").default_provider
-const absent = new Map([
-  ["panel.models.plotly.PlotlyPlot", () => script(libraries.plotly)],
-  ["panel.models.mathjax.MathJax", () => script(libraries.mathjax).then(() => mathjax.fetch())],
-])
+const viewOf = (model) => Bokeh.require("base").default_resolver.get(model).prototype.default_view.prototype
+const PLOTLY = "panel.models.plotly.PlotlyPlot"
+
+// Plotly is fetched when a message first names its model. That message and later ones wait, since a view that waited
+// instead would be sent changes before it is drawn.
 const connection = Bokeh.require("client/connection").ClientConnection.prototype, receive = connection._on_message
-let backlog = null
+let plotly = null, backlog = null
 connection._on_message = function (event) {
-  const loads = [...absent].filter(([model]) => event.data.includes?.(model) && absent.delete(model))
-  if (!loads.length && !backlog) return receive.call(this, event)
-  const turn = (backlog = Promise.all([backlog, ...loads.map(([, load]) => load())]).then(async () => {
+  if (!plotly && event.data.includes?.(PLOTLY)) backlog = plotly = script(libraries.plotly)
+  if (!backlog) return receive.call(this, event)
+  const turn = (backlog = backlog.then(async () => {
     // At a message's first frame, let the views of the one before be built.
     if (event.data.includes?.('"msgtype"')) await new Promise((next) => setTimeout(next))
     if (backlog == turn) backlog = null
@@ -30,17 +28,40 @@ connection._on_message = function (event) {
   }))
 }
 
+// Material's code is run while the server writes the document, which is what the browser asks for first.
+const pull = connection._repull_session_doc
+connection._repull_session_doc = function (...how) {
+  setTimeout(importShim, 0, libraries.material)
+  return pull.apply(this, how)
+}
+
+// MathJax is fetched when a formula is first shown and the browser has drawn the rest. Until then its place is blank.
+const formula = viewOf("panel.models.mathjax.MathJax"), typeset = formula.render
+const whenIdle = (work) => (window.requestIdleCallback ? requestIdleCallback(work, {timeout: 2000}) : setTimeout(work))
+let mathjax = null
+formula.render = function () {
+  if (this.provider.MathJax) return typeset.call(this)
+  Object.getPrototypeOf(formula).render.call(this)
+  if (this.model.text) this.container.style.height = "24px" // that of one line
+  mathjax ??= new Promise(whenIdle).then(() => script(libraries.mathjax)).then(() => this.provider.fetch())
+  this.waiting ??= mathjax.then(() => this.el.isConnected && this.rerender_())
+}
+
 // No module here needs an import map, and the browser's own `import` compiles off the main thread and keeps the result.
 window.importShim = Object.assign((url) => import(new URL(url, location)), {addImportMap() {}})
 
-// Each view whose size changes lays out the whole page again, some 30 times as a page opens. Once a frame is enough.
+// Each view whose size changes lays out the whole page again, some 30 times as a page opens. Once a frame is enough,
+// and only if a plot no longer fits, since CSS lays out all else.
 const due = new Set()
+const misfits = ({model, layout, bbox}) =>
+  model.type == "Figure" ? layout?.bbox.width != bbox.width || layout.bbox.height != bbox.height : model.type == PLOTLY
 function layOutSoon(root) {
   if (due.has(root)) return
   due.add(root)
   requestAnimationFrame(() => {
     due.delete(root)
-    if (root.el.isConnected) root.compute_layout()
+    root.update_bbox()
+    if (root.el.isConnected && [...Bokeh.index.all_views()].some(misfits)) root.compute_layout()
   })
 }
 Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype._after_resize = function () {
@@ -52,6 +73,17 @@ const react = Bokeh.require("base").default_resolver.get("panel.models.esm.React
 react.default_view.prototype._on_mounted = function () {
   this.mounted = true
   layOutSoon(this.root)
+}
+// And it would lay out the plots six times before they are on the page.
+Object.defineProperty(react.default_view.prototype, "layoutable_views", {
+  get() { return this.child_views.filter((view) => view.el.isConnected) },
+})
+
+// Bokeh asks the browser for a CSS variable before it uses any colour, font or width. Few of them are ever set.
+const visuals = Bokeh.require("core/visuals/visual").VisualProperties.prototype, cssValue = visuals._get_css_value
+const styled = new Set(plotStyle.match(/--bk-[\w-]+/g))
+visuals._get_css_value = function (name) {
+  return styled.has(this.css_prefix + name) ? cssValue.call(this, name) : ""
 }
 
 // Panel copies a widget's state to its model after drawing it. If the server has sent a newer value by then, the old
