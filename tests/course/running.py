@@ -111,6 +111,7 @@ def run_solution(cell, names, task, mistakes, report):
 
 def run_lesson(path, mistakes):
     warnings.simplefilter("default")
+    warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")  # as 3.10 meets pyparsing 3.3
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.reset()
     shell.displayhook.write_output_prompt = shell.displayhook.write_format_data = lambda *_: None  # see `text_of`

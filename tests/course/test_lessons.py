@@ -1,4 +1,5 @@
 import re
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from multiprocessing import get_context
@@ -18,6 +19,8 @@ each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.s
 
 @pytest.fixture(scope="module")
 def kernel():
+    # IPython 7, which Colab has, adds a folder whose own `tests` would hide ours from the new process.
+    sys.path[:] = [folder for folder in sys.path if "IPython" not in folder]
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
         yield process
 
