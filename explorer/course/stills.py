@@ -14,14 +14,9 @@ from explorer.course.drawing import Figure
 from explorer.pages.frame.page import Page
 from explorer.pages.frame.view.layout import Inline
 from explorer.pages.frame.view.panes import notices, table_markup, tag
-from explorer.plots import style
 from explorer.plots.answers import composable
 from explorer.plots.charts import Cards, Plot, Table
 from explorer.plots.static import image_bytes
-
-
-def _image(svg: bytes, description: str) -> str:
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
 
 
 def _publish(markup: str) -> None:
@@ -31,21 +26,17 @@ def _publish(markup: str) -> None:
 def _markup(plots: Sequence[Plot]) -> str:
     drawn = [plot for plot in plots if not isinstance(plot, Table)]
     tables = "".join(table_markup(plot) for plot in plots if isinstance(plot, Table) and not isinstance(plot, Cards))
-    return (_image(image_bytes(drawn, "svg"), "; ".join(plot.title for plot in drawn)) if drawn else "") + tables
+    if not drawn:
+        return tables
+    description = escape("; ".join(plot.title for plot in drawn if plot.title) or "The answer")
+    svg = b64encode(image_bytes(drawn, "svg")).decode()
+    return f'<img alt="{description}" src="data:image/svg+xml;base64,{svg}">{tables}'
 
 
 def _holoviews(picture: hv.core.Dimensioned) -> None:
-    """As from `explorer.plot`, whose options are for Bokeh."""
-    renderer, frame = hv.renderer("matplotlib"), {"aspect": 1.6, "fig_inches": 6.4, "backend": "matplotlib"}
-    colors = hv.Cycle(list(style.SERIES))
-    picture = picture.options(
-        hv.opts.Curve(color=colors, **frame),
-        hv.opts.Scatter(color=colors, **frame),
-        hv.opts.Overlay(**frame),
-        hv.opts.Image(cmap=list(style.SEQUENTIAL), colorbar=True, **frame),
-        backend="matplotlib",
-    )
-    _publish(_image(renderer(picture, fmt="svg")[0].encode(), "The answer"))
+    """Only what `explorer.plot` returned has a still."""
+    charts = composable.DRAWN_FROM.get(picture)
+    _publish(_markup(charts) if charts else tag("pre", repr(picture)))
 
 
 def _page(inline: Inline) -> None:

@@ -23,6 +23,7 @@ from traitlets.config import Config
 from explorer.course import check
 from explorer.course.checking import Grade
 from explorer.pages.frame.page import Page
+from explorer.plots.answers.composable import DRAWN_FROM
 
 NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 
@@ -37,6 +38,7 @@ class Report:
 def text_of(value, source):
     """What a reader sees of a cell's value. A page that shows an error, or lacks a part asked for, is a fault."""
     if isinstance(value, hv.core.Dimensioned):
+        assert value in DRAWN_FROM, "the site would have no picture of this"
         return repr(hv.render(value))
     if not hasattr(value, "__panel__") and not isinstance(value, pn.viewable.Viewable):
         return "" if value is None else repr(value)

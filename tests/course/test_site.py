@@ -8,16 +8,16 @@ def test_a_lesson_shows_its_figures_and_formulas_from_files_alone(chromium, tmp_
     (tmp_path / ".gegenbauer-course").touch()
     (tmp_path / "01-interpolation.html").write_text("an earlier edition, with solutions")
     (tmp_path / "notes.txt").write_text("mine")
-    assert main(["site", str(tmp_path), "3", "--no-solutions"]) == 0
+    assert main(["site", str(tmp_path), "0", "--no-solutions"]) == 0
     assert (tmp_path / "notes.txt").exists() and not (tmp_path / "01-interpolation.html").exists()
     assert not any(b"Worked solution" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
 
     reader = Visitor(chromium, "")
     reader.page.goto((tmp_path / "index.html").as_uri())
-    reader.page.locator("article a", has_text="3. The integration matrix").click()
+    reader.page.locator("article a", has_text="0. Ten minutes").click()
     reader.page.locator("mjx-container").first.wait_for()
     widths = reader.page.locator(".still img").evaluate_all("images => images.map(image => image.naturalWidth)")
-    assert len(widths) == 5 and min(widths) > 300
+    assert len(widths) == 4 and min(widths) > 300
     assert reader.page.locator("mjx-merror").count() == 0
     reader.close()
     assert reader.faults == []

@@ -45,8 +45,8 @@ def build_site(folder: Path, lessons: Sequence[int] = (), *, solutions: bool = T
         command = [sys.executable, "-m", "sphinx", *map(str, options), str(sources), str(pages)]
         environment = os.environ | {STILLS: "1", "OPENBLAS_NUM_THREADS": "1"}
         done = subprocess.run(command, env=environment, capture_output=True, errors="replace")
-        if done.returncode:
-            raise InputError(f"Sphinx stopped, and nothing was written. It said:\n{done.stderr}")
+        if done.returncode or "[mystnb.exec]" in done.stderr:  # to Sphinx, a cell that fails is a mere warning
+            raise InputError(f"The site was not written. Sphinx said:\n{done.stderr}")
         (pages / _STAMP).touch()
         for part in pages.iterdir():  # an earlier site may hold lessons or solutions that this one must not
             if (folder / part.name).is_dir():

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import holoviews as hv
 
@@ -10,6 +11,7 @@ from explorer.plots import style
 from explorer.plots.charts import Chart, Dots, Guides, Heatmap, Layer, Line, floats
 
 _WIDTH = 560
+DRAWN_FROM: WeakKeyDictionary[hv.core.Dimensioned, Sequence[Chart]] = WeakKeyDictionary()  # for static pictures
 
 
 def on_colab() -> bool:
@@ -52,4 +54,6 @@ def composable(charts: Sequence[Chart], label: str | None = None, overlaid: bool
             frame = {"width": _WIDTH, "height": chart.height + 60, "tools": ["hover"], "active_tools": []}
             elements.append(_element(chart, layer, name).opts(backend="bokeh", **frame))
         pictures.append(hv.Overlay(elements) if elements[1:] else elements[0])
-    return hv.Layout(pictures).cols(2) if pictures[1:] else pictures[0]
+    picture = hv.Layout(pictures).cols(2) if pictures[1:] else pictures[0]
+    DRAWN_FROM[picture] = charts
+    return picture

@@ -13,7 +13,6 @@ suppress_warnings = ["myst.xref_missing"]  # a link to a lesson that was left ou
 
 nb_execution_mode = "force"
 nb_execution_timeout = 600
-nb_execution_raise_on_error = True
 nb_execution_show_tb = True
 nb_merge_streams = True
 
