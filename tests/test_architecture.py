@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import explorer
+from explorer import core
+from explorer.core import public
 
 PACKAGE = Path(explorer.__file__).parent
 LAYERS = ["core", "studies", "files", "plots", "pages", "course", "dashboard", "commands", "cli", "__main__"]
@@ -113,3 +115,10 @@ def test_the_core_needs_only_numpy_and_scipy_and_for_one_file_casadi():
 def test_the_core_and_the_help_load_no_plotting_library_and_no_casadi(program):
     output = subprocess.check_output([sys.executable, "-c", f"{program}\nimport sys; print(*sys.modules)"], text=True)
     assert (PLOTTING | {"casadi"}).isdisjoint(output.splitlines()[-1].split())
+
+
+def test_a_public_name_loads_only_what_it_needs():
+    program = "from explorer.core import gauss_rule\nimport sys; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert [name for name in modules if name.startswith(("explorer.core.solvers", "scipy"))] == []
+    assert {name: getattr(core, name) for name in core.__all__} == {name: vars(public)[name] for name in public.__all__}

@@ -7,21 +7,30 @@ and for optimal control CasADi.
 True
 """
 
-from importlib import import_module
-from importlib.util import find_spec
+import ast
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from explorer.core.public import *  # noqa: F403
 
 
+@cache
+def _homes() -> dict[str, str]:
+    """The module of each name in `public.py`, which is read rather than run, since it would load every solver."""
+    statements = ast.parse(Path(__file__).with_name("public.py").read_bytes()).body
+    imports = (statement for statement in statements if isinstance(statement, ast.ImportFrom))
+    return {alias.name: str(statement.module) for statement in imports for alias in statement.names}
+
+
 def __getattr__(name: str) -> Any:
-    """The names of `public.py` load at their first use, so that importing one small module loads no solver."""
-    if name.isidentifier() and (name == "__all__" or not (name.startswith("_") or find_spec(f"{__name__}.{name}"))):
-        public = import_module(f"{__name__}.public")
-        globals().update({key: getattr(public, key) for key in ("__all__", *public.__all__)})
-    if name not in globals():
+    """Each public name loads at its first use."""
+    if name == "__all__":
+        return sorted(_homes())
+    if name not in _homes():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(__import__(_homes()[name], fromlist=[name]), name)
     return globals()[name]
 
 

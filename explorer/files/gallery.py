@@ -40,6 +40,12 @@ def gallery() -> dict[str, Problem]:
     return {name: _parsed(name) for name in _contents()}
 
 
+@cache
+def kind_of(name: str) -> str:
+    """Remembered for the three pages that list the examples, since finding it means reading the formulas."""
+    return example(name).kind
+
+
 def picture_file(name: str) -> Path:
     """Its name holds a digest of the problem, so a picture of an earlier version is never found."""
     digest = hashlib.sha256(problem_bytes(replace(example(name), title="", note="", exact=()))).hexdigest()

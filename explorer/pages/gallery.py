@@ -6,7 +6,7 @@ from functools import cache
 
 import param
 
-from explorer.files.gallery import gallery, picture
+from explorer.files.gallery import gallery, kind_of, picture
 from explorer.files.tables import csv_bytes
 from explorer.pages.frame import fields
 from explorer.pages.frame.page import Download, Page, State
@@ -30,7 +30,10 @@ def _slug(kind: str) -> str:
 def _index() -> dict[str, tuple[str, str]]:
     """Each example's kind, and the text in which to search."""
     return {
-        name: (kind := p.kind, _plain(" ".join([name, p.title, p.note, kind, p.cost, *p.equation, *p.conditions])))
+        name: (
+            kind := kind_of(name),
+            _plain(" ".join([name, p.title, p.note, kind, p.cost, *p.equation, *p.conditions])),
+        )
         for name, p in gallery().items()
     }
 

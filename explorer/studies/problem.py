@@ -266,15 +266,15 @@ class Problem:
         """One of `KINDS`."""
         if self.is_control:
             return CONTROL
-        system = self.system()
-        residuals = [equation.residual for equation in system.equations]
-        conditions = [condition.residual for condition in system.conditions]
         if self.varied or self.tables:
             return "Tables of data" if self.tables else "Sweeps and branches"
         if len(self.variables) == 2:
             return "Time-dependent PDEs" if self.time else "PDEs on rectangles"
         if any(map(infinite_end, self.ends[0])):
             return "Infinite intervals"
+        system = self.system()
+        residuals = [equation.residual for equation in system.equations]
+        conditions = [condition.residual for condition in system.conditions]
         if Caputo in system.kinds:
             return "Fractional equations"
         if self.find or self.until:

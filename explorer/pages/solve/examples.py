@@ -5,7 +5,7 @@ from typing import Any
 
 from explorer.core import limits
 from explorer.core.errors import InputError
-from explorer.files.gallery import gallery
+from explorer.files.gallery import gallery, kind_of
 from explorer.files.problems import parse_draft
 from explorer.pages.frame import fields
 from explorer.pages.frame.fields import SLIDER_BOUNDS
@@ -37,7 +37,7 @@ def menu(kinds: Sequence[str]) -> fields.Presets:
     """The examples of these kinds by their titles, under a heading for each."""
     groups: dict[str, dict[str, str]] = {kind: {} for kind in kinds}
     for name, problem in gallery().items():
-        groups.get(problem.kind, {})[problem.title] = name
+        groups.get(kind_of(name), {})[problem.title] = name
     settings = {name: EXAMPLES[name] for group in groups.values() for name in group.values()}
     doc = "Problems from the gallery, each with a note on what to notice."
     return fields.Presets(settings, identity=("title", *STATEMENT), groups=groups, label="Example", doc=doc)

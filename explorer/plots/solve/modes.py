@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy  # which loads `ndimage` at its first use
 
 from explorer.plots import style
 from explorer.plots.charts import Chart, Heatmap, Labels, Layer, Line, Plot
@@ -55,9 +55,10 @@ def _grid(result: ModesResult, chosen: int) -> Chart:
     shown = [value if value.imag else value.real for value in np.where(np.abs(values) > errors, values, 0)]
     texts = [f"{k + 1}: {shown[k]:z.{2 if values[k].imag else 4}g}".replace("j", "i") for k in tiling.modes]
     frame = tiling.corner(chosen) + _PIXELS * _SQUARE
+    nearby = scipy.ndimage.maximum_filter(np.nan_to_num(np.abs(z)), 3)
     layers: list[Layer] = [
         Heatmap(x, y, z, scale="diverging", limits=(-1, 1)),
-        rectangle.level_curves(x, y, np.where(maximum_filter(np.nan_to_num(np.abs(z)), 3) > 1e-6, z, np.nan), [0]),
+        rectangle.level_curves(x, y, np.where(nearby > 1e-6, z, np.nan), [0]),
         Line(frame[:, 0], frame[:, 1], "", style.ORANGE, ornament=True),
         Labels(places[:, 0], places[:, 1], "", style.GREY, texts=texts, ornament=True),
     ]

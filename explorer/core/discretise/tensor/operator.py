@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # which loads `optimize` at its first use
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
@@ -146,7 +146,7 @@ class EllipticOperator:
         lacks = np.array(
             [[sum(Quantity(k, d) not in self.rows[e] for d in ((2, 0), (0, 2))) for e in count] for k in count]
         )
-        rows = linear_sum_assignment(lacks + 0.1 * (1 - np.eye(len(count))))[1].tolist()
+        rows = scipy.optimize.linear_sum_assignment(lacks + 0.1 * (1 - np.eye(len(count))))[1].tolist()
         for k, row in enumerate(rows):
             if lacks[k, row]:
                 both = " and ".join(to_text(Unknown(self.names[k], self.variables, d)) for d in ((2, 0), (0, 2)))
@@ -167,7 +167,11 @@ class EllipticOperator:
                     entry = q.unknown, min(q.station, 1 + q.station // 2), j
                     misfit[entry] = min(misfit[entry], {SLOPE: 0, VALUE: 1, LAST_TERM: 0}[q.across])
         costs = misfit.reshape(len(self.names) * places, len(rows))
-        served = {int(i): rows[j] for i, j in zip(*linear_sum_assignment(costs), strict=True) if costs[i, j] < 1e3}
+        served = {
+            int(i): rows[j]
+            for i, j in zip(*scipy.optimize.linear_sum_assignment(costs), strict=True)
+            if costs[i, j] < 1e3
+        }
         spare = [row for row in rows if row not in served.values()]
         for i in range(len(costs)):
             if i not in served:
