@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ellipk
 
-from explorer.core import AccuracyWarning, InputError, SolveError, solve
+from explorer.core import AccuracyWarning, InputError, SolveError, approximate, solve, table
 
 OXYGEN = "c'' = 8", "c(0) = 1, c(L) = c'(L) = 0", (0, "L")
 LN2 = np.log(2)
@@ -121,3 +121,12 @@ def test_an_event_that_never_happens_is_not_made_up():
         solve("y' = 1 - y", "y(0) = 0", (0, 100), until="y = 1")
     with pytest.raises(SolveError, match="blow up"):
         solve("y' = y^2", "y(0) = 1", (0, 5), until="y = 0")
+
+
+@pytest.mark.parametrize(
+    ("source", "level", "place"),
+    [(table([0, 1, 2], [0, 1, 2]), 0.125, 0.5), (approximate("sin(x)", (0, 100)), 1, np.pi / 2)],
+)
+def test_an_event_under_a_source_that_starts_as_rounding(source, level, place):
+    u = solve("u' = f(x)", "u(0) = 0", source.domain, until=f"u = {level}", parameters={"f": source})
+    assert abs(u.event - place) < 1e-11

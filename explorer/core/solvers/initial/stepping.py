@@ -27,7 +27,8 @@ class Stepper:
 
     def __init__(self, track: Track, end: float, tol: float, strict: bool) -> None:
         self.track, self.operator, self.strict = track, track.operator, strict
-        self.scouted = strict  # a strict march needs no size
+        self.scouted = False
+        self.lenient: set[float] = set()  # the stops up to which even a strict march is measured against the whole
         self.tol = max(min(tol * 0.01, 1e-14) if strict else tol * 0.1, 4 * EPS)
         self.peaks = np.zeros(len(track.operator.slots.pairs))
         origin, features, least_width = track.edges[0], self.operator.features, self.operator.least_width
@@ -84,9 +85,14 @@ class Stepper:
         Before a source such as 1 + tanh(x) is switched on, the solution is only its rounding, which no step resolves.
         """
         track, stops, excesses = self.track, self.control.stops, self.control.rejections
-        if self.scouted or len(stops) < 2 or len(excesses) < 2 or excesses[-1] < excesses[-2] / 30:
+        # To a strict march a singular start looks like noise, and noise may show only in steps that get nowhere.
+        stagnant = len(excesses) > 1 and excesses[-1] >= excesses[-2] / 30
+        if self.strict:
+            stalled = len(track.pieces) > 40 and abs(self.control.x - track.edges[0]) < 1e-9 * self.operator.length
+            stagnant = stalled or (stagnant and self.control.x not in self.rough)
+        if self.scouted or len(stops) < 2 or not stagnant:
             return
-        self.scouted, foldings = True, 0.0
+        self.scouted, foldings, before = True, 0.0, self.peaks
         scout = replace(track, edges=[*track.edges], pieces=[*track.pieces], ends=[*track.ends])
         with suppress(NoConvergence):
             for stop in stops[:SCOUTED]:
@@ -95,6 +101,8 @@ class Stepper:
                 if foldings > GROWTH or not self._note_size(step, step.equations.tails(step.z)[0]):
                     return
                 scout.accept(step, None)
+                if (step.peaks > 100 * before)[self.operator.slots.values].any():
+                    self.lenient.add(stop)
 
     def _fail(self, failure: NoConvergence) -> None:
         control, started = self.control, bool(self.track.pieces)
@@ -109,13 +117,15 @@ class Stepper:
     def _allowed(self, step: Step) -> Array:
         """The tail that each slot may have."""
         x, scales, noise = self.control.x, np.maximum(self.peaks, step.peaks), 2 * step.noise
-        if self.strict:  # no rounding counts that comes from values far larger than the last
+        is_lenient = self.lenient and not self.lenient.isdisjoint(self.control.stops)
+        if self.strict and not is_lenient:  # no rounding counts that comes from values far larger than the last
             last = np.abs(step.equations.values(step.z)[0, :, -self.track.count // 3 :]).max(axis=1)
             noise = noise * np.where(step.peaks > 100 * step.noise, np.minimum(1, 10 * last / step.peaks), 1)
             if np.abs(self.rough - x).min() > 1e-6 * self.operator.length * bool(self.track.pieces):
                 scales = last
         if not self.operator.structure.is_differential:  # the points of an integral are rounded to floats
             noise = noise + 4 * EPS * abs(x) / self.control.width * np.ptp(step.equations.values(step.z)[0], axis=1)
+            noise = noise + self.operator.blur(x, self.control.width) * step.peaks
         tol = max(self.tol / 100, 4 * EPS) if self._start_power else self.tol  # a power errs by far more than its tail
         return tol * self.operator.scales(scales) + noise + 1e-290
 
