@@ -58,6 +58,11 @@ class Operator:
         """The narrowest piece at x: its nodes must differ as floats, and width^−order must not overflow."""
         return np.maximum(1024 * EPS * np.abs(x), self.length * 10 ** (-200 / max(2, *self.orders)))
 
+    def blur(self, x: Any, width: Any) -> Any:
+        """The relative error that rounded points leave in Abel's equation, which differentiates its data."""
+        is_abel = self.branch_power and not (any(self.orders) or self.structure.second_kind)
+        return np.minimum(400 * EPS * np.abs(x) / width, 1e-9) if is_abel else 0.0
+
     def scales(self, peaks: Array) -> Array:
         """What each slot is measured against: its peak, and for a derivative at least peak(u) / length^d."""
         return self.shared(np.maximum(peaks, peaks[..., self.slots.value_of] * self.natural_sizes))

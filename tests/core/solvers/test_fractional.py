@@ -132,3 +132,15 @@ def test_a_power_away_from_0_is_limited_by_the_floats_and_says_so(start):
 def test_refusals(equation, conditions, options, error, words):
     with pytest.raises(error, match=words):
         solve(equation, conditions, **{"domain": (0, 1), **options})
+
+
+@pytest.mark.parametrize(
+    ("equation", "domain"),
+    [
+        ("int(u(s)/sqrt(x - s), s, 1, x) = 2*sqrt(x - 1)", (1, 2)),
+        ("int(u(s)/sqrt(s - x), s, x, 1) = 2*sqrt(1 - x)", (0, 1)),
+    ],
+)
+def test_abel_of_the_first_kind_away_from_zero(equation, domain):
+    u = solve(equation, [], domain, tol=1e-9)
+    assert np.abs(u(np.linspace(*domain, 9)) - 1).max() < 1e-9

@@ -107,7 +107,8 @@ class OnMesh:
 
     @cached_property
     def _excess(self) -> Array:
-        return self.iterate.excess(self.solver.settings.tol)
+        tol, blur = self.solver.settings.tol, self.solver.operator.blur(self.edges[1:], np.diff(self.edges))
+        return self.iterate.excess(tol) / (1 + blur / tol)
 
     def tails(self) -> Array:
         operator, tails = self.solver.operator, self._excess
