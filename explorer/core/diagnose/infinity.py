@@ -75,8 +75,7 @@ def refuse_if_spurious(cut: Cut, answer: Answer) -> None:
         if abs(excess) > 1e3 * np.delete(answer.relative_errors, k).max() + 1e-9:
             raise SolveError(
                 f"No solution that stands still was found: there is one with {excess / operator.length:.6g} times the"
-                " derivative below the highest added to the left side. Make that speed a constant to find. Or, if"
-                " every solution reaches one of the limits anyway, as Fisher's front does, leave that condition out."
+                " derivative below the highest added to the left side. Make that speed a constant to find."
             )
     if bases := extended_bases(operator.model):
         known = operator.known(function.sample_points(), function.samples().swapaxes(0, 1))
@@ -85,16 +84,20 @@ def refuse_if_spurious(cut: Cut, answer: Answer) -> None:
                 raise SolveError(f"No solution was found that keeps {to_text(base)}, the base of a power, above 0.")
 
 
-def _refuse_if_free(cut: Cut, answer: Answer, side: int) -> None:
+def is_free(cut: Cut, answer: Answer, side: int) -> bool:
     """A condition at infinity fixes nothing if the solutions that it would rule out decay in any case."""
     operator = cut.operator
     if not operator.structure.is_differential:
-        return
+        return False
     roots = frozen(operator, answer.function)(cut.outward(side, np.array([30, 100])))
     decaying = int(((2 * side - 1) * roots.real * cut.reach[side] < -3).sum(axis=1).min())
     entries = operator.structure.conditions.entries
     given = len({row for row, leaf in entries if operator.points[leaf][1] == cut.ends[side]})  # type: ignore[index]
-    if given and decaying > len(operator.slots.states) - given:
+    return given > 0 and decaying > len(operator.slots.states) - (DRIFT in operator.names) - given
+
+
+def _refuse_if_free(cut: Cut, answer: Answer, side: int) -> None:
+    if is_free(cut, answer, side):
         raise Singular(
             f"There are many solutions, or none: so many decay toward {_NAMES[side]} in any case that a condition there"
             " fixes nothing. Give one at a finite point in its place."

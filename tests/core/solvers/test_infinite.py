@@ -33,6 +33,7 @@ WELL = "-u'' - 6*sech(x)^2*u = lambda*u"
         ("u'' = 2e18*(u^3 - u)", "u(0) = 0, u(inf) = 1", HALF, "tanh(1e9*x)"),
         ("u'' = u - 2*u^3", "u(0) = 0.5, u(inf) = 0", HALF, "1/cosh(x + arccosh(2))"),
         ("u'' + 5/sqrt(6)*u' + u*(1 - u) = 0", "u(-inf) = 1, u(0) = 1/4", LINE, "(1 + exp(x/sqrt(6)))^-2.0"),
+        ("u'' + 5/6^0.5*u' + u - u^2 = 0", "u(-inf) = 1, u(inf) = 0, u(0) = 1/4", LINE, "(1 + exp(x/sqrt(6)))^-2.0"),
         ("u' = u*(1 - u)", "u(0) = 0.5", LINE, "1/(1 + exp(-x))"),
         ("u' + u = exp(-x)/2", "int(u(s), s, 0, inf) = 1", HALF, "(1 + x)*exp(-x)/2"),
         ("u = exp(-x) + int(exp(-x - s)*u(s), s, 0, inf)", [], HALF, "2*exp(-x)"),
@@ -161,3 +162,13 @@ def test_a_problem_keeps_its_infinite_end(domain):
     exec(result.snippet(), names)
     assert names["solution"](1) == pytest.approx(special.airy(1)[0] / special.airy(0)[0], rel=1e-12)
     assert result.samples.x[-1] < 2 * pi
+
+
+def test_eigenfunctions_that_settle_algebraically():
+    spectrum = eigenvalues("-(x*w')' = lambda*w/x^3", "w(1) = 0, w bounded at inf", (1, inf), count=2, near="lowest")
+    np.testing.assert_allclose(spectrum.values, special.jn_zeros(0, 2) ** 2, rtol=1e-11)
+
+
+def test_a_wave_is_refused_soon_after_its_pieces_run_out():
+    with pytest.raises(SolveError, match=r"oscillates, and has not decayed by x = \d{4}\."):
+        solve("u' = cos(x)", "u(0) = 0", (0, inf))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core import limits
+from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array
 from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.errors import SolveError, warn_accuracy
@@ -51,11 +52,14 @@ class _Cut:
                 row[side] = np.abs(y - y[:, :1]).max() / answer.sizes.max()
         return changes
 
-    def factors(self, tol: float) -> dict[int, float]:
+    def factors(self, tol: float, before: "_Cut | None") -> dict[int, float]:
         """For each reach, as the bound states need. Doubling squares what is left of an exponential decay."""
         enough = np.maximum(tol / 4, [2 * min(answer.relative_error, 1e-7) for answer in self.modes.answers])
         loose = np.where(self.bound[:, None] & (self.outer > enough[:, None]), self.outer, 0).max(axis=0)
-        return {side: 1.0 if not loose[side] else 2.0 if loose[side] < 1e-6 else 3.0 for side in self.cut.sides}
+        earlier = np.inf if before is None else before.outer.max(axis=0)
+        algebraic = (2 * loose < earlier) & (earlier < np.minimum(1e-3, 300 * loose))
+        factors = np.select([loose == 0, algebraic, loose < 1e-6], [1.0, 16.0, 2.0], 3.0)
+        return {side: float(factors[side]) for side in self.cut.sides}
 
     def is_stuck(self, before: "_Cut | None") -> bool:
         """Whether the eigenvalues have settled although the eigenfunctions reach to the cut, as polynomials do."""
@@ -150,13 +154,19 @@ def _counted(cut: Cut, threshold: float, most: int) -> list[Cut] | None:
 
 
 def _settled(cut: Cut, settings: Settings, count: int, near: complex | None, continuum: Continuum) -> Modes:
-    asked, before = count, None
+    asked, before, trial = count, None, None
     is_far = cut.operator.dtype is complex  # where the states of a far longer cut would crowd too much to be found
     longest = max(cut.reach) * (100 if continuum.is_hidden else FAR**4)
     for _ in range(STAGES):
-        modes = find_modes(cut.operator, replace(settings, n=None), asked, near)
+        try:
+            modes = find_modes(cut.operator, replace(settings, n=None), asked, near)
+        except SolveError as failure:
+            if trial is None or isinstance(failure, TooMuchWork) or len(trial.kept(before)) < count:
+                raise
+            break  # the last cut has them all, if with fewer digits
+        before = trial if trial and trial.cut is not cut else before
         trial = _Cut(cut, modes, continuum)
-        bound, factors = trial.bound, trial.factors(settings.tol)
+        bound, factors = trial.bound, trial.factors(settings.tol, before)
         is_settled = max(factors.values()) == 1
         if is_settled and bound.all():
             if asked == count or len(modes) < asked:
@@ -178,7 +188,7 @@ def _settled(cut: Cut, settings: Settings, count: int, near: complex | None, con
         full = len(modes.answers[0].function.edges) > limits.CUT_PIECES
         if full or cut.is_too_long or max(cut.reach) > longest or cut.reach == trial.cut.reach:
             break
-        before = trial
+    assert trial
     modes = trial.kept(before)
     return find_modes(modes.operator, settings, len(modes), near) if settings.n is not None and len(modes) else modes
 

@@ -100,6 +100,6 @@ class _FarPoint:
         partials = self.fixed + values.reshape(-1, 1, 1) * self.varying
         if self.operator.orders == (2,) and np.isrealobj(partials):  # by the exponents of x^ρ, which allow for a drift
             q, p = (partials[:, 0, d] / partials[:, 0, 2] * self.distance ** (2 - d) for d in (0, 1))
-            return (q > (p - 1) ** 2 / 4).reshape(values.shape)
+            return (q > np.maximum((p - 1) ** 2 / 4, 1e-20)).reshape(values.shape)  # p − 1 may be mere rounding
         roots = characteristic_roots(self.operator.slots, partials) * self.distance
         return np.reshape((np.abs(roots.imag) > 1e3 + 1e7 * np.abs(roots.real)).any(axis=1), values.shape)

@@ -16,6 +16,7 @@ from explorer.core.budget import TooMuchWork
 from explorer.core.checks import Array
 from explorer.core.diagnose.breakdown import BlowUp
 from explorer.core.diagnose.infinity import (
+    is_free,
     refuse_if_free_or_oscillating,
     refuse_if_it_shifts,
     refuse_if_spurious,
@@ -25,12 +26,15 @@ from explorer.core.diagnose.infinity import (
 from explorer.core.discretise.meshing.far_field import Cut
 from explorer.core.discretise.operator import Operator
 from explorer.core.errors import NoConvergence, SolveError
+from explorer.core.formulas.tree import INFINITY, depends
 from explorer.core.functions.asymptotes import Asymptote
 from explorer.core.functions.piecewise import Piecewise
 from explorer.core.iterate.answer import Answer
 from explorer.core.model.model import Model
+from explorer.core.model.posing import prepared
 from explorer.core.model.rewrites.cut_off import DRIFT
 from explorer.core.model.settings import Settings
+from explorer.core.solvers.equations.solution import Solution
 from explorer.core.solvers.equations.starts import Guess, starts
 
 Solver = Callable[[Operator, Settings, Guess], Answer]
@@ -90,6 +94,8 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
     lengths: list[float] = []
     first_pieces = len(last.answer.function.edges)
     for _ in range(STAGES):
+        if DRIFT in last.operator.names and (free := [s for s in (0, 1) if is_free(last.cut, last.answer, s)]):
+            return _without_limit(model, free[0], settings, guess, solver)
         try:
             stage = _next_stage(last, factors, settings, solver)
         except (TooMuchWork, BlowUp):
@@ -113,9 +119,11 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
             break
         if change > TRUSTED and len(seen) == len(factors):
             refuse_if_stuck(stage.cut, stage.answer)
-        factor = _factor(changes, lengths, stage.operator.linear)
+        factor, pieces = _factor(changes, lengths, stage.operator.linear), len(stage.answer.function.edges)
+        if pieces > 1.5 * len(last.answer.function.edges) + 4:  # as for a wave, whose pieces grow with the length
+            factor = min(factor, max(2.0, limits.CUT_PIECES / pieces))
         last, factors = stage, {side: factor if side in open_ or not open_ else 1.0 for side in factors}
-        longer, pieces = stage.cut.grown(factors), len(stage.answer.function.edges)
+        longer = stage.cut.grown(factors)
         astray = not stage.operator.linear and min(changes[-6:]) > 0.1 and pieces > 4 * first_pieces + 40
         if astray or pieces > limits.CUT_PIECES or longer.is_too_long or sum(longer.reach) < 1.2 * sum(stage.cut.reach):
             break
@@ -124,6 +132,22 @@ def lengthened(model: Model, settings: Settings, guess: Guess, solver: Solver) -
         raise unsettled(last.cut, failure)
     refuse_if_spurious(best.cut, best.answer)
     return best.operator, best.answer
+
+
+def _without_limit(
+    model: Model, side: int, settings: Settings, guess: Guess, solver: Solver
+) -> tuple[Operator, Answer]:
+    """A front whose limit every solution nearby reaches, as Fisher's does. That condition is checked, not imposed."""
+    typed = model.typed
+    end, conditions = (-INFINITY, INFINITY)[side], typed.system.conditions
+    idle = next(each for each in reversed(conditions) if depends(each.residual, [end]))
+    system = replace(typed.system, conditions=tuple(each for each in conditions if each is not idle))
+    kept = [f for f, name in zip(guess.functions, model.system.unknowns, strict=True) if name != DRIFT]
+    operator, answer = lengthened(prepared(replace(typed, system=system)), settings, Guess(kept, guess.edges), solver)
+    solution = Solution(operator.model, answer, "")
+    if not abs(solution._evaluator()[0].output(idle.residual)) <= 1e-9 * answer.sizes.max() + 100 * answer.errors.max():
+        raise SolveError(f"No solution was found that meets {idle.text}: the other conditions lead to another limit.")
+    return operator, answer
 
 
 def _sizes(stage: Stage) -> Array:
