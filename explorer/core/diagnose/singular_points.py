@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core.checks import Array
 from explorer.core.discretise.meshing.layers import characteristic_roots, companion
@@ -82,6 +83,21 @@ def refuse_if_at_pole(operator: Operator, x: float) -> None:
     for pole in poles(operator) if operator.linear else ():
         if abs(pole - x) < 1e-6 * operator.length < abs(pole - (operator.origin or 0)):
             raise _in_the_way(operator, pole)
+
+
+def refuse_if_caught(operator: Operator, edges: Array, unresolved: NDArray[np.bool_]) -> None:
+    """For eigenvectors that are all rough on these pieces. At a pole they stay so, however narrow the piece."""
+    widths = np.diff(edges)
+    narrow, gap = unresolved & (widths < 0.05 * operator.length), 1e-9 * operator.length
+    for pole in poles(operator) if narrow.any() else ():
+        drift = characteristic_roots(operator.slots, _partials(operator, None, np.array([pole + gap]))).sum() * gap
+        is_beside = (np.abs(edges[:-1] + widths / 2 - pole) < widths)[narrow].any()
+        if is_beside and abs(drift) > 0.01 and pole not in operator.domain:  # a wall of the potential has no drift
+            raise Singular(
+                f"The equation is singular at {operator.where(pole * (abs(pole) > gap) + 0)}, where some solutions are"
+                " unbounded. Eigenfunctions across such a point are out of scope. End the interval there, and ask for a"
+                " bounded solution."
+            )
 
 
 def _in_the_way(operator: Operator, x: float) -> Singular:

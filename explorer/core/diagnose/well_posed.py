@@ -68,14 +68,14 @@ def _require_conditions(operator: EvolutionOperator, left: Array, right: Array, 
     counts = []
     for end, inward in zip(operator.domain, (-left, right), strict=True):
         own = sum(each == {end} for each in places)
-        shared = sum(len(each) > 1 or not each <= set(operator.domain) for each in places)
+        shared = sum(len(each) > 1 or None in each for each in places)
         counts.append((end, int((inward > 0).sum()), int((inward == 0).sum()), own, shared))
     for end, needed, _, own, shared in counts:
         if own + shared < needed:
             raise IllPosed(
                 f"The problem is ill-posed{onset}: it needs {needed} condition{'s' * (needed > 1)} at"
                 f" {operator.where(end)}, where information flows in, and has {own or 'none'} there. A condition at"
-                " an outflow end cannot be met."
+                " an outflow end, or at a point inside, cannot take its place."
             )
     for end, needed, neutral, own, _ in counts:
         if own > needed + neutral:

@@ -103,3 +103,8 @@ def test_other_fractional_powers():
 def test_what_is_too_singular(equation, conditions, words):
     with pytest.raises(SolveError, match=words):
         eigenvalues(equation, conditions, (0, 1), near="lowest")
+
+
+def test_an_axis_inside_the_interval_is_named():
+    with pytest.raises(SolveError, match="singular at x = 0, where some solutions are unbounded"):
+        eigenvalues("x*u'' + u' = -lambda*x*u", "u(-1) = 0, u(1) = 0", (-1, 1), count=2)

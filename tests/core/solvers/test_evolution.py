@@ -246,3 +246,8 @@ def test_a_march_reports_its_progress_and_can_be_stopped():
     with pytest.raises(Cancelled), observing(note):
         solve("u_t + u_x = 0", "u(x,0) = sin(2*pi*x), periodic", {"x": (0, 1), "t": (0, 10)})
     assert len(set(shares)) > 5
+
+
+def test_a_condition_inside_does_not_stand_for_an_end():
+    with pytest.raises(SolveError, match="needs 1 condition at x = 1"):
+        solve("u_t = u_xx", "u(x,0) = sin(2*pi*x), u(0,t) = 0, u(0.5,t) = 0", {"x": (0, 1), "t": (0, 1)})

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from explorer.core import limits
 from explorer.core.checks import EPS, Array
+from explorer.core.diagnose.singular_points import refuse_if_caught
 from explorer.core.discretise.algebra.matrix import Numbers
 from explorer.core.discretise.capacity import checked_degree, most_pieces
 from explorer.core.discretise.element import Element, node_counts
@@ -165,6 +166,7 @@ class PairsOnMesh:
     def refined(self, chosen: NDArray[np.bool_], depth: int) -> "PairsOnMesh | None":
         search, pairs, worst, surveyed = self.search, self.pairs, self._tails.max(axis=1), self.surveyed
         edges = finer = pairs.grid.edges
+        refuse_if_caught(search.operator, edges, self._tails.min(axis=0, initial=1) > 0.01)
         # A state that the mesh cannot hold, as in a second narrow well, would be missed without a trace.
         if not surveyed and (trusted := pairs.values[: search.count][worst < UNRESOLVED]).size:
             surveyed = len(trusted) == len(worst)
