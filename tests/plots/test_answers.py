@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import explorer
-from explorer.core import InputError, approximate, eigenvalues, gauss_rule, solve, solve_telegraph
+from explorer.core import InputError, approximate, eigenvalues, gauss_rule, solve, solve_telegraph, table
 
 
 def test_a_curve_holds_a_layer_and_composes():
@@ -53,3 +53,7 @@ def test_the_modes_of_a_drum_stand_side_by_side():
 def test_what_cannot_be_drawn_is_refused(answer):
     with pytest.raises(InputError, match="with a domain"):
         explorer.plot(answer)
+
+
+def test_a_table_without_headings_is_drawn_against_x():
+    assert explorer.plot(table([0, 1, 2], [1, 3, 2])).kdims[0].name == "x"

@@ -33,7 +33,7 @@ from explorer.core.functions.survey import (
     slivers,
     survey,
 )
-from explorer.core.functions.zeros import bracketed
+from explorer.core.functions.zeros import bracketed, zoom
 
 TOL = 1e-12
 _REFITS = 40  # in one search for roots; each sees values that are about 1e-13 times as large
@@ -67,15 +67,18 @@ def approximate(
     return of_two_variables(read_function(f, names, parameters), box, tol or FIELD_TOL)
 
 
-class Refinable(Approximation):
+class Refittable(Approximation):
     """One whose function is still at hand, and can be looked at more closely where it is small."""
 
     subject: Subject
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Approximation, (self._function, self._piece_errors, self.domain, self.name, self.variable)
+
     @np.errstate(all="ignore")
     def _roots(self, refits: int = _REFITS) -> tuple[Array, list[Domain]]:
         found, stretches = super()._roots()
-        found, vague = self._polished(found), list[Domain]()
+        found, vague = self._with_cusps(self._polished(found)), list[Domain]()
         for a, b in stretches:
             # A margin, since a root may lie just beyond the last point that is within the error.
             margin = (min(b, self.breaks[-1]) - max(a, self.breaks[0])) / 64
@@ -87,12 +90,32 @@ class Refinable(Approximation):
                 vague.append((a, b))
         return found, vague
 
-    def _closer(self, domain: Domain) -> "Refinable | None":
+    def _closer(self, domain: Domain) -> "Refittable | None":
         """None if the values there are mostly rounding."""
         with suppress(InputError, SolveError), collect_warnings() as cautions:
             closer = approximated(self.subject, domain)
-            return None if cautions or not isinstance(closer, Refinable) else closer
+            return None if cautions or not isinstance(closer, Refittable) else closer
         return None
+
+    def _with_cusps(self, found: Array) -> Array:
+        """No series gets down to a root like that of √x, but its pieces close in on it."""
+        edges, length = self.breaks, np.ptp(self.breaks)
+        padded = np.concatenate([edges[:1], edges, edges[-1:]])
+        spans = padded[2:] - padded[:-2]
+        k = np.flatnonzero(spans < 1e-9 * np.minimum(length, np.abs(edges) + 1e-6 * length))
+        if not k.size:
+            return found
+
+        def size(x: Array) -> Array:
+            return np.abs(self.subject.values(np.clip(x, edges[0], edges[-1])))
+
+        lowest = zoom(size, padded[k], padded[k + 2], 8)
+        x = np.where(size(edges[k]) > size(lowest), lowest, edges[k])
+        steps = EPS * np.maximum(np.abs(x), spans[k]) * np.array([-4, 4])[:, None]
+        falls = (size(x + steps) < 0.7 * size(x + 64 * steps)) | (x + steps < edges[0]) | (x + steps > edges[-1])
+        for cusp, span in zip(x[falls.all(axis=0)], spans[k][falls.all(axis=0)], strict=True):
+            found = found if (np.abs(found - cusp) <= 2 * span).any() else np.union1d(found, [cusp])
+        return found
 
     def _polished(self, found: Array) -> Array:
         """Where the series is not accurate for its slope, a root is bracketed with the function itself."""
@@ -142,9 +165,9 @@ def approximated(
         own, middles = errors.max(), function.edges[:-1] + np.diff(function.edges) / 2
         noise = np.nan_to_num(subject.noise(middles)) if subject.noise else np.zeros_like(errors)
     judge(subject.name, own, size, noise.max(), tol, subject.place(middles[errors.argmax()]))
-    kind = Approximation if subject.noise or subject.probes < PROBES else Refinable
+    kind = Approximation if subject.noise or subject.probes < PROBES else Refittable
     result = kind(function, errors + noise, domain, subject.name, subject.variable, slope and cache(slope))
-    if isinstance(result, Refinable):
+    if isinstance(result, Refittable):
         result.subject = subject
     for side in (side for side in (0, -1) if math.isinf(domain[side])):
         beyond = function.edges[side] + (function.edges[side] - function.edges[~side]) * np.array([1.0, 100.0])
@@ -169,8 +192,14 @@ def _tried(subject: Subject, plan: Survey, aim: float) -> tuple[Piecewise, Array
 
 
 def _without_slivers(fitted: Fit) -> tuple[Piecewise, Array]:
-    """The series across a jump overshoots, so it gives way to the value at the end of the piece before it."""
+    """The series across a jump overshoots, so it gives way to the value at the end of the piece before it.
+
+    That at a cusp stays, with its error. It is told by a neighbour that changes nearly as much.
+    """
     series, narrow = fitted.function.coefficients.copy(), slivers(fitted)
+    changes, widths = np.abs(series[:, 0, 1:]).sum(axis=1), np.diff(fitted.edges)
+    beside = np.pad(np.where(narrow, 0, changes / widths), 1)
+    narrow &= ~(changes < 1e3 * widths * np.maximum(beside[:-2], beside[2:]))
     sound = np.flatnonzero(~narrow)
     for k in np.flatnonzero(narrow) if sound.size else ():
         near = sound[max(int(sound.searchsorted(k)) - 1, 0)]

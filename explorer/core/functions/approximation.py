@@ -16,7 +16,7 @@ from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.functions.asymptotes import Asymptote, window
 from explorer.core.functions.integration import TOL, integral
 from explorer.core.functions.piecewise import Piecewise, derivative, locate
-from explorer.core.functions.roots import roots, runs, turning_points
+from explorer.core.functions.roots import Points, roots, runs, turning_points
 from explorer.core.functions.survey import Subject, read_end
 
 _BATCH = 2**15
@@ -30,7 +30,10 @@ class Approximation:
 
     Attributes:
         name, variable, domain: What the function and its variable are called, and the interval.
+        exceptions: Open intervals in which rough data of a solution in two variables void the error estimate.
     """
+
+    exceptions: tuple[Domain, ...] = ()
 
     def __init__(
         self,
@@ -64,14 +67,19 @@ class Approximation:
             f" {pieces} piece{'s' * (pieces != 1)}, error about {self.error_estimate:.1e}>"
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no formula behind it, and takes its derivatives from the series."""
+        return vars(self) | {"_slope": None}
+
     @property
     def name(self) -> str:
         return self._name
 
     @property
     def error_estimate(self) -> float:
-        """The largest absolute error of the values."""
-        return float(self._piece_errors.max())
+        """The largest absolute error of the values, outside the `exceptions`."""
+        edges, errors = self._function.edges, self._piece_errors
+        return float(errors.max(initial=errors.min(), where=~self._is_rough(edges[:-1] + np.diff(edges) / 2)))
 
     @property
     def breaks(self) -> Array:
@@ -96,7 +104,9 @@ class Approximation:
         if order == 0:
             return self
         function, errors, following = self._piecewise(order), self._errors(order), partial(self.derivative, order + 1)
-        return Approximation(function, errors, self.domain, name + "'" * order, self.variable, following)
+        result = Approximation(function, errors, self.domain, name + "'" * order, self.variable, following)
+        result.exceptions = tuple(map(closed, self.exceptions))
+        return result
 
     def antiderivative(self) -> "Approximation":
         """The integral from the left end of a finite domain, as a function."""
@@ -196,6 +206,10 @@ class Approximation:
         far = {edge: end for edge, end in zip(function.edges[[0, -1]], self.domain, strict=True) if math.isinf(end)}
         return found[~np.isin(found, list(far))], [(far.get(a, a), far.get(b, b)) for a, b in vague]
 
+    def _is_rough(self, x: Array) -> NDArray[np.bool_]:
+        a, b = np.reshape(self.exceptions, (-1, 2, 1)).swapaxes(0, 1)
+        return ((a < x) & (x < b)).any(axis=0)
+
     def _subject(self) -> Subject:
         edges = self._single().edges
         return Subject(self, self.name, self.variable, breaks=edges, reach=(edges[0], edges[-1]), noise=self.error_at)
@@ -206,6 +220,20 @@ class Approximation:
         jets = enumerate(self._jets() if sides else ())
         return [(k, jet, Asymptote.of(jet, side, error)) for k, (jet, error) in jets for side in sides]
 
+    def _sound(self, points: Points, heights: Array) -> Points:
+        """Those outside the exceptions."""
+        edges = self._single().edges
+        middles = (edges[:-1] + np.diff(edges) / 2)[points.piece]
+        rough = self._is_rough(np.where(np.isin(points.x, self.domain), points.x, middles))
+        if rough.all() or not rough.any():
+            return points
+        if heights[rough].max() > heights[~rough].max() + self.error_estimate:
+            warn_accuracy(
+                f"The search left out {self.variable} near {points.x[heights.argmax()]:.3g}, where rough data void the"
+                " error estimate."
+            )
+        return Points._make(each[~rough] for each in points)
+
     def _extreme(self, sign: int) -> tuple[float, Any]:
         function, errors = self._single(), self._errors(0)
         series, edges, slopes = function.coefficients[:, 0], function.edges, self._slopes()
@@ -214,7 +242,8 @@ class Approximation:
         height: Callable[[Any], Any] = (lambda v: sign * np.abs(v)) if is_complex else (lambda v: sign * v)
         spread = np.abs(series[:, 1:]).sum(axis=1)
         hopeful = height(series[:, 0]) + spread + errors >= (height(function.samples(0)).max(axis=1) - errors).max()
-        points = turning_points(edges, slopes, hopeful & (spread > 0), np.array([-1.0, 1.0]))
+        points = turning_points(edges, slopes, (hopeful | bool(self.exceptions)) & (spread > 0), np.array([-1.0, 1.0]))
+        points = self._sound(points, height(points.values(function)))
         values = points.values(function)
         heights = height(values) - (errors - errors.min())[points.piece]
         rounding = 32 * EPS * (spread + np.abs(series[:, 0]))[points.piece]
@@ -229,6 +258,11 @@ class Approximation:
         beside = tied & points.turns[run] & (np.abs(x - x[tied.argmax()]) < 1e-6 * np.diff(edges)[points.piece[run]])
         best = (beside if beside.any() else tied).argmax()
         return float(x[best]), values[run][best].item()
+
+
+def closed(interval: Domain) -> Domain:
+    """The open interval that holds its ends too."""
+    return math.nextafter(interval[0], -math.inf), math.nextafter(interval[1], math.inf)
 
 
 def markov(function: Piecewise) -> Array:

@@ -80,7 +80,7 @@ def _curves(function: Approximation, window: Domain) -> Chart:
         for label, part in parts.items():
             curve = thinned(x, part)
             layers.append(Line(curve.x, curve.y, label, color, dash="dashed" if label[:3] == "Im " else "solid"))
-    return Chart("", symbol(function.variable), ", ".join(names) if len(names) <= 4 else "value", layers)
+    return Chart("", symbol(function.variable or "x"), ", ".join(names) if len(names) <= 4 else "value", layers)
 
 
 @charts.register

@@ -155,3 +155,14 @@ def test_refusals(f, domain, error, cause):
 )
 def test_roots_where_the_function_is_far_below_its_largest_value(f, domain, truth):
     assert approximate(f, domain).roots() == pytest.approx(truth, rel=1e-10, abs=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::explorer.core.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("text", "roots"),
+    [("cbrt(x - 1)", [1]), ("sqrt(4 - x^2)", [-2, 2]), ("sqrt(abs(x))", [0]), ("sqrt(abs(x - 1)) + 1e-4", [])],
+)
+def test_a_root_at_a_cusp(text, roots):
+    f = approximate(text, (-2, 2))
+    assert_allclose(f.roots(), roots, atol=1e-14)
+    assert (np.abs(f(roots)) <= 2 * f.error_estimate).all()

@@ -1,10 +1,21 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin
 from numpy.testing import assert_allclose
 from scipy.special import sici
 
-from explorer.core import AccuracyWarning, FieldApproximation, InputError, SolveError, approximate, formula, solve
+from explorer.core import (
+    AccuracyWarning,
+    FieldApproximation,
+    InputError,
+    SolveError,
+    approximate,
+    eigenvalues,
+    formula,
+    solve,
+)
 
 BOX = {"x": (-1, 1), "y": (0, 2)}
 E = exp(-2)
@@ -179,3 +190,22 @@ def test_a_slanted_kink_is_followed_as_far_as_it_can_be():
 def test_refusals(bar, call, cause):
     with pytest.raises((InputError, SolveError), match=cause):
         call(bar)
+
+
+def test_a_flux_leaves_out_the_rough_moment():
+    conditions = "u(x,0) = 1, u_x(0,t) = 0, -u_x(1,t) = u(1,t)"
+    u = solve("u_t = u_xx", conditions, {"x": (0, 1), "t": (0, 0.1)}, tol=1e-7)
+    with pytest.warns(AccuracyWarning, match="rough data"):
+        flux, face = u.evaluate("-u_x(1, t)"), u.section(x=1)
+        assert_allclose([flux.min(), face.max()], [u(1, 0.1), 1], rtol=1e-5)
+        assert abs(flux.max() - 1) < 10 * flux.error_estimate < 0.1
+
+
+def test_answers_can_be_pickled():
+    square = {"x": (0, 1), "y": (0, 1)}
+    u = solve("u_xx + u_yy = 0", "u = x*y on boundary", square)
+    mode = eigenvalues("-u_xx - u_yy = lambda*u", "u = 0 on boundary", square, count=1).functions[0]
+    given = u, mode, u.evaluate("u^2"), u.evaluate("u(x, 1)^2"), approximate("sin(x)", (0, 1))
+    again, drum, squared, line, sine = pickle.loads(pickle.dumps(given))
+    assert (again.error_with(3), drum.error_with(6)) == (u.error_with(3), mode.error_with(6))
+    assert_allclose([squared(0.5, 1, (1, 0)), line(0.5, 1), sine.derivative()(0)], 1)

@@ -160,7 +160,7 @@ class StripFit:
         is_known = np.isfinite(subject.values(*points[:: -1 if axis else 1]))
         if subject.noise:  # u/sin(x) has a value at π, but that is all noise
             noise = subject.noise(*(np.append(edges, probes[::8])[:, None], points[1])[:: -1 if axis else 1])
-            is_known &= noise[: len(edges)] <= 1e4 * np.nanmedian(noise)
+            is_known &= noise[: len(edges)] <= 1e4 * (np.nan if np.isnan(noise).all() else np.nanmedian(noise))
         return Bearings(edges, probes, edges[~is_known.all(axis=1)])
 
     def _bettered(self, strip: Strip) -> list[Strip]:

@@ -12,7 +12,7 @@ from explorer.core import checks, limits
 from explorer.core.checks import EPS, Array, Domain
 from explorer.core.errors import InputError, warn_accuracy
 from explorer.core.formulas.syntax.tokens import plain_name
-from explorer.core.functions.approximation import Approximation
+from explorer.core.functions.approximation import Approximation, closed
 from explorer.core.functions.fields.extremes import height_of, peaks
 from explorer.core.functions.patchwork import Patchwork
 from explorer.core.functions.piecewise import Piecewise, chebyshev_transform, spread
@@ -80,6 +80,9 @@ class FieldApproximation:
     def __repr__(self) -> str:
         return f"<FieldApproximation of {self.name} for {self._both} in {self._rectangle}: {self._summary()}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_slope": None}
+
     @property
     def name(self) -> str:
         return self._name
@@ -112,7 +115,9 @@ class FieldApproximation:
         along = function.sample_points()
         x, y = (along, np.array(at)) if axis else (np.array(at), along)
         self._check(x, y, along.shape)
-        return self._line(function, errors.coefficients[:, 0, 0], axis, f"{self.name} at {name} = {at:.6g}")
+        line = self._line(function, errors.coefficients[:, 0, 0], axis, f"{self.name} at {name} = {at:.6g}")
+        line.exceptions = self._rough_along(line.variable, at)
+        return line
 
     def derivative(self, by: str | tuple[int, int], order: int = 1) -> "FieldApproximation":
         """The derivative by a variable, or with an order in each, as a function. A jump contributes nothing."""
@@ -253,6 +258,15 @@ class FieldApproximation:
             is_band = (a, b) == self.domain[self.variables[:: self._turn][0]]
             inside |= (x >= a) & (x <= b) & ((y > c) & (y < d) if is_band else (y >= c) & (y <= d))
         return inside
+
+    def _rough_along(self, variable: str, at: float | None) -> tuple[Domain, ...]:
+        """The parts of the exceptions on a line, or on any in its direction. The ends of a band of time are sound."""
+        other = self.variables[variable == self.variables[0]]
+        return tuple(
+            box[variable] if box[other] == self.domain[other] else closed(box[variable])
+            for box in self.exceptions
+            if box[variable] != self.domain[variable] and (at is None or box[other][0] <= at <= box[other][1])
+        )
 
     def _rough_cells(self) -> NDArray[np.bool_]:
         return self._is_rough(*(ends.mean(axis=1) for ends in self._function.ends()))

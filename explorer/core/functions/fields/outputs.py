@@ -13,6 +13,7 @@ from explorer.core.formulas.printing import brief
 from explorer.core.formulas.shape import free_variables
 from explorer.core.formulas.syntax.equations.outputs import Extreme
 from explorer.core.formulas.tree import Integral, Node, Unknown, Variable, bind, find, substitute
+from explorer.core.functions.approximation import closed
 from explorer.core.functions.fields.approximating import TOL, FieldSubject, approximated_field
 from explorer.core.functions.fields.approximation import FieldApproximation
 from explorer.core.functions.outputs import Evaluator, Known, Running
@@ -31,10 +32,19 @@ class FieldEvaluator(Evaluator):
         return self.answer[u.name].derivative(u.orders)
 
     def _breaks(self, u: Unknown, axis: int, known: Known) -> Array:
+        return self.answer._function.breaks((0, 1)[:: self.answer._turn][axis], self._across(u, axis, known))
+
+    def _across(self, u: Unknown, axis: int, known: Known) -> Array | None:
+        """The other coordinate of its point, if that is fixed."""
         other = u.point[1 - axis]
         is_fixed = known.keys() >= set(free_variables(other))
-        at = self._coordinate(u, u.variables[1 - axis], other, known) if is_fixed else None
-        return self.answer._function.breaks((0, 1)[:: self.answer._turn][axis], at)
+        return self._coordinate(u, u.variables[1 - axis], other, known) if is_fixed else None
+
+    def _rough_along(self, u: Unknown, x: Variable) -> tuple[Domain, ...]:
+        """A derivative has no value at the rough moment itself."""
+        axis = u.point.index(x)
+        found = self.answer._rough_along(u.variables[axis].name, self._across(u, axis, {}))
+        return tuple(map(closed, found)) if u.order else found
 
     def _unknown(self, u: Unknown, known: Known) -> Any:
         value = super()._unknown(u, known)
@@ -45,7 +55,9 @@ class FieldEvaluator(Evaluator):
 
     def _function(self, tree: Node, variables: Sequence[Variable]) -> Any:
         if len(variables) == 1:
-            return super()._function(tree, variables)
+            line, (x,) = super()._function(tree, variables), variables
+            line.exceptions = tuple({e for u in find(Unknown, tree) if x in u.point for e in self._rough_along(u, x)})
+            return line
 
         def slope(name: str) -> FieldApproximation:
             return self.output(differentiate(tree, Variable(name)), variables)

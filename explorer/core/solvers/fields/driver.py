@@ -1,5 +1,6 @@
 """A model in two variables: choose its solver, and judge the answer."""
 
+from functools import partial
 from itertools import groupby
 from typing import Any, Protocol
 
@@ -47,15 +48,7 @@ def solve_field(model: Model, guess: Any, settings: Settings) -> FieldSolution:
     n = None if settings.n is None else checks.integer("n", settings.n, 1, solver.most_degree)
     with Budget(solver.allowance):
         reference = solver.adaptive(settings if n is None else Settings(0.5, min(settings.tol, TOL)))
-
-    @np.errstate(all="ignore")
-    def with_degree(n: Any, alpha: float) -> FieldAnswer:
-        with Budget(solver.allowance):
-            function = solver.one_polynomial(checks.integer("n", n, 1, solver.most_degree), alpha, reference)
-        return FieldAnswer(
-            function, reference.sizes, _gaps(function, reference) + reference.errors, reference.exceptions
-        )
-
+    with_degree = partial(_with_degree, solver, reference)
     answer = reference if n is None else with_degree(n, settings.alpha)
     solution = FieldSolution(model, answer, solver.method if n is None else "one polynomial", with_degree)
     name, relative = solution.least_accurate()
@@ -65,6 +58,13 @@ def solve_field(model: Model, guess: Any, settings: Settings) -> FieldSolution:
             f" {shortfall}. {answer.obstacle or settings.advice()}"
         )
     return solution
+
+
+@np.errstate(all="ignore")
+def _with_degree(solver: FieldSolver, reference: FieldAnswer, n: Any, alpha: float) -> FieldAnswer:
+    with Budget(solver.allowance):
+        function = solver.one_polynomial(checks.integer("n", n, 1, solver.most_degree), alpha, reference)
+    return FieldAnswer(function, reference.sizes, _gaps(function, reference) + reference.errors, reference.exceptions)
 
 
 def _gaps(function: Patchwork, reference: FieldAnswer) -> Any:

@@ -1,7 +1,7 @@
 """An eigenproblem on a rectangle, from its model to its modes."""
 
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -55,30 +55,47 @@ def field_modes(model: Model, settings: Settings, count: int, target: complex | 
             found, aim = confirm(refine(first, layout.settings.tol), patience=1).answer
     except NoConvergence as failure:
         raise explained(failure) from None
-    reference, answers = found, _answers(found)
-
-    @cache
-    @np.errstate(all="ignore")
-    def with_degree(n: int, alpha: float) -> tuple[Found[GridPairs], list[FieldAnswer]]:
-        grid = single_grid(operator, checks.integer("n", n, 1, limits.RECTANGLE_MODE_DEGREE), alpha)
-        with Budget(limits.RECTANGLE_WORK):
-            own = compare(GridPencil(grid, 1e-12).pairs(aim)[0][:count], reference.pairs)
-        own = replace(own, errors=own.errors + reference.errors[own.partners])
-        return own, _answers(own)
-
-    def mode(k: int, n: int, alpha: float) -> FieldAnswer:
-        own = with_degree(checks.integer("n", n, 1, limits.RECTANGLE_MODE_DEGREE), alpha)[1]
-        return own[k] if k < len(own) else replace(answers[k], errors=answers[k].sizes)
-
-    found, shown = (found, answers) if n is None else with_degree(n, settings.alpha)
+    degrees = _OnePolynomial(operator, aim, count, found)
+    found, shown = (found, _answers(found)) if n is None else degrees.modes(n, settings.alpha)
     values, method = found.pairs.values[:count], RectangleSolver.method if n is None else "one polynomial"
     functions = tuple(
         FieldSolution(
-            model.with_scalar(EIGENVALUE, value if value.imag else value.real), shown[k], method, partial(mode, k)
+            model.with_scalar(EIGENVALUE, value if value.imag else value.real),
+            shown[k],
+            method,
+            partial(degrees.mode, k),
         )
         for k, value in enumerate(values.tolist())
     )
     return FieldModes(values, found.errors[:count], found.scales[:count], functions)
+
+
+@dataclass(frozen=True)
+class _OnePolynomial:
+    """The modes for a given degree, judged by the adaptive `reference`."""
+
+    operator: EllipticOperator
+    aim: Aim
+    count: int
+    reference: Found[GridPairs]
+    _known: dict[tuple[int, float], tuple[Found[GridPairs], list[FieldAnswer]]] = field(default_factory=dict)
+
+    @np.errstate(all="ignore")
+    def modes(self, n: int, alpha: float) -> tuple[Found[GridPairs], list[FieldAnswer]]:
+        n, reference = checks.integer("n", n, 1, limits.RECTANGLE_MODE_DEGREE), self.reference
+        if (n, alpha) not in self._known:
+            grid = single_grid(self.operator, n, alpha)
+            with Budget(limits.RECTANGLE_WORK):
+                own = compare(GridPencil(grid, 1e-12).pairs(self.aim)[0][: self.count], reference.pairs)
+            own = replace(own, errors=own.errors + reference.errors[own.partners])
+            self._known[n, alpha] = own, _answers(own)
+        return self._known[n, alpha]
+
+    def mode(self, k: int, n: int, alpha: float) -> FieldAnswer:
+        if k < len(own := self.modes(n, alpha)[1]):
+            return own[k]
+        missed = _answers(self.reference)[k]
+        return replace(missed, errors=missed.sizes)
 
 
 @dataclass(frozen=True)
