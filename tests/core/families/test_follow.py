@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
@@ -124,3 +126,9 @@ def test_mistakes_are_named(changes, words):
 def test_a_start_without_a_solution_says_how_to_start_elsewhere():
     with pytest.raises(SolveError, match=r"no first solution, at c = 0\. To start elsewhere"):
         follow("u'' = c*u + 1", ["u'(0) = 0", "u'(1) = 0"], (0, 1), parameter="c", span=(0, 1))
+
+
+def test_a_branch_can_be_pickled():
+    branch = follow("u'' = -c", "u(0) = 0, u(1) = 0", (0, 1), parameter="c", span=(1, 2))
+    (u,) = pickle.loads(pickle.dumps(branch)).at(1.234)
+    assert abs(u(0.5) - 1.234 / 8) < 1e-13

@@ -11,7 +11,7 @@ from explorer.core.model.model import Model
 from explorer.core.model.posing import pose
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """The arguments of `solve`. A parameter that is a formula follows those that vary."""
 

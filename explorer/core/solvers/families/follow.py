@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -132,8 +132,12 @@ def follow(
         raise SolveError(
             f"There is no first solution, at {name} = {start:g}. To start elsewhere, give {name} that value. {error}"
         ) from None
-    model_at = lru_cache(16)(lambda p: family.model({name: p}, first.constants))
-    course = Course(model_at, Parameter(name), (min(ends), max(ends)), settings)
+    course = Course(
+        partial(_model_at, family, name, tuple(first.constants.items())),
+        Parameter(name),
+        (min(ends), max(ends)),
+        settings,
+    )
     with np.errstate(all="ignore"):
         ahead = Walk(_first_station(course, first, ends[1] - ends[0])).run()
         behind = Walk(_first_station(course, first, ends[0] - ends[1]))
@@ -150,6 +154,11 @@ def _read_span(span: Any) -> Domain:
     if not 1e-6 * max(abs(a), abs(b), 1e-94) < abs(b - a) < 1e100:
         raise checks.refusal("span", span, "two values that differ by over 1e-6 of their size, and by 1e-100 to 1e100")
     return a, b
+
+
+@lru_cache(maxsize=16)
+def _model_at(family: Family, name: str, constants: tuple[tuple[str, Any], ...], p: float) -> Model:
+    return family.model({name: p}, dict(constants))
 
 
 def _check(model: Model, family: Family, name: str, nearby: float) -> None:

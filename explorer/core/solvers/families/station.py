@@ -177,6 +177,10 @@ class Station:
     error: float = 0.0
     lean: int = 1  # the pieces that the mesh had when it was last made anew
 
+    def __getstate__(self) -> dict[str, object]:
+        """The bearing holds compiled functions, and can be found again."""
+        return {name: value for name, value in vars(self).items() if name != "bearing"}
+
     @property
     def p(self) -> float:
         return self.course.value(self.operator)
