@@ -107,15 +107,25 @@ def _total(subject: Subject, domain: Domain, tol: float) -> Total:
     for point, rungs in [*ladders, *((math.copysign(math.inf, tail[1] - tail[0]), tail) for tail in plan.tails)]:
         terms, noises = _by_rung(rungs, middles, pieces), _by_rung(rungs, middles, noise)
         on_ladder = (middles > rungs.min()) & (middles < rungs.max())
-        if _by_rung(rungs, middles, masses)[-1] > 1e-17 * masses.sum():
+        if subject.noise and math.isinf(point) and (rest := _dying(subject, rungs)) is not None:
+            troubles.append((rest, point))
+        elif _by_rung(rungs, middles, masses)[-1] > 1e-17 * masses.sum():
             more, error = remainder(terms, noises)
             value, troubles = value + more, [*troubles, (error, point)]
             errors[on_ladder & ~fitted.rough] = 0  # as far as they matter, these are in the remainder's error
     is_bias = fitted.rough | slivers(fitted)  # the other errors are of rounding, and add up at random
     troubles.append((errors[is_bias].sum() + np.hypot.reduce(np.where(is_bias, 0, errors)), middles[errors.argmax()]))
     error = sum(error for error, _ in troubles)
-    is_noise = masses.sum() < 1e3 * noise.sum() and error < noise.sum() and subject.noise is not None
+    telling = masses[masses > 1e3 * noise].sum() > 0.1 * masses.sum()  # by pieces, as a weight magnifies a tail's noise
+    is_noise = not telling and error < noise.sum() and subject.noise is not None
     return Total(value, 0.0 if is_noise and not fitted.rough.any() else error, masses.sum(), max(troubles)[1])
+
+
+def _dying(subject: Subject, rungs: Array) -> float | None:
+    """A bound on the rest, if a solution's last rung shows a decay too fast to extrapolate, as that of x⁸ exp(−x)."""
+    sizes = np.abs(subject.values(np.linspace(rungs[-2], rungs[-1], 33)))
+    last = sizes[-6:].max()
+    return float(last * abs(rungs[-1] - rungs[-2]) / 32) if last < 1e-3 * sizes.max() else None
 
 
 def _total_of_waves(subject: Subject, domain: Domain, tol: float) -> Total:

@@ -237,7 +237,7 @@ class Evaluator:
             raise InputError(f"The limits of {brief(node)} must be real numbers.", argument="formula")
         if not outer:
             if node not in self._integrals:
-                self._integrals[node] = integral(self._subject(node.body, node.variable, {}), low, high, tol)
+                self._integrals[node] = self._definite(node, low, high, tol)
             return self._integrals[node]
         if running := self._running(node):
             (a, b), limits = running.reach, np.append(low, high)
@@ -255,6 +255,15 @@ class Evaluator:
                 integral(self._subject(node.body, node.variable, dict(zip(outer, at, strict=True))), a, b, tol)
             )
         return np.reshape(values, low.shape)
+
+    def _definite(self, node: Integral, low: float, high: float, tol: float) -> Any:
+        """A nudge does not decay, so it counts only as far as the solution's pieces reach."""
+        subject = self._subject(node.body, node.variable, {})
+        if not (self.nudge and math.isinf(high - low) and np.isfinite(subject.reach).all()):
+            return integral(subject, low, high, tol)
+        plain = replace(self, nudge=0)._subject(node.body, node.variable, {})
+        a, b = np.clip([low, high], *subject.reach)
+        return integral(plain, low, high, tol) + (integral(subject, a, b, tol) - integral(plain, a, b, tol))
 
     def _running(self, node: Integral) -> Running | None:
         """An antiderivative serves all points at once, unless the body is too rough for one."""

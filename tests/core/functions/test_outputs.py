@@ -164,3 +164,15 @@ def test_parameters_that_have_no_value_are_refused(parameters, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         formula("a*x", parameters=parameters)
     assert refusal.value.argument == "parameters"
+
+
+@pytest.mark.parametrize(("weight", "moment"), [("x^2", 2), ("x^10", 3628800), ("exp(x/2)", 2)])
+def test_moments_to_infinity(weight, moment):
+    u, text = solve("u'' = u", "u(0) = 1, u(inf) = 0", (0, "inf")), f"int({weight}*u, x, 0, inf)"
+    assert abs(u.evaluate(text) - moment) < min(1e-10 * moment, u.error_of(text))
+
+
+def test_a_weight_that_magnifies_a_tail_does_not_pass_for_noise():
+    u = solve("u'' = u", "u(0) = 1, u(inf) = 0", (0, "inf"))
+    with pytest.raises(SolveError):
+        u.evaluate("int(x^45*u, x, 0, inf)")
