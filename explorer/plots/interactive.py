@@ -19,7 +19,7 @@ from explorer.plots.pattern import Pattern
 if TYPE_CHECKING:
     import holoviews as hv
 
-_CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
+CLIPPING = Path(__file__).with_name("clipping.js").read_text(encoding="utf-8")
 _DATA_FIELDS = {"x", "y", "z", "at", "label", "limits", "fit", "band", "texts"}
 _BORDERS = 64, 12, 62  # pixels: left and right of the axes, and above and below them together
 _SINGLE_PRECISION_FROM = 40_000  # cells; a large map is sent in half the bytes
@@ -208,7 +208,7 @@ def _drawn(chart: Chart) -> models.Plot:
     figure.update(x_range=models.Range1d(), y_range=models.Range1d(), toolbar_inner=True, toolbar_location="above")
     # No drag tool is active at first, so that a finger can scroll past the plot.
     figure.toolbar.update(autohide=True, logo=None, active_drag=None, active_scroll=None)
-    figure.js_on_change("inner_width", models.CustomJS(code=_CLIPPING))
+    figure.js_on_change("inner_width", models.CustomJS(code=CLIPPING))
     _style_axes(figure, chart)
     for renderer, layer in zip(figure.renderers, _pieces(chart), strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)

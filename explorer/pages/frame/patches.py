@@ -69,8 +69,9 @@ def _changed_values(model: HasProps, *, include_defaults: bool = True, **options
 
 
 def remember_defaults() -> None:
-    """Bokeh finds, copies and checks a default each time that it passes one: half of the server's work on a page."""
-    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
+    """Bokeh finds, copies and checks a default each time that it passes one: half of the time to send a figure."""
+    remembered: Any = cache(HasProps._overridden_defaults.__func__)
+    HasProps._overridden_defaults = classmethod(remembered)
     HasProps.themed_values = lambda model: vars(model).get("__themed_values__")  # a miss is slow in `getattr`
     HasProps.properties_with_values = _changed_values
     PropertyDescriptor.has_unstable_default = _has_unstable_default

@@ -186,6 +186,7 @@ def test_large_libraries_come_when_needed_and_the_patched_views_are_as_expected(
     visitor = visit("page=matrix")
     assert fetched() == set()
     assert inherited("GlyphRenderer", "needs_clip")
+    assert "_repull_session_doc(" in visitor.page.evaluate("`${Bokeh.require('client/connection').ClientConnection}`")
     assert inherited("panel.models.esm.ReactComponent", "_on_mounted")
     assert inherited("panel.models.esm.ReactComponent", "layoutable_views")
     assert visitor.page.evaluate(f"{AXIS}.visuals.axis_label_text.get_text_font_style()") == "normal"  # by CSS

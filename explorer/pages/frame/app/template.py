@@ -10,6 +10,7 @@ from panel.models.plotly import PlotlyPlot
 from panel_material_ui.base import BASE_TEMPLATE
 
 from explorer.pages.frame.view.components import source
+from explorer.plots.interactive import CLIPPING
 
 # material-icons.css declares the fonts again without their alphabets, so a browser would try ten files in turn.
 _LEFT_OUT = re.compile(r"bokeh-(gl|mathjax)\b|es-module-shims|/plotlyplot/|material-icons\.css")
@@ -31,7 +32,7 @@ TEMPLATE = BASE_TEMPLATE.environment.from_string(
         "frame": BASE_TEMPLATE,
         "needed": _needed,
         "libraries": _ON_DEMAND,
-        "patches": source("patches.js"),
+        "patches": source("patches.js") + CLIPPING,  # left to the first figure, it would cost a repaint
         "plot_style": source("plots.css"),
     },
 )

@@ -1,4 +1,5 @@
-// Changes to the views of Bokeh and Panel in the dashboard. `libraries` holds the addresses of those left out of it.
+// Changes to the views of Bokeh and Panel in the dashboard. `libraries` holds the addresses of those left out of it,
+// and `plotStyle` the text of plots.css.
 
 function script(src) {
   return new Promise((done) => {
@@ -6,7 +7,7 @@ function script(src) {
   })
 }
 
-const viewOf = (model) => Bokeh.require("base").default_resolver.get(model).prototype.default_view.prototype
+const classOf = (model) => Bokeh.require("base").default_resolver.get(model).prototype
 const PLOTLY = "panel.models.plotly.PlotlyPlot"
 
 // Plotly is fetched when a message first names its model. That message and later ones wait, since a view that waited
@@ -36,7 +37,7 @@ connection._repull_session_doc = function (...how) {
 }
 
 // MathJax is fetched when a formula is first shown and the browser has drawn the rest. Until then its place is blank.
-const formula = viewOf("panel.models.mathjax.MathJax"), typeset = formula.render
+const formula = classOf("panel.models.mathjax.MathJax").default_view.prototype, typeset = formula.render
 const whenIdle = (work) => (window.requestIdleCallback ? requestIdleCallback(work, {timeout: 2000}) : setTimeout(work))
 let mathjax = null
 formula.render = function () {
@@ -69,7 +70,7 @@ Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype._after_resize
 }
 
 // The frame would also discard its layout, and paint every plot again, as each of its three parts is mounted.
-const react = Bokeh.require("base").default_resolver.get("panel.models.esm.ReactComponent").prototype
+const react = classOf("panel.models.esm.ReactComponent")
 react.default_view.prototype._on_mounted = function () {
   this.mounted = true
   layOutSoon(this.root)
@@ -104,7 +105,11 @@ react._render_code = function () {
 }
 
 // The plots take their colours from the theme's variables, which Material keeps in this element.
+const ink = () => getComputedStyle(document.body).getPropertyValue("--bk-axis-label-text-color")
+let painted
+addEventListener("DOMContentLoaded", () => (painted = ink()))
 new MutationObserver((changes) => {
-  if (!changes.some(({target, removedNodes}) => target.id == "global-styles-panel-mui" && removedNodes.length)) return
+  if (!changes.some(({target}) => target.id == "global-styles-panel-mui") || painted == ink()) return
+  painted = ink()
   for (const view of Bokeh.index.all_views()) view.request_repaint?.()
 }).observe(document.head, {childList: true, subtree: true})
