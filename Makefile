@@ -23,9 +23,8 @@ lint: .venv-dev/installed
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 
-bench: .venv-dev/installed
-	.venv-dev/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
-	.venv-dev/bin/python -m benchmarks $(ARGS)
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 soak: .venv-dev/installed
 	.venv-dev/bin/python -m tests.soak $(ARGS)
@@ -37,7 +36,8 @@ pictures: .venv-dev/installed
 	.venv-dev/bin/python -m explorer.plots.solve.thumbnails $(ARGS)
 
 .venv-dev/installed: EXTRAS = [dev]
-.venv/installed .venv-dev/installed: pyproject.toml
+.venv-bench/installed: EXTRAS = [bench]
+.venv/installed .venv-dev/installed .venv-bench/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: set PYTHON.")'
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --disable-pip-version-check --editable '.$(EXTRAS)'

@@ -41,7 +41,7 @@ def _with_fluxes(system: System) -> System:
     names, definitions = list(system.unknowns), dict[Unknown, tuple[Node, Variable]]()
     while found := find(Derivative, *(equation.residual for equation in equations)):
         body, x = found[0].body, found[0].variable  # the innermost
-        if jump(body) or find(Delta, body) or find(Applied, body):
+        if jump(body) or any(isinstance(node, Delta | Applied) for node in walk(body)):
             if not find(Unknown, body):
                 raise _unbalanced(body)
             name = f"the flux {brief(body)}"
