@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from explorer.core import InputError
+from explorer.core import InputError, limits
 from explorer.files.gallery import example
 from explorer.files.problems import parse_problem, problem_bytes
 from explorer.pages import Solve
@@ -273,7 +273,7 @@ def test_in_the_browser(visit):
 
     upload(b'format = 1\n"<img src=x>" = 1')
     visitor.control("upload").get_by_text("<img src=x>").wait_for()
-    for content, cause in (b"", "is empty"), (b"#" * 3_000_000, "too large"):
+    for content, cause in (b"", "is empty"), (b"#" * (limits.PROBLEM_FILE_BYTES + 1), "at most 8 MiB"):
         upload(content)
         refusal = visitor.control("upload").get_by_text(cause)
         until(refusal.bounding_box, lambda box: box and box["y"] + box["height"] < 769)
