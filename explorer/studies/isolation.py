@@ -32,7 +32,7 @@ def _inbox(stream: IO[bytes]) -> queue.SimpleQueue:
 
     def read() -> None:
         try:
-            with stream, suppress(EOFError, pickle.UnpicklingError):
+            with stream, suppress(EOFError, pickle.UnpicklingError, ValueError):  # the last, if closed at exit
                 while True:
                     messages.put(pickle.load(stream))
         finally:
