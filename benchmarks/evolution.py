@@ -1,8 +1,9 @@
 """Time-dependent equations against two methods of lines, as error against time.
 
-One peer is Chebyshev collocation with SciPy's stiff solvers and the exact Jacobian. It gets NumPy functions, is told a
-degree and a tolerance that suit each other, and estimates no error. The other is py-pde, with finite differences and
-SciPy's LSODA, timed once its functions are compiled. Our time runs from the text to the values, estimate included.
+One peer is Chebyshev collocation with LSODA or BDF and the exact Jacobian (Radau is slower). It gets NumPy functions,
+is told a degree and a tolerance that suit each other, and estimates no error. The other is py-pde, with finite
+differences and SciPy's LSODA, timed once its functions are compiled. Our time runs from the text to the values,
+estimate included.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,7 +18,7 @@ from scipy.interpolate import BarycentricInterpolator, CubicSpline
 
 from benchmarks.chebyshev import collocation
 from benchmarks.timing import Row, race
-from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
+from benchmarks.tradeoff import Curve, chart, curve, duel, least_error
 from explorer.core import solve
 from explorer.core.checks import Array
 from explorer.plots.charts import Chart
@@ -167,10 +168,10 @@ def curves(name: str) -> dict[str, Curve]:
     case = CASES[name]
     x, t = _grid(case)
     exact = case.exact(x[:, None], t[None])
-    runs = {OURS: [partial(ours, case, tol) for tol in (1e-2, 1e-5, 1e-8, 1e-10)]}
-    for method in "LSODA", "BDF", "Radau":
+    runs = {OURS: [partial(ours, case, tol) for tol in (1e-2, 1e-5, 1e-8, None)]}
+    for method in "LSODA", "BDF":
         runs[f"Chebyshev, {method}"] = [partial(chebyshev_lines, case, method, *each) for each in case.settings]
-    runs["py-pde"] = [py_pde(case, cells) for cells in (256, 2048, 16384)]
+    runs["py-pde"] = [py_pde(case, cells) for cells in (1024, 4096, 16384)]
     return {label: curve(group, exact) for label, group in runs.items()}
 
 
@@ -185,13 +186,13 @@ def _advected(time: float) -> object:
 def rows() -> Iterator[Row]:
     for name, case in CASES.items():
         found = curves(name)
-        peer = min((label for label in found if "Cheb" in label), key=lambda k: time_to_reach(found[k], case.level))
-        work = f"{name}, to an error of"
-        times = time_to_reach(found[OURS], 1e-10), time_to_reach(found[peer], case.level)
+        work, error = f"{name}, to an error of", least_error(found["py-pde"])
+        lines = {label: points for label, points in found.items() if label.startswith("Chebyshev")}
+        peer, *times = duel(found[OURS], lines, 1e-10, case.level)
         yield Row(f"{work} 1e-10", f"{peer}, to {case.level:.0e}", *times, at_most=case.at_most)
-        seconds, error = min(found[OURS], key=lambda point: point[1])
-        yield Row(f"{work} {error:.0e}, at the default tol", "the same", seconds, times[1])
-        seconds, error = min(found["py-pde"], key=lambda point: point[1])
-        yield Row(f"{work} {error:.0e}", "py-pde, at its best error", time_to_reach(found[OURS], error), seconds)
+        default = [point for point in found[OURS] if point.run.args[1] is None]
+        _, *times = duel(default, lines, 1e-10, case.level)
+        yield Row(f"{work} {default[0].error:.0e}, at the default tol", "the same", *times)
+        yield Row(f"{work} {error:.0e}", *duel(found[OURS], {"py-pde": found["py-pde"]}, error))
     longer = race(partial(_advected, 200), partial(_advected, 20))
     yield Row("A wave on a ring, to t = 200", "to t = 20", *longer, at_most=12)

@@ -18,7 +18,7 @@ from pycaputo.stepping import evolve
 from scipy.special import gamma
 
 from benchmarks.timing import Row
-from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
+from benchmarks.tradeoff import Curve, chart, curve, duel, least_error
 from explorer.core import formula, solve
 from explorer.plots.charts import Chart
 
@@ -91,7 +91,5 @@ def rows() -> Iterator[Row]:
     """At three digits, and at the least error that the peer reaches."""
     for problem in PROBLEMS:
         peers = {label: points for label, points in curves(problem).items() if label != OURS}
-        for level in 1e-3, min(error for points in peers.values() for _, error in points):
-            best = {label: time_to_reach(points, level) for label, points in peers.items()}
-            ours, peer = time_to_reach(curves(problem)[OURS], level), min(best, key=best.__getitem__)
-            yield Row(f"Fractional, {problem}, to an error of {level:.0e}", peer, ours, best[peer])
+        for level in 1e-3, least_error(*peers.values()):
+            yield Row(f"Fractional, {problem}, to an error of {level:.0e}", *duel(curves(problem)[OURS], peers, level))

@@ -17,7 +17,7 @@ from skfem.helpers import dot, grad
 
 from benchmarks.chebyshev import collocation
 from benchmarks.timing import Row, peak_bytes, race
-from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
+from benchmarks.tradeoff import Curve, chart, curve, duel, least_error
 from explorer.core import solve
 from explorer.core.checks import Array
 from explorer.plots.charts import Chart
@@ -152,8 +152,7 @@ def curves(name: str) -> dict[str, Curve]:
         ELEMENTS: [partial(elements, case, *setting) for setting in case.elements],
         DENSE: [partial(dense, case, n) for n in case.degrees],
     }
-    size = np.abs(exact).max()
-    return {label: [(time, error / size) for time, error in curve(each, exact)] for label, each in runs.items()}
+    return {label: curve(each, exact, np.abs(exact).max()) for label, each in runs.items()}
 
 
 def _one_polynomial(n: int) -> object:
@@ -166,9 +165,9 @@ def rows() -> Iterator[Row]:
     for name, case in CASES.items():
         found = curves(name)
         for peer in ELEMENTS, DENSE:
-            level = max(LEVEL, min(error for _, error in found[peer]))
+            level = max(LEVEL, least_error(found[peer]))
             against = peer if level == LEVEL else f"{peer}, to {level:.0e} only"
-            times = time_to_reach(found[OURS], LEVEL), time_to_reach(found[peer], level)
+            _, *times = duel(found[OURS], {peer: found[peer]}, LEVEL, level)
             yield Row(f"{name.capitalize()}, to an error of {LEVEL:.0e}", against, *times, case.targets.get(peer))
     case = CASES["varying conductivity"]
     times = race(partial(ours, case, 1e-3, "u"), partial(elements, case, 0, 14))

@@ -14,7 +14,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from benchmarks.chebyshev import collocation
 from benchmarks.timing import Row
-from benchmarks.tradeoff import Curve, chart, curve, time_to_reach
+from benchmarks.tradeoff import Curve, chart, curve, duel
 from explorer.core import formula, solve_telegraph
 from explorer.core.checks import Array
 from explorer.core.errors import collect_warnings
@@ -103,7 +103,7 @@ def charts() -> list[Chart]:
 
 def rows() -> Iterator[Row]:
     for problem, (*_, levels) in PROBLEMS.items():
+        peers = dict(curves(problem))
+        ours = peers.pop(OURS)
         for level in levels:
-            best = {label: time_to_reach(points, level) for label, points in curves(problem).items()}
-            ours, peer = best.pop(OURS), min(best, key=best.__getitem__)
-            yield Row(f"Telegraph, {problem}, to an error of {level:.0e}", peer, ours, best[peer])
+            yield Row(f"Telegraph, {problem}, to an error of {level:.0e}", *duel(ours, peers, level))

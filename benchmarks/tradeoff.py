@@ -1,6 +1,7 @@
 """Error against time: each method runs at several settings, and is judged by its quickest run that is good enough."""
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,25 +9,47 @@ from benchmarks.timing import race
 from explorer.plots import style
 from explorer.plots.charts import Chart, Line
 
-Curve = list[tuple[float, float]]  # (seconds, largest error), the quickest first
+
+class Point(NamedTuple):
+    seconds: float
+    error: float  # the largest
+    run: Callable[[], object]
 
 
-def curve(runs: Iterable[Callable[[], object]], exact: object) -> Curve:
-    """Each run gives the values that `exact` has."""
+Curve = list[Point]  # the quickest first
+
+
+def curve(runs: Iterable[Callable[[], object]], exact: object, size: float = 1.0) -> Curve:
+    """Each run gives the values that `exact` has. Errors are relative to `size`."""
     points = []
     for run in runs:
-        error = float(np.abs(np.subtract(run(), exact)).max())
-        points.append((race(run, rounds=1, seconds=0.2)[0], error))
-    return sorted(points)
+        error = float(np.abs(np.subtract(run(), exact)).max() / size)
+        points.append(Point(race(run, rounds=1, seconds=0.1)[0], error, run))
+    return sorted(points, key=lambda point: point.seconds)
 
 
-def time_to_reach(points: Curve, level: float) -> float:
-    return min((seconds for seconds, error in points if error <= level), default=np.inf)
+def least_error(*curves: Curve) -> float:
+    return min(point.error for points in curves for point in points)
+
+
+def quickest(curves: Mapping[str, Curve], level: float) -> tuple[str, Point]:
+    """The method and the run that reach this error soonest."""
+    good = [(label, point) for label, points in curves.items() for point in points if point.error <= level]
+    return min(good, key=lambda pair: pair[1].seconds)
+
+
+def duel(
+    ours: Curve, peers: Mapping[str, Curve], level: float, theirs: float | None = None
+) -> tuple[str, float, float]:
+    """The best peer, our time to reach `level`, and its time to reach `theirs`. The two are timed again, in turns."""
+    (_, own), (peer, rival) = quickest({"": ours}, level), quickest(peers, theirs or level)
+    first, second = race(own.run, rival.run, rounds=3)
+    return peer, first, second
 
 
 def chart(title: str, curves: Mapping[str, Curve]) -> Chart:
     lines = [
-        Line(*zip(*points, strict=True), label, color, marker="circle")
+        Line([p.seconds for p in points], [p.error for p in points], label, color, marker="circle")
         for (label, points), color in zip(curves.items(), style.SERIES, strict=False)
     ]
     return Chart(title, "seconds", "largest error", lines, logx=True, logy=True)

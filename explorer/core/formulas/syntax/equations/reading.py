@@ -95,11 +95,13 @@ def variables_of(
 ) -> tuple[str, ...]:
     """The given variables, or else the names that the one variable may have. Glued names are cut up on the way."""
     possible = given or roles.find_variable(statements, named, {*names, *values})
+    before = [list(statement.tokens) for statement in statements]
     for statement in statements:
         has_integral = any(token.text in INTEGRAL_NAMES for token in statement.tokens)
         bound = [name for name, use in roles.uses(statement) if use == "bound"] if has_integral else []
         Vocabulary({*possible, *bound}, names, {*values, *_CONSTANTS}, is_open).separate(statement.tokens, values)
-    found = tuple(given) or roles.find_variable(statements, named, {*names, *values})
+    is_settled = given or before == [statement.tokens for statement in statements]
+    found = tuple(possible) if is_settled else roles.find_variable(statements, named, {*names, *values})
     known = given or found[:1]
     if other := [token.text for token in named if token.text not in known]:
         are = "variables are" if known[1:] else "variable is"
