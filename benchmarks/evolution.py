@@ -38,7 +38,7 @@ class Case(NamedTuple):
     nu: float
     f: Callable[[Array, Array], Array] | None
     partials: Callable[[Array, Array], tuple[Array, Array]] | None  # of f
-    in_py_pde: str
+    in_py_pde: tuple[str, dict[str, object]]  # u_t, and the values at the ends
     settings: list[tuple[int, float]]  # of the Chebyshev peer: degree and tolerance
     level: float  # the error that the peer must reach
     at_most: float
@@ -69,7 +69,7 @@ CASES = {
         1,
         None,
         None,
-        "laplace(u)",
+        ("laplace(u)", {"value": 0}),
         [(6, 1e-4), (8, 1e-6), (10, 1e-8), (12, 1e-10), (12, 1e-11), (14, 1e-11), (14, 1e-12), (16, 1e-13)],
         1e-10,
         2,
@@ -84,7 +84,7 @@ CASES = {
         1,
         lambda u, slope: u * (1 - u),
         lambda u, slope: (1 - 2 * u, 0 * u),
-        "laplace(u) + u*(1 - u)",
+        ("laplace(u) + u*(1 - u)", {"value_expression": "(1 + exp(x/sqrt(6) - 5*t/6))**-2"}),
         [(64, 1e-6), (96, 1e-9), (128, 1e-11), (136, 1e-12), (144, 1e-12), (144, 1e-13), (160, 1e-13)],
         1e-10,
         2,
@@ -99,7 +99,7 @@ CASES = {
         NU,
         lambda u, slope: -u * slope,
         lambda u, slope: (-slope, -u),
-        f"{NU!r}*laplace(u) - u*d_dx(u)",
+        (f"{NU!r}*laplace(u) - u*d_dx(u)", {"value": 0}),
         [(400, 1e-4), (700, 1e-5), (1000, 1e-6)],
         1e-4,
         0.4,
@@ -148,10 +148,9 @@ def chebyshev_lines(case: Case, method: str, n: int, tol: float) -> Array:
 
 
 def py_pde(case: Case, cells: int) -> Callable[[], Array]:
-    """The ends keep their first values, which moves Fisher's front by less than the grid does."""
     (x, t), grid = _grid(case), pde.CartesianGrid([case.domain], cells)
-    left, right = case.ends(0.0)
-    equation = pde.PDE({"u": case.in_py_pde}, bc={"x-": {"value": left}, "x+": {"value": right}})
+    rate_text, ends = case.in_py_pde
+    equation = pde.PDE({"u": rate_text}, bc=ends)
     start = pde.ScalarField(grid, case.exact(grid.axes_coords[0], np.zeros(1)))
     rate, tol = equation.make_pde_rhs(start, backend="numba"), 0.1 / cells**2
 

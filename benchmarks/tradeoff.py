@@ -16,7 +16,7 @@ class Point(NamedTuple):
     run: Callable[[], object]
 
 
-Curve = list[Point]  # the quickest first
+Curve = list[Point]  # the least accurate first
 
 
 def curve(runs: Iterable[Callable[[], object]], exact: object, size: float = 1.0) -> Curve:
@@ -25,7 +25,7 @@ def curve(runs: Iterable[Callable[[], object]], exact: object, size: float = 1.0
     for run in runs:
         error = float(np.abs(np.subtract(run(), exact)).max() / size)
         points.append(Point(race(run, rounds=1, seconds=0.1)[0], error, run))
-    return sorted(points, key=lambda point: point.seconds)
+    return sorted(points, key=lambda point: -point.error)
 
 
 def least_error(*curves: Curve) -> float:
