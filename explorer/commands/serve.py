@@ -25,6 +25,8 @@ def run(options: argparse.Namespace) -> None:
     from explorer.pages.frame.app.server import serve
 
     gc.freeze()
-    gc.set_threshold(20_000)  # a page is made of so many objects, which would otherwise be searched again and again
+    # A page is made of so many objects, which would otherwise be searched again and again. Every ninth search is a
+    # full one, since Panel puts its own off for as long as visitors keep leaving, and their pages would pile up.
+    gc.set_threshold(20_000, 2, 1)
     gc.enable()
     serve(port=options.port, address=options.address, show=options.show, origins=options.origin, prefix=options.prefix)
