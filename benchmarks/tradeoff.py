@@ -16,7 +16,7 @@ class Point(NamedTuple):
     run: Callable[[], object]
 
 
-Curve = list[Point]  # the least accurate first
+Curve = list[Point]  # the quickest first
 
 
 def curve(runs: Iterable[Callable[[], object]], exact: object, size: float = 1.0) -> Curve:
@@ -25,7 +25,7 @@ def curve(runs: Iterable[Callable[[], object]], exact: object, size: float = 1.0
     for run in runs:
         error = float(np.abs(np.subtract(run(), exact)).max() / size)
         points.append(Point(race(run, rounds=1, seconds=0.1)[0], error, run))
-    return sorted(points, key=lambda point: -point.error)
+    return sorted(points, key=lambda point: point.seconds)
 
 
 def least_error(*curves: Curve) -> float:
@@ -47,9 +47,14 @@ def duel(
     return peer, first, second
 
 
+def _front(points: Curve) -> Curve:
+    """The runs that are more accurate than every quicker one."""
+    return [point for k, point in enumerate(points) if all(point.error < other.error for other in points[:k])]
+
+
 def chart(title: str, curves: Mapping[str, Curve]) -> Chart:
     lines = [
         Line([p.seconds for p in points], [p.error for p in points], label, color, marker="circle")
-        for (label, points), color in zip(curves.items(), style.SERIES, strict=False)
+        for label, points, color in zip(curves, map(_front, curves.values()), style.SERIES, strict=False)
     ]
     return Chart(title, "seconds", "largest error", lines, logx=True, logy=True)
