@@ -132,7 +132,7 @@ async def lecture_hall(*servers: Server, size: int = CLASS) -> list[Row]:
     for server, example in itertools.product(servers, EQUATIONS):  # as the lecturer does before the class
         await arrive(Tab(), server, example)
     idle = megabytes()
-    rows = await _measured(servers, "open a PDE", [arrive(*seat) for seat in seats], 2 * minute)
+    rows = await _measured(servers, "open a PDE", [arrive(*seat) for seat in seats], 3 * minute)
     rows += await _measured(servers, "solve a new PDE", solves(), minute)
     rows += await _measured(servers, "solve a new PDE", solves(), 1)
     memory = Row(

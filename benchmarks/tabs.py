@@ -11,7 +11,9 @@ from urllib.parse import urlencode
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from tests.browsing import TIMEOUT, Server
+from tests.browsing import Server
+
+TIMEOUT = 300  # seconds; a class that overloads a slow machine has a long wait, which is a result and no failure
 
 
 def _models(tree: Any) -> Iterator[dict[str, Any]]:
