@@ -30,9 +30,10 @@ class Tab:
 
     async def open(self, server: Server, **fields: object) -> "Tab":
         """Open a link, and wait for the first plot."""
-        page = await AsyncHTTPClient().fetch(f"{server.url}?{urlencode(fields)}", request_timeout=TIMEOUT)
+        patience = {"connect_timeout": TIMEOUT, "request_timeout": TIMEOUT}
+        page = await AsyncHTTPClient().fetch(f"{server.url}?{urlencode(fields)}", **patience)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        request = HTTPRequest(f"ws://127.0.0.1:{server.port}/ws", headers={"Origin": server.url[:-1]})
+        request = HTTPRequest(f"ws://127.0.0.1:{server.port}/ws", headers={"Origin": server.url[:-1]}, **patience)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         self._models: dict[str, dict[str, Any]] = {}
         await self.hear('"ACK"')
