@@ -16,12 +16,14 @@ from bokeh.core.has_props import HasProps, is_DataModel
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import document as bokeh_document
 from bokeh.model import Model
+from panel.io import document as panel_document
 from panel.io import server as panel_server
 from panel.io.notebook import patch_inline_stylesheets
 from panel.io.resources import bundle_resources
 from panel.io.state import set_curdoc
 
 _STOCK = dict(vars(PropertyDescriptor))  # Bokeh's own methods
+_DISPATCH = panel_document._dispatch_msgs
 # By class and property: whether each model needs a default of its own, and the defaults that all can share.
 _unstable: dict[tuple[type, str], bool] = {}
 _constants: dict[tuple[type, str], object] = {}
@@ -31,6 +33,17 @@ def take_as_ready() -> None:
     """Panel drops its replies until the browser has drawn everything, but a quick visitor can act before that."""
     if not pn.state.loaded:
         pn.state._on_load()
+
+
+async def _dispatch(document: bokeh_document.Document) -> None:
+    if document in panel_document._WRITE_MSGS:
+        panel_document._WRITE_BLOCK[document] = True
+    await _DISPATCH(document)
+
+
+def send_every_reply() -> None:
+    """As Panel ends one queued reply it marks the queue as empty, and one that has just joined would stay unsent."""
+    panel_document._dispatch_msgs = _dispatch
 
 
 def _has_unstable_default(descriptor: Any, model: HasProps) -> bool:

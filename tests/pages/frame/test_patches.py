@@ -1,17 +1,20 @@
 """Each private interface that the frame uses. A failure here means that the library has changed."""
 
 import ast
+import asyncio
 import inspect
 import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
 from bokeh.resources import CDN
+from panel.io import document as panel_document
 from panel.io.state import set_curdoc
 from panel_material_ui.base import BASE_TEMPLATE, MaterialComponent
 
@@ -42,6 +45,31 @@ def test_only_patches_touches_what_is_private_to_panel():
         and getattr(getattr(node, "value", None), "id", "") != "self"
     }
     assert {file for file, name in used if name in private - documented} == {"patches.py"}
+
+
+@pytest.mark.parametrize("turns", range(6))
+def test_a_reply_is_sent_whenever_it_joins_the_queue(monkeypatch, turns):
+    sent, document = [], Document()
+
+    class Connection:
+        _socket, protocol = None, SimpleNamespace(create=lambda kind, events: events)
+
+    def write(connection, msg):
+        sent.extend(msg)
+        return [asyncio.sleep(0)]
+
+    async def reply_twice(connections):
+        panel_document.schedule_write_events(document, connections, ["progress"])
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        panel_document.schedule_write_events(document, connections, ["plots"])
+        while others := asyncio.all_tasks() - {asyncio.current_task()}:
+            await asyncio.wait(others)
+
+    patches.send_every_reply()
+    monkeypatch.setitem(panel_document.extra_socket_handlers, type(None), write)
+    asyncio.run(reply_twice([Connection()]))
+    assert sent == ["progress", "plots"]
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ from explorer.pages.frame.workers import in_worker
 TITLE = "Gegenbauer Explorer"
 
 patches.remember_defaults()
+patches.send_every_reply()
 silence(EMPTY_LAYOUT)  # the grid of plots is empty until the first outcome
 warnings.filterwarnings("ignore", "reference already known")  # the browser echoes a new model as the theme styles it
 
