@@ -100,11 +100,20 @@ def test_in_the_browser(visit):
     until(lambda: surface.evaluate("plot => plot._fullLayout.margin.t == 0"))
     first, box = eye(), surface.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    visitor.page.mouse.move(x, y)
-    visitor.page.mouse.down()
-    visitor.page.mouse.move(x + 100, y, steps=2)
-    visitor.page.mouse.up()
-    turned = until(eye, lambda now: now != pytest.approx(first, abs=0.5))
+
+    def drag():
+        """Plotly turns the scene frame by frame, so on a busy machine a quick drag may turn it less."""
+        visitor.page.mouse.move(x, y)
+        visitor.page.mouse.down()
+        visitor.page.mouse.move(x + 100, y, steps=2)
+        visitor.page.mouse.up()
+        return until(eye, lambda now: now == pytest.approx(after_two_frames(), abs=1e-6))
+
+    def after_two_frames():
+        visitor.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return eye()
+
+    turned = until(drag, lambda now: now != pytest.approx(first, abs=0.5))
 
     visitor.choose("example", "Driven end")
     until(lambda: surface.evaluate("plot => plot.data[0].y.at(-1)") == 6)
